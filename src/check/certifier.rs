@@ -1,0 +1,64 @@
+//! Proves roots again from the model as it was written, and tightens them.
+
+use super::krawczyk::{Krawczyk, contains};
+use super::program::Functions;
+use crate::contract::Stopped;
+use crate::interval::{Arithmetic, Interval, Tight};
+use crate::model::{Atom, Problem};
+use crate::prove::Status;
+
+/// The inverse is dense, so beyond this size a root is left as the search proved it.
+const LARGEST_SYSTEM: usize = 2000;
+
+pub struct Certifier<'p> {
+    pub(super) problem: &'p Problem,
+    pub(super) equations: Functions,
+    pub(super) inequalities: Functions,
+    pub(super) limits: Vec<Atom>,
+    pub(super) variables: Vec<usize>,
+}
+
+impl<'p> Certifier<'p> {
+    pub fn new(problem: &'p Problem) -> Self {
+        let (equations, limits): (Vec<Atom>, Vec<Atom>) = problem.atoms().into_iter().partition(Atom::is_equation);
+        let mut graph = problem.graph.clone();
+        let mut compile =
+            |atoms: &[Atom]| Functions::new(&mut graph, &atoms.iter().map(|atom| atom.node).collect::<Vec<_>>());
+        let (equations, inequalities) = (compile(&equations), compile(&limits));
+        Self { problem, equations, inequalities, limits, variables: (0..problem.dimension()).collect() }
+    }
+
+    /// Whether every point of the box is in the domain and satisfies the inequalities.
+    pub(super) fn is_interior(&self, sides: &[Interval]) -> bool {
+        let holds = |ranges: Vec<crate::interval::Precise>| {
+            ranges.iter().zip(&self.limits).all(|(value, atom)| value.bounds().within(atom.range.inner))
+        };
+        let natural = || self.inequalities.values.run(sides).is_some_and(|(ranges, _)| holds(ranges));
+        self.problem.holds(sides) && (natural() || self.inequalities.ranges(sides).is_some_and(holds))
+    }
+
+    /// For a box that holds one root of the equations: a box around that root which the operator
+    /// maps into itself, so that `check` can confirm it however narrow it is, and its status.
+    pub fn tighten(&self, sides: &[Interval], stopped: Stopped<'_>) -> Option<(Status, Vec<Interval>)> {
+        (self.equations.count == sides.len() && sides.len() <= LARGEST_SYSTEM).then_some(())?;
+        let (operator, region, mut tight) = Krawczyk::inflate(&self.equations, &self.variables, sides, stopped)?;
+        for step in 0..12 {
+            let image = operator.image(&tight)?;
+            let shrinking =
+                image.iter().zip(&tight).any(|(new, old)| new.width() < 0.25 * old.width() && old.width() > 1e-200);
+            let padded: Vec<Interval> = image
+                .iter()
+                .map(|side| if side.width() > 0.0 { side.inflate(side.width() / 64.0) } else { *side })
+                .collect();
+            if contains(&tight, &padded) && (!shrinking || step > 3) {
+                return Some((if self.is_interior(&tight) { Status::Unique } else { Status::Boundary }, tight));
+            }
+            // Once it has stopped shrinking, grow it about its middle, so that the image stays put.
+            let grown =
+                |(old, new): (&Interval, &Interval)| old.middle().inflate((old.hull(*new) - old.middle()).magnitude());
+            tight = if shrinking && step <= 3 { padded } else { tight.iter().zip(&padded).map(grown).collect() };
+            contains(&region, &tight).then_some(())?;
+        }
+        None
+    }
+}

@@ -1,0 +1,139 @@
+//! Krawczyk's operator, `K = m - C f(m) + (I - C J)(X - m)`, in the checker's arithmetic.
+//!
+//! Every zero of `f` in `X` lies in `K`. If `K` is strictly inside `X` in the dependent variables,
+//! there is exactly one zero in `X` for each value of the others.
+
+use super::program::Functions;
+use crate::contract::Stopped;
+use crate::interval::{Arithmetic, Interval, Precise, Tight};
+
+pub struct Krawczyk<'f> {
+    functions: &'f Functions,
+    dependents: &'f [usize],
+    /// `C`, row by row.
+    inverse: Vec<f64>,
+    /// The sizes of the entries of `I - C J`, row by row.
+    residual: Vec<f64>,
+}
+
+/// Zero if the side holds it, since Newton steps approach a root at zero without ever reaching it.
+fn centre(side: Interval) -> Interval {
+    if side.contains(0.0) && side.mid().abs() < 1e-12 { Interval::ZERO } else { side.middle() }
+}
+
+/// Gauss-Jordan elimination with row exchanges. Its accuracy is not relied on.
+fn invert(mut matrix: Vec<Vec<f64>>, stopped: Stopped<'_>) -> Option<Vec<f64>> {
+    let size = matrix.len();
+    for (i, row) in matrix.iter_mut().enumerate() {
+        let scale = 1.0 / row.iter().fold(f64::MIN_POSITIVE, |largest, entry| entry.abs().max(largest));
+        row.resize(2 * size, 0.0);
+        row[size + i] = 1.0;
+        row.iter_mut().for_each(|entry| *entry *= scale);
+    }
+    let subtract = |row: &mut Vec<f64>, pivot: &[f64], k: usize| {
+        let factor = row[k];
+        if factor != 0.0 {
+            row[k..].iter_mut().zip(&pivot[k..]).for_each(|(entry, own)| *entry -= factor * own);
+        }
+    };
+    for k in 0..size {
+        let best =
+            (k..size).max_by(|&a, &b| matrix[a][k].abs().total_cmp(&matrix[b][k].abs())).filter(|_| !stopped())?;
+        matrix.swap(k, best);
+        let (done, below) = matrix.split_at_mut(k + 1);
+        let scale = 1.0 / done[k][k];
+        done[k].iter_mut().for_each(|entry| *entry *= scale);
+        below.iter_mut().for_each(|row| subtract(row, &done[k], k));
+    }
+    for k in (0..size).rev() {
+        let (above, done) = matrix.split_at_mut(k);
+        above.iter_mut().for_each(|row| subtract(row, &done[0], k));
+    }
+    let inverse: Vec<f64> = matrix.iter().flat_map(|row| row[size..].iter().copied()).collect();
+    inverse.iter().all(|entry| entry.is_finite()).then_some(inverse)
+}
+
+impl<'f> Krawczyk<'f> {
+    /// For use on any box within `region`.
+    pub fn new(
+        functions: &'f Functions,
+        dependents: &'f [usize],
+        region: &[Interval],
+        stopped: Stopped<'_>,
+    ) -> Option<Self> {
+        let (m, n, jacobian) = (dependents.len(), region.len(), functions.jacobian(region)?);
+        let mut middle = vec![vec![0.0; m]; m];
+        for (&(row, variable), slope) in functions.entries.iter().zip(&jacobian) {
+            dependents
+                .binary_search(&variable)
+                .into_iter()
+                .for_each(|column| middle[row][column] = slope.bounds().mid());
+        }
+        let (inverse, mut residual) = (invert(middle, stopped)?, Vec::with_capacity(m * n));
+        for (multipliers, &own) in inverse.chunks_exact(m).zip(dependents) {
+            let mut row = vec![Precise::point(0.0); n];
+            row[own] = Precise::point(1.0);
+            for (&(k, j), &slope) in
+                functions.entries.iter().zip(&jacobian).filter(|((k, _), _)| multipliers[*k] != 0.0)
+            {
+                row[j] = row[j] - Precise::point(multipliers[k]) * slope;
+            }
+            residual.extend(row.iter().map(|entry| entry.bounds().magnitude()));
+            (!stopped()).then_some(())?;
+        }
+        Some(Self { functions, dependents, inverse, residual })
+    }
+
+    /// `sides`, with each dependent side replaced by its image.
+    pub fn image(&self, sides: &[Interval]) -> Option<Vec<Interval>> {
+        let middle: Vec<Interval> = sides.iter().copied().map(centre).collect();
+        let reaches: Vec<f64> = sides.iter().zip(&middle).map(|(&side, &middle)| (side - middle).magnitude()).collect();
+        let (values, mut image) = (self.functions.values.run(&middle)?.0, sides.to_vec());
+        let rows = self.inverse.chunks_exact(values.len()).zip(self.residual.chunks_exact(sides.len()));
+        for ((multipliers, residual), &own) in rows.zip(self.dependents) {
+            let terms = multipliers.iter().zip(&values).filter(|(multiplier, _)| **multiplier != 0.0);
+            let step =
+                terms.fold(Precise::point(0.0), |sum, (&multiplier, &value)| sum + Precise::point(multiplier) * value);
+            // A sum of products that are not negative errs by less than its length in ULP, or underflows.
+            let sum: f64 =
+                residual.iter().zip(&reaches).map(|(a, b)| if *b == 0.0 { 0.0 } else { a * b + 1e-320 }).sum();
+            let spread = sum * (1.0 + (sides.len() + 4) as f64 * f64::EPSILON);
+            image[own] = (Precise::constant(middle[own]) + (Precise::between(-spread, spread) - step)).bounds();
+            (spread.is_finite() && image[own].is_bounded()).then_some(())?;
+        }
+        Some(image)
+    }
+
+    /// Whether `image`, the image of `region`, proves existence and uniqueness there.
+    pub fn proves(&self, image: &[Interval], region: &[Interval]) -> bool {
+        self.dependents.iter().all(|&j| image[j].is_interior_to(region[j]))
+    }
+
+    /// Grows the dependent sides until the operator proves the box. Returns the operator, that box,
+    /// which holds `sides`, and its image.
+    pub fn inflate(
+        functions: &'f Functions,
+        dependents: &'f [usize],
+        sides: &[Interval],
+        stopped: Stopped<'_>,
+    ) -> Option<(Self, Vec<Interval>, Vec<Interval>)> {
+        let mut region = sides.to_vec();
+        for _ in 0..5 {
+            for &j in dependents {
+                region[j] =
+                    region[j].inflate(0.25 * region[j].width() + 4.0 * f64::EPSILON * region[j].magnitude() + 1e-300);
+            }
+            let operator = Self::new(functions, dependents, &region, stopped)?;
+            let image = operator.image(&region)?;
+            if operator.proves(&image, &region) {
+                return Some((operator, region, image));
+            }
+            region.iter_mut().zip(image).for_each(|(side, image)| *side = side.hull(image));
+        }
+        None
+    }
+}
+
+pub fn contains(outer: &[Interval], inner: &[Interval]) -> bool {
+    inner.iter().zip(outer).all(|(inner, outer)| inner.within(*outer))
+}

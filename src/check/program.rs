@@ -1,0 +1,98 @@
+//! Evaluates expressions as the user wrote them, one box at a time.
+
+use rustc_hash::FxHashMap;
+
+use super::functions;
+use crate::interval::{Arithmetic, Interval, Op, Precise};
+use crate::model::{Graph, Id, Node};
+
+enum Instruction {
+    Constant(Interval),
+    Variable(usize),
+    Add(usize, usize),
+    Neg(usize),
+    Apply(Op, [usize; 3]),
+}
+
+pub struct Program {
+    instructions: Vec<Instruction>,
+    outputs: Vec<usize>,
+}
+
+impl Program {
+    pub fn new(graph: &Graph, roots: &[Id]) -> Self {
+        let cone = graph.cone(roots);
+        let places: FxHashMap<Id, usize> = cone.iter().copied().zip(0..).collect();
+        let instruction = |&id: &Id| match (graph.value(id), graph.node(id)) {
+            (None, Node::Variable(index)) => Instruction::Variable(index as usize),
+            (None, Node::Add(a, b)) => Instruction::Add(places[&a], places[&b]),
+            (None, Node::Neg(a)) => Instruction::Neg(places[&a]),
+            (None, Node::Apply(op, ids)) => Instruction::Apply(op, ids.map(|id| places[&id])),
+            (value, _) => Instruction::Constant(value.unwrap_or(Interval::ENTIRE)),
+        };
+        Self {
+            instructions: cone.iter().map(instruction).collect(),
+            outputs: roots.iter().map(|root| places[root]).collect(),
+        }
+    }
+
+    /// The ranges, and whether all are continuous on the box. `None` if one may be undefined.
+    pub fn run(&self, sides: &[Interval]) -> Option<(Vec<Precise>, bool)> {
+        let (mut values, mut continuous) = (Vec::<Precise>::with_capacity(self.instructions.len()), true);
+        for instruction in &self.instructions {
+            values.push(match *instruction {
+                Instruction::Constant(value) => Precise::constant(value),
+                Instruction::Variable(index) => Precise::constant(sides[index]),
+                Instruction::Add(a, b) => values[a] + values[b],
+                Instruction::Neg(a) => -values[a],
+                Instruction::Apply(op, places) => {
+                    let (value, steady) = functions::range(op, places.map(|place| values[place]))?;
+                    continuous &= steady;
+                    value
+                }
+            });
+        }
+        Some((self.outputs.iter().map(|&place| values[place]).collect(), continuous))
+    }
+}
+
+/// Functions with their symbolic first derivatives.
+pub struct Functions {
+    pub values: Program,
+    slopes: Program,
+    /// The row and the variable of each derivative.
+    pub entries: Vec<(usize, usize)>,
+    pub count: usize,
+}
+
+impl Functions {
+    pub fn new(graph: &mut Graph, roots: &[Id]) -> Self {
+        let (mut entries, mut all) = (Vec::new(), Vec::new());
+        for (row, &root) in roots.iter().enumerate() {
+            for (variable, slope) in graph.gradient(root) {
+                entries.push((row, variable));
+                all.push(slope);
+            }
+        }
+        Self { values: Program::new(graph, roots), slopes: Program::new(graph, &all), entries, count: roots.len() }
+    }
+
+    /// The derivatives, in the order of `entries`, if the functions are continuous on the box and
+    /// the derivatives are defined: they then enclose every slope.
+    pub fn jacobian(&self, sides: &[Interval]) -> Option<Vec<Precise>> {
+        self.values.run(sides).filter(|(_, continuous)| *continuous)?;
+        Some(self.slopes.run(sides)?.0)
+    }
+
+    /// The natural ranges, narrowed by the mean-value form where that is valid.
+    pub fn ranges(&self, sides: &[Interval]) -> Option<Vec<Precise>> {
+        let (natural, middle) = (self.values.run(sides)?.0, sides.iter().map(|side| side.middle()).collect::<Vec<_>>());
+        let Some((jacobian, (mut centred, _))) = self.jacobian(sides).zip(self.values.run(&middle)) else {
+            return Some(natural);
+        };
+        for (&(row, j), slope) in self.entries.iter().zip(jacobian) {
+            centred[row] = centred[row] + slope * (Precise::constant(sides[j]) - Precise::constant(middle[j]));
+        }
+        Some(natural.into_iter().zip(centred).map(|(a, b)| a.meet(b)).collect())
+    }
+}

@@ -1,0 +1,79 @@
+//! HC4-revise (Benhamou, Goualard, Granvilliers and Puget 1999) of one block.
+//!
+//! Every register holds its step's value at every solution in the box, before and after: forward
+//! and backward rules both keep each point at which the step is defined and in range.
+
+use crate::interval::{Arithmetic, Mask, Op, rules};
+use crate::tape::{Block, Step, Tape, read};
+
+/// Narrows the block's root and its inputs. Returns the lanes that it found to hold no solution;
+/// the registers of those lanes mean nothing afterwards.
+///
+/// `before` has a place for each register, and `sums` two for each term of the longest sum.
+#[inline(always)]
+pub fn revise<A: Arithmetic>(
+    tape: &Tape,
+    block: &Block,
+    registers: &mut [A],
+    before: &mut [A],
+    sums: &mut [A],
+) -> A::Mask {
+    let root = block.root();
+    let target = match block.range {
+        Some(range) => A::constant(range.outer),
+        None => registers[root],
+    };
+    let mut empty = A::Mask::splat(false);
+    for register in block.registers.clone() {
+        let value = tape.forward(register, registers);
+        (registers[register], before[register]) = (value, value);
+        if block.partial {
+            empty = empty | value.is_empty();
+        }
+    }
+    registers[root] = registers[root].meet(target);
+    empty = empty | registers[root].is_empty();
+
+    for register in block.registers.clone().rev() {
+        let value = registers[register];
+        if !block.partial && !(!before[register].within(value) & !empty).maybe() {
+            continue;
+        }
+        empty = empty | value.is_empty();
+        match tape.step(register) {
+            Step::Constant(_) => {}
+            Step::Apply(Op::Mul, [a, b, _]) => {
+                let (a, b) = (*a as usize, *b as usize);
+                registers[a] = registers[a].solve_product(registers[b], value);
+                registers[b] = registers[b].solve_product(registers[a], value);
+            }
+            Step::Apply(op, arguments) => {
+                let narrowed = rules::backward(*op, value, read(registers, *arguments));
+                for i in 0..op.arity() {
+                    let argument = &mut registers[arguments[i] as usize];
+                    *argument = argument.meet(narrowed[i]);
+                }
+            }
+            Step::Sum { terms, offset } => {
+                // Each term is the total less the terms before it and the terms after it.
+                let terms = &tape.terms[terms.clone()];
+                let sums = &mut sums.as_chunks_mut::<2>().0[..terms.len()];
+                let mut earlier = A::offset(offset);
+                for (term, sum) in terms.iter().zip(sums.iter_mut()) {
+                    *sum = [earlier, registers[term.register].weigh(&term.weight)];
+                    earlier = earlier.accumulate(sum[1]);
+                }
+                let mut later = A::point(0.0);
+                for (term, &[earlier, own]) in terms.iter().zip(sums.iter()).rev() {
+                    let argument = &mut registers[term.register];
+                    *argument = argument.meet(A::unweigh(value, earlier.accumulate(later), &term.weight));
+                    later = later.accumulate(own);
+                }
+            }
+        }
+    }
+    for &slot in &block.inputs {
+        empty = empty | registers[slot].is_empty();
+    }
+    empty
+}

@@ -1,0 +1,60 @@
+//! Which variable is most to blame for the width of the constraints' ranges.
+
+use crate::interval::{Bounds, Op, Real};
+use crate::tape::{Step, Tape};
+
+/// The relative smear, in one reverse sweep: each constraint has
+/// one unit of blame, and each step passes its own to its arguments in proportion to what they add
+/// to its width. The variables' shares end up in the first places of `blame`.
+#[inline(always)]
+pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
+    let (zero, one) = (A::Real::splat(0.0), A::Real::splat(1.0));
+    let (limit, floor) = (A::Real::splat(A::Real::LIMIT), A::Real::splat(A::Real::FLOOR));
+    blame.fill(zero);
+    for block in tape.blocks.iter().rev() {
+        if let Some(range) = block.range {
+            // An inequality that holds throughout has nothing to blame.
+            let slack = range.outer.lo < range.outer.hi;
+            let value = registers[block.root()];
+            let idle = A::constant(range.outer).lower().below(value) | A::constant(range.outer).lo().le(-limit);
+            let idle = idle & (value.below(A::constant(range.outer).upper()) | limit.le(A::constant(range.outer).hi()));
+            blame[block.root()] = if slack { A::Real::select(idle, zero, one) } else { one };
+        }
+        for register in block.registers.clone().rev() {
+            let own = blame[register];
+            match tape.step(register) {
+                Step::Constant(_) => {}
+                Step::Sum { terms, .. } => {
+                    let mut total = floor;
+                    for term in &tape.terms[terms.clone()] {
+                        total =
+                            registers[term.register].extent().mul_add(term.weight.as_real::<A::Real>().0.abs(), total);
+                    }
+                    let share = own / total;
+                    for term in &tape.terms[terms.clone()] {
+                        let width = registers[term.register].extent() * term.weight.as_real::<A::Real>().0.abs();
+                        blame[term.register] = width.mul_add(share, blame[term.register]);
+                    }
+                }
+                Step::Apply(op, arguments) if op.arity() == 1 || tape.is_constant(arguments[1] as usize) => {
+                    blame[arguments[0] as usize] = blame[arguments[0] as usize] + own;
+                }
+                Step::Apply(op, arguments) => {
+                    let (mut widths, mut total) = ([zero; 3], floor);
+                    for i in 0..op.arity() {
+                        let argument = registers[arguments[i] as usize];
+                        widths[i] = argument.extent();
+                        if matches!(op, Op::Mul | Op::Div | Op::Pow) {
+                            widths[i] = widths[i] / argument.magnitude().min(limit).max(floor);
+                        }
+                        total = total + widths[i];
+                    }
+                    let share = own / total;
+                    for i in 0..op.arity() {
+                        blame[arguments[i] as usize] = widths[i].mul_add(share, blame[arguments[i] as usize]);
+                    }
+                }
+            }
+        }
+    }
+}

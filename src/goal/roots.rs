@@ -1,0 +1,127 @@
+//! Turns what a search for isolated solutions found into its result: each root once, and tight;
+//! each small cluster of undecided boxes as one.
+
+use rayon::prelude::*;
+
+use super::cluster::clusters;
+use super::system::{Solutions, narrow_width};
+use crate::check::Certifier;
+use crate::contract::Stopped;
+use crate::interval::{Arithmetic, Interval, Pack};
+use crate::prove::{Claim, Prover, Status};
+use crate::search::{Paving, lane_of};
+
+/// A cluster is small if no side is wider than this share of its size, or of one.
+const SMALL_CLUSTER: f64 = 0.02;
+/// More undecided boxes than this are a continuum, not clusters.
+const MOST_CLUSTERED: usize = 1_000_000;
+
+type Entry = (Claim, Vec<Interval>);
+
+pub fn is_small(hull: &[Interval], eps: f64) -> bool {
+    hull.iter().all(|side| {
+        side.width() <= (SMALL_CLUSTER * side.mignitude().max(1.0)).max(16.0 * eps) || side.lo.next_up() >= side.hi
+    })
+}
+
+/// Rounding noise breaks a cluster up; boxes this near belong together all the same.
+pub fn gap(side: Interval, eps: f64) -> f64 {
+    (4.0 * eps).max(side.width()).max(1e-14 * side.mignitude()).min(f64::MAX)
+}
+
+impl Solutions<'_> {
+    /// Once `hurried` answers true, roots are left as wide as the search proved them.
+    pub fn tidy(&self, found: &Paving, hurried: Stopped<'_>) -> Paving {
+        let having = |wanted: fn(Status) -> bool| {
+            found.iter().filter(move |(claim, _)| wanted(claim.status())).collect::<Vec<_>>()
+        };
+        let (roots, mut loose) =
+            (having(Status::is_root), having(|status| matches!(status, Status::Exists | Status::Possible)));
+        let mut result = found.emptied();
+        let mut prover = (!roots.is_empty() || !loose.is_empty()).then(|| Prover::new(&self.system)).flatten();
+        let (distinct, doubtful) = self.distinct(&roots, found.unlisted[..2] != [0, 0], prover.as_mut());
+        for (claim, sides) in self.tightened(distinct, hurried) {
+            result.push(&claim, sides);
+        }
+        loose.extend(doubtful.iter().map(|(claim, sides)| (claim, &sides[..])));
+        self.merge(&loose, &mut result);
+        having(|status| status == Status::Pending)
+            .into_iter()
+            .for_each(|(claim, sides)| result.push(claim, sides.iter().copied()));
+        result
+    }
+
+    /// Two enclosures of one root meet. Those that meet are one root if their hull can be proved.
+    fn distinct(
+        &self,
+        roots: &[(&Claim, &[Interval])],
+        some_unlisted: bool,
+        mut prover: Option<&mut Prover<'_>>,
+    ) -> (Vec<Entry>, Vec<Entry>) {
+        let (mut distinct, mut doubtful) = (Vec::new(), Vec::new());
+        for cluster in clusters(&roots.iter().map(|root| root.1).collect::<Vec<_>>(), |_| 0.0) {
+            let best = cluster.members.iter().map(|&member| roots[member].0).min().unwrap_or(&Claim::POSSIBLE).clone();
+            if some_unlisted && cluster.hull.iter().any(|&side| side.width() > narrow_width(side)) {
+                // So wide an enclosure may hold a root that was counted elsewhere.
+                doubtful.push((best.of_superset(), cluster.hull));
+            } else if cluster.members.len() == 1 {
+                distinct.push((best, cluster.hull));
+            } else {
+                let sides: Vec<Pack> = cluster.hull.iter().map(|&side| Pack::constant(side)).collect();
+                let attempt =
+                    prover.as_mut().map(|prover| (prover.attempt(self.problem, &sides, 1, &|| false), prover));
+                match attempt {
+                    Some((attempt, _)) if attempt.empty != 0 => {}
+                    Some((attempt, prover)) if attempt.proved != 0 => {
+                        let sides = lane_of(&prover.enclosures, 0).zip(cluster.hull).map(|(a, b)| a.meet(b)).collect();
+                        distinct.push((prover.claim(&attempt, 0).clone().min(best), sides));
+                    }
+                    _ => doubtful.push((best.of_superset(), cluster.hull)),
+                }
+            }
+        }
+        (distinct, doubtful)
+    }
+
+    fn tightened(&self, mut roots: Vec<Entry>, hurried: Stopped<'_>) -> Vec<Entry> {
+        if let Some(certifier) = (!roots.is_empty() && !hurried()).then(|| Certifier::new(self.problem)) {
+            roots.par_iter_mut().filter(|_| !hurried()).for_each(|(claim, sides)| {
+                if let Some((status, tight)) =
+                    certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status())
+                {
+                    (*claim, *sides) = (Claim::recorded(status, false, Vec::new()), tight);
+                }
+            });
+        }
+        roots
+    }
+
+    fn merge(&self, loose: &[(&Claim, &[Interval])], result: &mut Paving) {
+        let eps = self.policy.eps;
+        let keep =
+            |result: &mut Paving, (claim, sides): (&Claim, &[Interval])| result.push(claim, sides.iter().copied());
+        if loose.len() > MOST_CLUSTERED {
+            return loose.iter().for_each(|&entry| keep(result, entry));
+        }
+        for cluster in merged(&loose.iter().map(|entry| entry.1).collect::<Vec<_>>(), eps) {
+            if is_small(&cluster.hull, eps) {
+                let best = cluster.members.iter().map(|&member| loose[member].0.of_superset()).min();
+                result.push(&best.unwrap_or(Claim::POSSIBLE), cluster.hull);
+            } else {
+                cluster.members.iter().for_each(|&member| keep(result, loose[member]));
+            }
+        }
+    }
+}
+
+/// Clusters, and then clusters of the small ones, whose greater size lets them reach further.
+pub fn merged(boxes: &[&[Interval]], eps: f64) -> Vec<super::cluster::Cluster> {
+    let (small, mut all): (Vec<_>, Vec<_>) =
+        clusters(boxes, |side| gap(side, eps)).into_iter().partition(|cluster| is_small(&cluster.hull, eps));
+    for mut outer in clusters(&small.iter().map(|cluster| &cluster.hull[..]).collect::<Vec<_>>(), |side| gap(side, eps))
+    {
+        outer.members = outer.members.iter().flat_map(|&inner| small[inner].members.iter().copied()).collect();
+        all.push(outer);
+    }
+    all
+}

@@ -1,0 +1,198 @@
+//! The goal of enclosing every solution of equations and inequalities.
+
+use super::Settings;
+use crate::contract::{Counters, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Toolbox};
+use crate::interval::simd::{LANES, each};
+use crate::interval::{Arithmetic, Interval, Pack};
+use crate::model::Problem;
+use crate::prove::{self, Claim, Prover};
+use crate::search::{Batch, Goal, Judge, Note, Sink, Stage, lane_of};
+use crate::tape::Expansion;
+
+/// Without a list of boxes, each thread still keeps this many roots and undecided boxes, to find
+/// those that are the same.
+pub const KEPT_UNLISTED: usize = 1 << 17;
+
+/// What the solution set is expected to look like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Points,
+    Manifold,
+    Region,
+}
+
+pub struct Solutions<'p> {
+    pub problem: &'p Problem,
+    pub system: System,
+    pub policy: Policy,
+    pub shape: Shape,
+    listed: bool,
+    /// Interval constants keep a root from shrinking to a point, so every box is worth a proof.
+    thick: bool,
+}
+
+/// A root at most this wide is narrow. See `Pruner::is_settled`.
+pub fn narrow_width(side: Interval) -> f64 {
+    1e-11 * (side.mignitude() + 1e-3)
+}
+
+impl<'p> Solutions<'p> {
+    pub fn new(problem: &'p Problem, settings: &Settings) -> Self {
+        let (atoms, n) = (problem.atoms(), problem.dimension());
+        let system = System::new(&problem.graph, n, &atoms, Expansion::Simplified);
+        let (shape, spread) = match system.tape.equations {
+            0 => (Shape::Region, n - 1),
+            m if m < n => (Shape::Manifold, n - m),
+            _ => (Shape::Points, 0),
+        };
+        let thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
+        let policy = settings.policy(
+            settings
+                .eps
+                .unwrap_or_else(|| super::default_eps(&system, problem.domain(), spread.max(usize::from(thick)))),
+        );
+        Self { problem, system, policy, shape, listed: settings.listed, thick }
+    }
+}
+
+impl Goal for Solutions<'_> {
+    fn dimension(&self) -> usize {
+        self.problem.dimension()
+    }
+
+    fn judge(&self) -> Box<dyn Judge + '_> {
+        let (toolbox, values) = (Toolbox::new(&self.system, &self.policy), Evaluator::new(&self.system.tape));
+        Box::new(Pruner { goal: self, toolbox, prover: Prover::new(&self.system), values })
+    }
+}
+
+struct Pruner<'g> {
+    goal: &'g Solutions<'g>,
+    toolbox: Toolbox<'g>,
+    prover: Option<Prover<'g>>,
+    values: Evaluator<'g>,
+}
+
+impl Judge for Pruner<'_> {
+    fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        let goal = self.goal;
+        let mut gauges: [Gauge; LANES] = batch.notes.map(|note| note.gauge);
+        let Narrowed { mut alive, again, ripe } =
+            self.toolbox.contract(&mut batch.sides, batch.lanes, &mut gauges, stopped);
+        let sides = &batch.sides;
+        match goal.shape {
+            _ if alive == 0 => return,
+            Shape::Region => alive &= !self.report_inner(sides, alive, sink),
+            Shape::Manifold => alive &= !self.report_segments(sides, alive & !again, sink, stopped),
+            Shape::Points => {}
+        }
+        for lane in each(alive) {
+            let (set, note) = (|lanes: u8| lanes >> lane & 1 == 1, batch.notes[lane]);
+            let provable = goal.shape == Shape::Points && self.prover.is_some();
+            let cut = self.toolbox.bisection(
+                sides,
+                lane,
+                sides.len(),
+                goal.policy.eps,
+                crate::knob("WIDESTVAR", if goal.shape == Shape::Manifold { 1.0 } else { 0.0 }) > 0.0,
+            );
+            // A box that comes back as ripe has failed a proof; `key` says how wide it was then.
+            let extent = lane_of(sides, lane).map(Interval::width).fold(0.0, f64::max);
+            let untried = note.stage != Stage::Ripe || extent < 0.5 * note.key;
+            let next = |stage| Note { stage, gauge: gauges[lane], key: extent, ..note };
+            match cut {
+                _ if provable && untried && (set(ripe) || goal.thick || cut.is_none()) => {
+                    _ = sink.requeue(sides, lane, next(Stage::Ripe))
+                }
+                _ if set(again) || stopped() => _ = sink.requeue(sides, lane, next(Stage::Host)),
+                Some(cut) => sink.split(sides, lane, next(Stage::Open), cut),
+                None => {
+                    let listed = goal.listed || (goal.shape == Shape::Points && sink.found.len() < KEPT_UNLISTED);
+                    sink.report(&Claim::POSSIBLE, lane_of(sides, lane), listed);
+                }
+            }
+        }
+    }
+
+    fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        let Some(prover) = &mut self.prover else { return self.judge(batch, sink, stopped) };
+        let attempt = prover.attempt(self.goal.problem, &batch.sides, batch.lanes, stopped);
+        for lane in each(attempt.proved) {
+            let listed = self.goal.listed
+                || sink.found.len() < KEPT_UNLISTED
+                || !is_settled(&prover.enclosures, &batch.sides, lane);
+            let claim = prover.claim(&attempt, lane).clone();
+            sink.report(&claim, lane_of(&prover.enclosures, lane), listed);
+        }
+        for lane in each(batch.lanes & !attempt.proved & !attempt.empty) {
+            sink.retry(
+                &batch.sides,
+                lane,
+                if stopped() { Note { stage: Stage::Host, ..batch.notes[lane] } } else { batch.notes[lane] },
+            );
+        }
+    }
+
+    fn counters(&self) -> Counters {
+        let (mut counters, steps) =
+            (self.toolbox.counters.clone(), self.prover.as_ref().map_or(0, |prover| prover.steps));
+        counters.gradients += steps;
+        counters.preconditioners += steps;
+        counters
+    }
+}
+
+/// Whether a root lies so far inside its box that no narrow enclosure of it can meet another box.
+/// It can then be counted at once, as nobody else will report it.
+fn is_settled(root: &[Pack], cell: &[Pack], lane: usize) -> bool {
+    lane_of(root, lane)
+        .zip(lane_of(cell, lane))
+        .all(|(root, cell)| root.inflate(2.0 * narrow_width(root)).is_interior_to(cell))
+}
+
+impl Pruner<'_> {
+    /// Returns the lanes that it has dealt with.
+    fn report_inner(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink) -> u8 {
+        let (holding, claim) = prove::inner(&mut self.values, sides);
+        for lane in each(holding & lanes) {
+            report_within_domain(self.goal.problem, &claim, lane_of(sides, lane).collect(), sink, self.goal.listed);
+        }
+        holding & lanes
+    }
+
+    /// A segment that may leave the domain or an inequality is split further, down to `eps`.
+    fn report_segments(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink, stopped: Stopped<'_>) -> u8 {
+        let Some(prover) = self.prover.as_mut().filter(|_| lanes != 0) else { return 0 };
+        let attempt = prover.attempt(self.goal.problem, sides, lanes, stopped);
+        let mut done = attempt.empty;
+        for lane in each(attempt.proved) {
+            let small = || {
+                lane_of(sides, lane).all(|side| side.width() <= self.goal.policy.eps || side.lo.next_up() >= side.hi)
+            };
+            if attempt.interior >> lane & 1 == 1 || small() {
+                let claim = prover.claim(&attempt, lane).clone();
+                sink.report(&claim, lane_of(&prover.enclosures, lane), self.goal.listed);
+                done |= 1 << lane;
+            }
+        }
+        done
+    }
+}
+
+/// Where a bound of the domain is no double, the sliver that straddles it cannot be `inner`.
+pub fn report_within_domain(problem: &Problem, inner: &Claim, mut sides: Vec<Interval>, sink: &mut Sink, listed: bool) {
+    for (j, range) in problem.ranges[..problem.dimension()].iter().enumerate() {
+        let (whole, part) = (sides[j], sides[j].meet(range.inner));
+        if part.is_empty() {
+            return sink.report(&Claim::POSSIBLE, sides, listed);
+        }
+        for sliver in [Interval::new(whole.lo, part.lo), Interval::new(part.hi, whole.hi)] {
+            sides[j] = sliver;
+            if sliver.lo < sliver.hi {
+                sink.report(&Claim::POSSIBLE, sides.iter().copied(), listed);
+            }
+        }
+        sides[j] = part;
+    }
+    sink.report(inner, sides, listed);
+}

@@ -1,0 +1,129 @@
+//! Decimal text to intervals and back, exactly.
+
+use std::cmp::Ordering;
+
+use super::Interval;
+
+/// A positive decimal `0.digits * 10^exponent`, with no zero at either end of the digits.
+/// The order of the fields makes the derived order the numerical one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Decimal {
+    exponent: i64,
+    digits: String,
+}
+
+/// No double has more significant digits than this.
+const EXACT_DIGITS: usize = 767;
+
+impl Decimal {
+    /// Reads an unsigned number such as `12.5e-3`. Zero has no digits.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (mantissa, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let all = format!("{whole}{fraction}");
+        let significant = all.trim_start_matches('0');
+        let exponent = i64::from(power.parse::<i32>().ok()?) + significant.len() as i64 - fraction.len() as i64;
+        let valid = !all.is_empty() && all.bytes().all(|digit| digit.is_ascii_digit());
+        valid.then(|| Self { exponent, digits: significant.trim_end_matches('0').to_owned() })
+    }
+
+    /// The exact value of a positive, finite double.
+    fn of(value: f64) -> Self {
+        Self::parse(&format!("{value:.EXACT_DIGITS$e}")).expect("Rust prints a finite double as a decimal")
+    }
+
+    /// The tightest interval that holds the number.
+    pub fn enclose(&self) -> Interval {
+        if self.digits.is_empty() {
+            return Interval::ZERO;
+        }
+        let scale = self.exponent - self.digits.len() as i64;
+        if let (..=15, ..=22, Ok(integer)) = (self.digits.len(), scale.abs(), self.digits.parse()) {
+            // Both operands are doubles, so one tight operation gives the answer.
+            let power = Interval::point((0..scale.abs()).fold(1.0, |power, _| power * 10.0));
+            return if scale < 0 { Interval::point(integer) / power } else { Interval::point(integer) * power };
+        }
+        let nearest: f64 = format!("0.{}e{}", self.digits, self.exponent.clamp(-999, 999)).parse().unwrap_or(0.0);
+        let nearest = nearest.clamp(0f64.next_up(), f64::MAX);
+        match self.cmp(&Self::of(nearest)) {
+            Ordering::Less => Interval::new(nearest.next_down(), nearest),
+            Ordering::Equal => Interval::point(nearest),
+            Ordering::Greater => Interval::new(nearest, nearest.next_up()),
+        }
+    }
+
+    /// Cut to `length` significant digits, towards zero or away from it.
+    fn rounded(mut self, length: usize, away: bool) -> Self {
+        if self.digits.len() > length {
+            self.digits.truncate(length);
+            if away {
+                self.digits.truncate(self.digits.trim_end_matches('9').len());
+                let last = self.digits.pop();
+                self.exponent += i64::from(last.is_none());
+                self.digits.push(last.map_or('1', |digit| (digit as u8 + 1) as char));
+            }
+            self.digits.truncate(self.digits.trim_end_matches('0').len());
+        }
+        self
+    }
+
+    /// The one spelling of this number.
+    pub fn text(&self) -> String {
+        let (digits, length) = (&self.digits, self.digits.len() as i64);
+        match self.exponent {
+            _ if length == 0 => "0".to_owned(),
+            point @ -4..=0 => format!("0.{}{digits}", "0".repeat(-point as usize)),
+            point @ 1..=12 if point >= length => format!("{digits}{}", "0".repeat((point - length) as usize)),
+            point @ 1..=12 => format!("{}.{}", &digits[..point as usize], &digits[point as usize..]),
+            point if length == 1 => format!("{digits}e{}", point - 1),
+            point => format!("{}.{}e{}", &digits[..1], &digits[1..], point - 1),
+        }
+    }
+}
+
+/// `value` in at most `digits` significant digits, rounded up or down.
+pub fn directed(value: f64, digits: usize, up: bool) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return (value + 0.0).to_string();
+    }
+    let sign = if value < 0.0 { "-" } else { "" };
+    format!("{sign}{}", Decimal::of(value.abs()).rounded(digits, up == (value > 0.0)).text())
+}
+
+/// `[lo, hi]`, rounded outward after the first two digits in which the bounds differ.
+pub fn outward(x: Interval) -> String {
+    let shared = (x.magnitude() / x.width()).log10();
+    let digits = if shared.is_nan() { 17 } else { (shared + 3.0).clamp(3.0, 17.0) as usize };
+    format!("[{}, {}]", directed(x.lo, digits, false), directed(x.hi, digits, true))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::interval::oracle::Random;
+
+    #[test]
+    fn decimals_are_enclosed_as_mpfr_encloses_them() {
+        let mut random = Random::new(1);
+        let edges = ["0.1", "0.5", "1e22", "1e23", "9007199254740993", "1e400", "1e-400", "4.9e-324", "00.00"];
+        let random = (0..3000).map(|_| {
+            let fraction: String = (0..random.below(25)).map(|_| random.below(10).to_string()).collect();
+            let reach = if random.below(2) == 0 { 10 } else { 330 };
+            format!("{}.{fraction}e{}", random.below(100), random.below(2 * reach) as i64 - reach as i64)
+        });
+        for text in edges.map(String::from).into_iter().chain(random) {
+            let truth: inari::Interval = format!("[{text}]").parse().unwrap();
+            assert_eq!(Decimal::parse(&text).unwrap().enclose(), Interval::new(truth.inf(), truth.sup()), "{text}");
+        }
+    }
+
+    #[test]
+    fn text_rounds_outward() {
+        assert_eq!(directed(0.1, 3, true), "0.101");
+        assert_eq!(directed(-0.1, 3, true), "-0.1");
+        assert_eq!(directed(999.5, 3, true), "1000");
+        assert_eq!(directed(-1.25e-20, 2, false), "-1.3e-20");
+        assert_eq!(outward(Interval::new(1.23451, 1.23562)), "[1.2345, 1.23562]");
+        assert_eq!(outward(Interval::new(-0.0, f64::INFINITY)), "[0, inf]");
+    }
+}

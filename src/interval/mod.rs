@@ -1,0 +1,220 @@
+//! Outward-rounded interval arithmetics, and the rules of each operation, written once for all.
+
+pub mod decimal;
+mod derived;
+#[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
+mod ieee;
+mod kernels;
+mod lanes;
+mod op;
+#[cfg(test)]
+pub mod oracle;
+pub mod rules;
+mod scalar;
+mod series;
+pub mod simd;
+#[cfg(test)]
+mod tests;
+mod weight;
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+#[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
+pub use ieee::Ieee as Precise;
+pub use lanes::{Lanes, Pack};
+pub use op::Op;
+pub use scalar::Interval;
+#[cfg(not(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma"))))]
+pub use scalar::Interval as Precise;
+pub use series::Tight;
+pub use weight::Weight;
+
+/// One truth value for each lane.
+pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    fn splat(value: bool) -> Self;
+    /// False only if no lane is set. Code may use it to skip work, never to decide a result:
+    /// a recording arithmetic cannot know, and always answers true.
+    fn maybe(self) -> bool;
+}
+
+impl Mask for bool {
+    fn splat(value: bool) -> Self {
+        value
+    }
+    fn maybe(self) -> bool {
+        self
+    }
+}
+
+/// Floating-point numbers without directed rounding, for code that bounds its errors beforehand.
+pub trait Real:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
+    type Mask: Mask;
+    /// Bounds the relative error of `+`, `-` and `*`. Division errs by at most four times this.
+    const UNIT: f64;
+    /// A product of two numbers up to this size does not overflow.
+    const LIMIT: f64;
+    /// Exceeds what underflow can take from a long sum of products, each times `LIMIT`.
+    const FLOOR: f64;
+    /// A number may grow by this factor once for each row of a dense matrix, and stay finite.
+    const GROWTH: f64;
+
+    fn splat(value: f64) -> Self;
+    fn abs(self) -> Self;
+    /// `self` if it is less, else `other`: a NaN in `self` is ignored.
+    fn min(self, other: Self) -> Self;
+    /// `self` if it is greater, else `other`: a NaN in `self` is ignored.
+    fn max(self, other: Self) -> Self;
+    /// `self * factor + term`, fused or not.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    fn eq(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, set: Self, clear: Self) -> Self;
+
+    #[inline(always)]
+    fn clamp(self, size: f64) -> Self {
+        self.min(Self::splat(size)).max(Self::splat(-size))
+    }
+}
+
+/// Closed intervals of reals. Each operation encloses its range over the part of its arguments
+/// where it is defined. What comes of an empty argument is unspecified, unless stated.
+pub trait Arithmetic:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
+    type Mask: Mask;
+
+    fn constant(value: Interval) -> Self;
+    /// The lower bound as an interval; for an infinite bound, the reals beyond the last float.
+    fn lower(self) -> Self;
+    fn upper(self) -> Self;
+    /// From the lower bound of `from` to the upper bound of `to`.
+    fn span(from: Self, to: Self) -> Self;
+    /// A finite point of the interval, near its middle.
+    fn middle(self) -> Self;
+    fn hull(self, other: Self) -> Self;
+    /// The intersection. It is empty if either argument is.
+    fn meet(self, other: Self) -> Self;
+    fn is_empty(self) -> Self::Mask;
+    /// Whether every member is less than every member of `other`.
+    fn below(self, other: Self) -> Self::Mask;
+    fn at_most(self, other: Self) -> Self::Mask;
+    fn within(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, set: Self, clear: Self) -> Self;
+
+    fn sqr(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn floor(self) -> Self;
+    fn exp(self) -> Self;
+    fn exp_m1(self) -> Self;
+    fn ln(self) -> Self;
+    /// `ln(1 + self)`, for an argument that is not negative.
+    fn ln_1p(self) -> Self;
+    fn sin(self) -> Self;
+    fn cos(self) -> Self;
+    fn atan(self) -> Self;
+
+    /// The members `x` of `self` for which `x * factor` can lie in `product`.
+    #[inline(always)]
+    fn solve_product(self, factor: Self, product: Self) -> Self {
+        derived::solve_product(self, factor, product)
+    }
+
+    /// A term of a sum. Terms may be combined by `accumulate` alone.
+    #[inline(always)]
+    fn weigh(self, weight: &Weight) -> Self {
+        self * Self::constant(weight.value)
+    }
+    /// The constant term of a sum.
+    #[inline(always)]
+    fn offset(weight: &Weight) -> Self {
+        Self::constant(weight.value)
+    }
+    /// Adds terms. It need not round: `weigh` and `offset` have allowed for that.
+    #[inline(always)]
+    fn accumulate(self, terms: Self) -> Self {
+        self + terms
+    }
+    /// The values `x` for which `weight * x + rest` can lie in `total`.
+    #[inline(always)]
+    fn unweigh(total: Self, rest: Self, weight: &Weight) -> Self {
+        (total - rest) * Self::constant(weight.inverse)
+    }
+
+    /// Runs a long computation out of line, with the instruction set that this arithmetic needs.
+    #[inline(always)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[inline(always)]
+    fn point(value: f64) -> Self {
+        Self::constant(Interval::point(value))
+    }
+    #[inline(always)]
+    fn between(lo: f64, hi: f64) -> Self {
+        Self::constant(Interval::new(lo, hi))
+    }
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        -(-self).max(-other)
+    }
+    /// The hull of two intervals, either of which may be empty.
+    #[inline(always)]
+    fn union(self, other: Self) -> Self {
+        Self::select(self.is_empty(), other, Self::select(other.is_empty(), self, self.hull(other)))
+    }
+    #[inline(always)]
+    fn positive(self) -> Self::Mask {
+        Self::point(0.0).below(self)
+    }
+    #[inline(always)]
+    fn negative(self) -> Self::Mask {
+        self.below(Self::point(0.0))
+    }
+    #[inline(always)]
+    fn nonzero(self) -> Self::Mask {
+        self.positive() | self.negative()
+    }
+    #[inline(always)]
+    fn nonnegative_part(self) -> Self {
+        self.meet(Self::between(0.0, f64::INFINITY))
+    }
+    #[inline(always)]
+    fn nonpositive_part(self) -> Self {
+        self.meet(Self::between(f64::NEG_INFINITY, 0.0))
+    }
+}
+
+/// An arithmetic whose bounds can be read as floats: what the search computes in.
+pub trait Bounds: Arithmetic {
+    type Real: Real<Mask = Self::Mask>;
+
+    /// An infinite bound reads as some value whose size is at least `Real::LIMIT`.
+    fn lo(self) -> Self::Real;
+    fn hi(self) -> Self::Real;
+    /// The finite `value`, exactly or enclosed.
+    fn thin(value: Self::Real) -> Self;
+
+    /// A centre, and a radius that reaches both bounds. Both are cut off at `Real::LIMIT`.
+    #[inline(always)]
+    fn centre_radius(self) -> (Self::Real, Self::Real) {
+        let limit = Self::Real::LIMIT;
+        let centre = self.middle().lo().clamp(limit);
+        let reach = (self - Self::thin(centre)).abs().hi();
+        (centre, reach.min(Self::Real::splat(limit)))
+    }
+    #[inline(always)]
+    fn magnitude(self) -> Self::Real {
+        self.hi().max(-self.lo())
+    }
+    /// Roughly `hi - lo`, with both cut off at `Real::LIMIT`.
+    #[inline(always)]
+    fn extent(self) -> Self::Real {
+        self.hi().clamp(Self::Real::LIMIT) - self.lo().clamp(Self::Real::LIMIT)
+    }
+}

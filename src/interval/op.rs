@@ -1,0 +1,81 @@
+//! The nonlinear operations of the language.
+
+/// An operation on one, two or three reals. Sums are apart: see `Weight`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Op {
+    Mul,
+    Div,
+    Sqr,
+    /// An integer power of at least three.
+    Powi(u32),
+    /// `x^3 + b x`, to which a shift and a factor reduce every cubic. `b` is meant to be a constant.
+    Cubic,
+    /// Defined for a positive base, and for a zero base with a positive exponent.
+    Pow,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    /// Of `y`, then `x`. In `(-pi, pi]`, and undefined at the origin.
+    Atan2,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+    Abs,
+    Min,
+    Max,
+    Sign,
+    Floor,
+    /// The distance above the nearest integer, in `[-1/2, 1/2)`.
+    Saw,
+    /// The second argument where the first is not positive, else the third.
+    Chi,
+    /// Zero wherever its argument is defined: what remains of a term that has cancelled.
+    Defined,
+}
+
+impl Op {
+    #[inline(always)]
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Chi => 3,
+            Self::Mul | Self::Div | Self::Cubic | Self::Pow | Self::Atan2 | Self::Min | Self::Max => 2,
+            _ => 1,
+        }
+    }
+
+    /// Whether there are arguments at which it is undefined.
+    #[inline(always)]
+    pub fn is_partial(self) -> bool {
+        use Op::*;
+        matches!(self, Div | Pow | Sqrt | Ln | Tan | Asin | Acos | Atan2 | Acosh | Atanh)
+    }
+
+    /// Whether it is analytic on the whole space.
+    #[inline(always)]
+    pub fn is_entire(self) -> bool {
+        use Op::*;
+        !self.is_partial() && !matches!(self, Abs | Min | Max | Sign | Floor | Saw | Chi)
+    }
+
+    /// Roughly the time that an enclosure takes, in multiplications.
+    pub fn cost(self) -> u32 {
+        use Op::*;
+        match self {
+            Mul | Sqr | Abs | Min | Max | Sign | Floor | Saw | Chi | Defined => 1,
+            Div | Sqrt => 2,
+            Powi(_) => 4,
+            Exp | Ln | Atan | Cubic => 6,
+            Sin | Cos => 10,
+            _ => 20,
+        }
+    }
+}

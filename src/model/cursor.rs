@@ -1,0 +1,158 @@
+//! The parser's place in the tokens, and what counts as a keyword there.
+
+use rustc_hash::FxHashSet;
+
+use super::lexer::{Kind, Token};
+use super::limits;
+use super::source::{Checked, Remark, fault};
+use super::syntax::Name;
+
+/// Minibex reserves these in lower case, capitalised and in capitals.
+const BLOCK_WORDS: [&str; 8] =
+    ["constants", "variables", "function", "minimize", "constraints", "return", "end", "for"];
+
+pub struct Cursor<'s> {
+    pub tokens: Vec<Token<'s>>,
+    next: usize,
+    depth: usize,
+    /// Names that the file declares, which are therefore no keywords.
+    pub declared: FxHashSet<&'s str>,
+    pub warnings: Vec<Remark>,
+}
+
+pub fn is_reserved(text: &str) -> bool {
+    let usual_case =
+        text.bytes().skip(1).all(|c| c.is_ascii_lowercase()) || text.bytes().all(|c| c.is_ascii_uppercase());
+    text == "in" || (usual_case && BLOCK_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word)))
+}
+
+impl<'s> Cursor<'s> {
+    pub fn new(tokens: Vec<Token<'s>>) -> Self {
+        Self { tokens, next: 0, depth: 0, declared: FxHashSet::default(), warnings: Vec::new() }
+    }
+
+    pub fn ahead(&self, count: usize) -> Token<'s> {
+        self.tokens[(self.next + count).min(self.tokens.len() - 1)]
+    }
+
+    pub fn peek(&self) -> Token<'s> {
+        self.ahead(0)
+    }
+
+    pub fn previous(&self) -> Token<'s> {
+        self.tokens[self.next.saturating_sub(1)]
+    }
+
+    pub fn advance(&mut self) -> Token<'s> {
+        let token = self.peek();
+        self.next += usize::from(token.kind != Kind::End);
+        token
+    }
+
+    /// The symbol `count` tokens ahead, if it is among `symbols`.
+    pub fn symbol_ahead(&self, count: usize, symbols: &str) -> Option<char> {
+        match self.ahead(count).kind {
+            Kind::Symbol(found) if symbols.contains(found) => Some(found),
+            _ => None,
+        }
+    }
+
+    pub fn eat(&mut self, symbol: char) -> bool {
+        let found = self.peek().kind == Kind::Symbol(symbol);
+        self.next += usize::from(found);
+        found
+    }
+
+    pub fn word_ahead(&self, count: usize, word: &str) -> bool {
+        let text = self.ahead(count).text;
+        let spelt = text.eq_ignore_ascii_case(word) || (word == "in" && text == "∈");
+        // After an operand, where `in` is looked for, no name can stand.
+        spelt && (word == "in" || is_reserved(text) || !self.declared.contains(text))
+    }
+
+    /// Whether `word` is next, and not about to be declared or assigned as a name.
+    pub fn at_word(&self, word: &str) -> bool {
+        let named = self.symbol_ahead(1, "=").is_some() || self.word_ahead(1, "in");
+        self.word_ahead(0, word) && (!named || is_reserved(self.peek().text))
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let found = self.at_word(word);
+        self.next += usize::from(found);
+        found
+    }
+
+    pub fn expected<T>(&self, wanted: &str) -> Checked<T> {
+        let (before, token, after) = (self.previous(), self.peek(), self.ahead(1));
+        let in_number = before.kind == Kind::Number && after.kind == Kind::Number && after.at == token.at + 1;
+        let hint = match token.kind {
+            Kind::End => return fault(token.at, format!("expected {wanted}, but the file ends here")),
+            Kind::Symbol(',') if in_number => "; write a decimal point, not a decimal comma",
+            Kind::Name if before.kind == Kind::Number && token.at == before.at + before.text.len() as u32 => {
+                "; write a product with `*`"
+            }
+            _ => "",
+        };
+        fault(token.at, format!("expected {wanted}, found `{}`{hint}", token.text.chars().take(40).collect::<String>()))
+    }
+
+    pub fn expect(&mut self, symbol: char) -> Checked<()> {
+        if self.eat(symbol) { Ok(()) } else { self.expected(&format!("`{symbol}`")) }
+    }
+
+    pub fn declare(&mut self) -> Checked<Name<'s>> {
+        let token = self.peek();
+        if token.kind != Kind::Name || is_reserved(token.text) {
+            return self.expected("a name");
+        }
+        self.advance();
+        self.declared.insert(token.text);
+        Ok(Name { text: token.text, at: token.at })
+    }
+
+    pub fn warn(&mut self, at: u32, message: impl Into<String>) {
+        self.warnings.push(Remark { at, message: message.into() });
+    }
+
+    pub fn deepen(&mut self) -> Checked<()> {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            return fault(
+                self.peek().at,
+                format!("this is nested deeper than the limit of {} levels", limits::NESTING),
+            );
+        }
+        Ok(())
+    }
+
+    /// Reads something one level deeper.
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        let depth = self.depth;
+        self.deepen()?;
+        let result = read(self);
+        self.depth = depth;
+        result
+    }
+
+    /// Whether the parenthesis that opens here directly holds a relation, as in `(x = 1)`.
+    pub fn encloses_relation(&self) -> bool {
+        let opened = (0..limits::NESTING).take_while(|&i| self.symbol_ahead(i, "(").is_some()).count();
+        let (mut depth, mut lowest) = (opened, opened);
+        for i in opened.. {
+            match self.ahead(i).kind {
+                _ if lowest == 0 => break,
+                Kind::Symbol('(' | '[') => depth += 1,
+                Kind::Symbol(')' | ']') => (depth, lowest) = (depth - 1, lowest.min(depth - 1)),
+                Kind::Symbol(';' | ',') | Kind::End if depth == lowest => break,
+                Kind::End => break,
+                Kind::Symbol('<') if self.symbol_ahead(i - 1, "(+-*/^").is_some() => break,
+                Kind::Symbol('=' | '<' | '>' | '≤' | '≥') if depth == lowest => return true,
+                Kind::Name if depth == lowest && (self.word_ahead(i, "in") || self.word_ahead(i, "integer")) => {
+                    return true;
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,237 @@
+//! Expressions as one graph, in which equal subexpressions are one node.
+//!
+//! Equal nodes are equal reals. Two constants that merely have the same enclosure are two nodes.
+
+use rustc_hash::FxHashMap;
+
+use crate::interval::decimal::Decimal;
+use crate::interval::{Arithmetic, Interval, Op, rules};
+
+/// A node's place in the graph. Its arguments all come before it.
+pub type Id = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The double with these bits.
+    Double(u64),
+    /// A fixed real that is known only by an enclosure, with a number to tell it from others.
+    Enclosed(u32),
+    Variable(u32),
+    Add(Id, Id),
+    Neg(Id),
+    /// Arguments that the operation lacks repeat the first.
+    Apply(Op, [Id; 3]),
+}
+
+impl Node {
+    pub fn arguments(self) -> impl Iterator<Item = Id> {
+        let (ids, count) = match self {
+            Self::Add(a, b) => ([a, b, a], 2),
+            Self::Neg(a) => ([a; 3], 1),
+            Self::Apply(op, ids) => (ids, op.arity()),
+            _ => ([0; 3], 0),
+        };
+        ids.into_iter().take(count)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    node: Node,
+    /// For a constant that is certainly defined.
+    value: Option<Interval>,
+    partial: bool,
+    thick: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    entries: Vec<Entry>,
+    known: FxHashMap<Node, Id>,
+    decimals: FxHashMap<Decimal, Id>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        let mut graph = Self { entries: Vec::new(), known: FxHashMap::default(), decimals: FxHashMap::default() };
+        for value in [0.0, 1.0, -1.0] {
+            graph.double(value);
+        }
+        graph.enclosed(Interval::PI, false);
+        graph
+    }
+}
+
+impl Graph {
+    pub const ZERO: Id = 0;
+    pub const ONE: Id = 1;
+    pub const MINUS_ONE: Id = 2;
+    pub const PI: Id = 3;
+
+    pub fn size(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn node(&self, id: Id) -> Node {
+        self.entries[id as usize].node
+    }
+
+    /// The enclosure of a constant.
+    pub fn value(&self, id: Id) -> Option<Interval> {
+        self.entries[id as usize].value
+    }
+
+    /// Whether it may be undefined somewhere.
+    pub fn is_partial(&self, id: Id) -> bool {
+        self.entries[id as usize].partial
+    }
+
+    /// Whether it depends on a constant that the user gave as an interval.
+    pub fn is_thick(&self, id: Id) -> bool {
+        self.entries[id as usize].thick
+    }
+
+    fn intern(&mut self, node: Node, value: Option<Interval>, partial: bool, thick: bool) -> Id {
+        *self.known.entry(node).or_insert_with(|| {
+            self.entries.push(Entry { node, value, partial, thick });
+            self.entries.len() as Id - 1
+        })
+    }
+
+    fn compound(&mut self, node: Node, value: Option<Interval>) -> Id {
+        if let Some(exact) = value.filter(|value| value.lo == value.hi) {
+            return self.double(exact.lo);
+        }
+        let own = matches!(node, Node::Apply(op, _) if op.is_partial());
+        let partial = value.is_none() && (own || node.arguments().any(|id| self.is_partial(id)));
+        self.intern(node, value, partial, node.arguments().any(|id| self.is_thick(id)))
+    }
+
+    pub fn double(&mut self, value: f64) -> Id {
+        self.intern(Node::Double((value + 0.0).to_bits()), Some(Interval::point(value + 0.0)), false, false)
+    }
+
+    /// A new constant, equal to no other unless it is a double.
+    pub fn enclosed(&mut self, value: Interval, thick: bool) -> Id {
+        if value.lo == value.hi {
+            return self.double(value.lo);
+        }
+        self.intern(Node::Enclosed(self.entries.len() as u32), Some(value), false, thick)
+    }
+
+    pub fn decimal(&mut self, decimal: &Decimal) -> Id {
+        if let Some(&id) = self.decimals.get(decimal) {
+            return id;
+        }
+        let id = self.enclosed(decimal.enclose(), false);
+        self.decimals.insert(decimal.clone(), id);
+        id
+    }
+
+    pub fn variable(&mut self, index: usize) -> Id {
+        self.intern(Node::Variable(index as u32), None, false, false)
+    }
+
+    pub fn neg(&mut self, a: Id) -> Id {
+        match self.node(a) {
+            Node::Neg(inner) => inner,
+            _ => self.compound(Node::Neg(a), self.value(a).map(|value| -value)),
+        }
+    }
+
+    pub fn add(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == Self::ZERO {
+            b
+        } else if self.node(b) == Node::Neg(a) {
+            self.vanished(a)
+        } else {
+            self.compound(Node::Add(a, b), self.value(a).zip(self.value(b)).map(|(a, b)| a + b))
+        }
+    }
+
+    pub fn sub(&mut self, a: Id, b: Id) -> Id {
+        let negated = self.neg(b);
+        self.add(a, negated)
+    }
+
+    /// Zero, but only where `a` is defined.
+    pub fn vanished(&mut self, a: Id) -> Id {
+        if self.is_partial(a) { self.compound(Node::Apply(Op::Defined, [a; 3]), None) } else { Self::ZERO }
+    }
+
+    pub fn mul(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = (a.min(b), a.max(b));
+        match (a, self.node(a), self.node(b)) {
+            (Self::ZERO, ..) => self.vanished(b),
+            (Self::ONE, ..) => b,
+            (Self::MINUS_ONE, ..) => self.neg(b),
+            _ if a == b => self.apply(Op::Sqr, &[a]),
+            // Signs move outward, so that opposite products are seen to cancel.
+            (_, Node::Neg(inner), _) => self.negated_product(inner, b),
+            (_, _, Node::Neg(inner)) => self.negated_product(a, inner),
+            _ => self.apply(Op::Mul, &[a, b]),
+        }
+    }
+
+    fn negated_product(&mut self, a: Id, b: Id) -> Id {
+        let product = self.mul(a, b);
+        self.neg(product)
+    }
+
+    pub fn div(&mut self, a: Id, b: Id) -> Id {
+        if b == Self::ONE { a } else { self.apply(Op::Div, &[a, b]) }
+    }
+
+    pub fn powi(&mut self, base: Id, exponent: i32) -> Id {
+        let power = match exponent.unsigned_abs() {
+            0 => {
+                let zero = self.vanished(base);
+                self.add(Self::ONE, zero)
+            }
+            1 => base,
+            2 => self.apply(Op::Sqr, &[base]),
+            n => self.apply(Op::Powi(n), &[base]),
+        };
+        if exponent < 0 { self.div(Self::ONE, power) } else { power }
+    }
+
+    pub fn apply(&mut self, op: Op, arguments: &[Id]) -> Id {
+        let ids = [0, 1, 2].map(|i| *arguments.get(i).unwrap_or(&arguments[0]));
+        let value = self.values(ids).filter(|&values| rules::regularity(op, values).defined);
+        self.compound(Node::Apply(op, ids), value.map(|values| rules::forward(op, values)))
+    }
+
+    fn values(&self, [a, b, c]: [Id; 3]) -> Option<[Interval; 3]> {
+        Some([self.value(a)?, self.value(b)?, self.value(c)?])
+    }
+
+    /// Whether this is an operation on constants at which it is certainly undefined.
+    pub fn is_undefined(&self, id: Id) -> bool {
+        let Node::Apply(op, ids) = self.node(id) else { return false };
+        (op == Op::Div && ids[1] == Self::ZERO)
+            || self.values(ids).is_some_and(|values| rules::forward(op, values).is_empty())
+    }
+
+    /// The nodes that `roots` are computed from, in order. Constants are not looked into.
+    pub fn cone(&self, roots: &[Id]) -> Vec<Id> {
+        let mut waiting: std::collections::BinaryHeap<Id> = roots.iter().copied().collect();
+        let mut cone = Vec::new();
+        while let Some(id) = waiting.pop() {
+            if cone.last() != Some(&id) {
+                cone.push(id);
+                waiting.extend(self.node(id).arguments().filter(|_| self.value(id).is_none()));
+            }
+        }
+        cone.reverse();
+        cone
+    }
+
+    /// The indices of the variables that `roots` depend on, in order.
+    pub fn variables_of(&self, roots: &[Id]) -> Vec<usize> {
+        let variable = |id| if let Node::Variable(index) = self.node(id) { Some(index as usize) } else { None };
+        let mut indices: Vec<usize> = self.cone(roots).into_iter().filter_map(variable).collect();
+        indices.sort_unstable();
+        indices
+    }
+}

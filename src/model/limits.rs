@@ -1,0 +1,10 @@
+//! The largest model that is read. Each limit is far above real use.
+
+pub const FILE_BYTES: usize = 32 << 20;
+/// Of parentheses, loops and function calls together.
+pub const NESTING: usize = 500;
+pub const VARIABLES: usize = 100_000;
+/// Operations and operands, once loops, sums, vectors and functions are written out.
+pub const EXPANDED_SIZE: usize = 10_000_000;
+/// The parser and the expansion recurse as deep as `NESTING`, on a stack of their own.
+pub const STACK_BYTES: usize = 64 << 20;

@@ -1,0 +1,272 @@
+//! Declarations and statements to a `Problem`.
+
+use super::graph::{Graph, Id, Node};
+use super::scope::{Meaning, Scope};
+use super::source::{Checked, fault};
+use super::syntax::{Declaration, Expr, Form, Item, Name, Statement};
+use super::tensor::{Shape, Tensor};
+use super::{Atom, Formula, Objective, Problem, Range, limits};
+use crate::interval::{Arithmetic, Interval, Op};
+
+impl<'a> Scope<'a> {
+    pub fn lower(&mut self, items: &'a [Item<'a>]) -> Checked<Problem> {
+        let mut problem = Problem::default();
+        for item in items {
+            match item {
+                Item::Constant(declaration) => self.declare_constant(declaration)?,
+                Item::Variable(declaration) if problem.ranges.len() > problem.names.len() => {
+                    return fault(declaration.name.at, "declare every variable before the constraints");
+                }
+                Item::Variable(declaration) => {
+                    let shape = self.declare_variable(declaration, &mut problem.ranges)?;
+                    let subscript =
+                        |k| if declaration.dimensions.is_empty() { String::new() } else { shape.subscript(k) };
+                    problem
+                        .names
+                        .extend((0..shape.count()).map(|k| format!("{}{}", declaration.name.text, subscript(k))));
+                }
+                Item::Function(function) => self.declare(function.name, Meaning::Function(function))?,
+                Item::Objective { player, maximize, value } => {
+                    let player = player.as_ref().map(|player| self.player(player, &problem)).transpose()?;
+                    if problem.objectives.first().is_some_and(|first| first.player.is_some() != player.is_some()) {
+                        return fault(
+                            value.at,
+                            "in a game every objective belongs to a player; start each with `player`",
+                        );
+                    }
+                    let node = self.scalar(value)?;
+                    let cost = if *maximize { self.graph.neg(node) } else { node };
+                    problem.objectives.push(Objective { cost, maximize: *maximize, player });
+                }
+                Item::Constraints(statements) => {
+                    self.block(0, statements, &mut problem.ranges, &mut problem.constraints)?
+                }
+            }
+        }
+        if problem.names.is_empty() {
+            return fault(0, "the model has no variables; start it with `variables x in [0, 1];`");
+        }
+        if !items.iter().any(|item| matches!(item, Item::Objective { .. } | Item::Constraints(_))) {
+            return fault(0, "the model has neither `constraints` nor an objective; is the file cut short?");
+        }
+        self.check_players(items, &problem)?;
+        problem.graph = std::mem::take(&mut self.graph);
+        Ok(problem)
+    }
+
+    pub fn shape(&mut self, declaration: &'a Declaration<'a>) -> Checked<Shape> {
+        let mut sizes = Vec::new();
+        for dimension in &declaration.dimensions {
+            match self.integer(dimension, "a dimension")? {
+                ..1 => return fault(dimension.at, "a dimension must be at least 1"),
+                size => sizes.push(size as usize),
+            }
+        }
+        match sizes[..] {
+            [] => Ok(Shape::SCALAR),
+            [rows] => Ok(Shape::matrix(rows, 1)),
+            [rows, columns] => Ok(Shape::matrix(rows, columns)),
+            [layers, rows, columns] => Ok(Shape([layers, rows, columns])),
+            _ => fault(declaration.name.at, "the limit is three dimensions"),
+        }
+    }
+
+    /// The value of `expr`, as constants of the given shape.
+    fn constants(&mut self, expr: &'a Expr<'a>, shape: Shape) -> Checked<Tensor> {
+        self.spend(expr.at, shape.count())?;
+        let value = self.expand(expr)?;
+        value.entries.iter().try_for_each(|&id| self.constant(expr.at, id, "this").map(drop))?;
+        value.fitted(shape).map_or_else(|| fault(expr.at, format!("expected {shape}, found {}", value.shape)), Ok)
+    }
+
+    fn declare_constant(&mut self, declaration: &'a Declaration<'a>) -> Checked<()> {
+        let (shape, Some(expr)) = (self.shape(declaration)?, &declaration.value) else { return Ok(()) };
+        let mut value = self.constants(expr, shape)?;
+        if shape.count() > 1
+            && matches!(expr.form, Form::Interval(_) | Form::Ball(_))
+            && self.graph.is_thick(value.entries[0])
+        {
+            // One interval for all entries leaves each entry an unknown of its own.
+            let range = self.range(value.entries[0]);
+            value = self.map(expr.at, &value, |graph, _| graph.enclosed(range.outer, true))?;
+            self.intervals.extend(value.entries.iter().map(|&id| (id, range)));
+        }
+        self.declare(declaration.name, Meaning::Constant(value))
+    }
+
+    /// The set that a constant stands for after `in`.
+    fn range(&self, id: Id) -> Range {
+        self.intervals.get(&id).copied().unwrap_or_else(|| {
+            let outer = self.graph.value(id).unwrap_or(Interval::ENTIRE);
+            if self.graph.is_thick(id) {
+                // An interval that was computed is what the computation gave.
+                return Range::exactly(outer);
+            }
+            Range { outer, inner: if outer.lo == outer.hi { outer } else { Interval::EMPTY } }
+        })
+    }
+
+    fn declare_variable(&mut self, declaration: &'a Declaration<'a>, ranges: &mut Vec<Range>) -> Checked<Shape> {
+        let (shape, first) = (self.shape(declaration)?, ranges.len());
+        if shape.count() > limits::VARIABLES - first {
+            return fault(declaration.name.at, format!("this exceeds the limit of {} variables", limits::VARIABLES));
+        }
+        match &declaration.value {
+            Some(domain) => ranges.extend(self.constants(domain, shape)?.entries.iter().map(|&id| self.range(id))),
+            None => ranges.resize(first + shape.count(), Range::exactly(Interval::ENTIRE)),
+        }
+        let value = Tensor::new(shape, (first..ranges.len()).map(|index| self.graph.variable(index)));
+        self.declare(declaration.name, Meaning::Local(value))?;
+        Ok(shape)
+    }
+
+    fn player(&mut self, expr: &'a Expr<'a>, problem: &Problem) -> Checked<Vec<usize>> {
+        let mut owned = Vec::new();
+        for &id in self.expand(expr)?.entries.iter() {
+            let Node::Variable(index) = self.graph.node(id) else {
+                return fault(expr.at, "a player is a variable, or a list of variables in parentheses");
+            };
+            owned.push(index as usize);
+        }
+        self.spend(expr.at, problem.objectives.len())?;
+        Ok(owned)
+    }
+
+    fn check_players(&self, items: &[Item<'_>], problem: &Problem) -> Checked<()> {
+        let place = |item: &Item<'_>| {
+            if let Item::Objective { player: Some(player), .. } = item { Some(player.at) } else { None }
+        };
+        let Some(at) = items.iter().find_map(place) else { return Ok(()) };
+        let mut owners = vec![0; problem.names.len()];
+        problem
+            .objectives
+            .iter()
+            .flat_map(|objective| objective.player.iter().flatten())
+            .for_each(|&index| owners[index] += 1);
+        match owners.iter().position(|&count| count != 1) {
+            Some(index) => fault(at, format!("`{}` must belong to exactly one player", problem.names[index])),
+            None => Ok(()),
+        }
+    }
+
+    pub fn warn_if_unused(&mut self, name: Name<'_>) {
+        if !self.used.contains(&name.at) {
+            self.warn(
+                name.at,
+                format!(
+                    "`{}` is not declared, so this defines a temporary, which is never used; is the name misspelt?",
+                    name.text
+                ),
+            );
+        }
+    }
+
+    /// Statements that share their temporaries. Each adds one group of formulas to `groups`.
+    fn groups(
+        &mut self,
+        at: u32,
+        statements: &'a [Statement<'a>],
+        ranges: &mut Vec<Range>,
+        groups: &mut Vec<Vec<Formula>>,
+    ) -> Checked<()> {
+        self.nested(at, |scope| {
+            let mut temporaries = Vec::new();
+            for statement in statements {
+                match statement {
+                    Statement::Compare {
+                        left: Expr { at, form: Form::Name(text) }, right, may_define: true, ..
+                    } if scope.look_up(text).is_none() => {
+                        let (name, value) = (Name { text, at: *at }, scope.expand(right)?);
+                        scope.bind(name, Meaning::Local(value));
+                        temporaries.push(name);
+                    }
+                    Statement::Loop(counter, body) => {
+                        scope.repeat(counter, |scope| scope.groups(counter.name.at, body, ranges, groups))?
+                    }
+                    _ => groups.push(scope.formulas(statement, ranges)?),
+                }
+            }
+            temporaries.into_iter().for_each(|name| scope.warn_if_unused(name));
+            Ok(())
+        })
+    }
+
+    fn block(
+        &mut self,
+        at: u32,
+        statements: &'a [Statement<'a>],
+        ranges: &mut Vec<Range>,
+        out: &mut Vec<Formula>,
+    ) -> Checked<()> {
+        let mut groups = Vec::new();
+        self.groups(at, statements, ranges, &mut groups)?;
+        out.extend(groups.into_iter().flatten());
+        Ok(())
+    }
+
+    fn formulas(&mut self, statement: &'a Statement<'a>, ranges: &mut Vec<Range>) -> Checked<Vec<Formula>> {
+        let atoms =
+            |value: Tensor, range| value.entries.iter().map(|&node| Formula::Atom(Atom { node, range })).collect();
+        Ok(match statement {
+            Statement::Compare { left, relation, right, .. } => {
+                let (a, b) = (self.expand(left)?, self.expand(right)?);
+                let b = if b.scalar().is_some() { b.fitted(a.shape).unwrap_or(b) } else { b };
+                let a = if a.scalar().is_some() { a.fitted(b.shape).unwrap_or(a) } else { a };
+                if a.shape != b.shape {
+                    return fault(left.at, format!("{} cannot be compared with {}", a.shape, b.shape));
+                }
+                let (a, b) = if matches!(relation, '>' | '≥') { (b, a) } else { (a, b) };
+                let range = match relation {
+                    '=' => Range::ZERO,
+                    '≤' | '≥' => Range::NONPOSITIVE,
+                    _ => Range { inner: Interval::new(f64::NEG_INFINITY, 0f64.next_down()), ..Range::NONPOSITIVE },
+                };
+                atoms(self.binary(left.at, '-', &a, &b)?, range)
+            }
+            Statement::Member(value, set) => {
+                let value = self.expand(value)?;
+                let set = self.constants(set, value.shape)?;
+                let atom = |(&node, &id): (&Id, &Id)| match self.graph.is_thick(id) {
+                    true => Formula::Atom(Atom { node, range: self.range(id) }),
+                    false => Formula::Atom(Atom { node: self.graph.sub(node, id), range: Range::ZERO }),
+                };
+                value.entries.iter().zip(set.entries.iter()).map(atom).collect()
+            }
+            Statement::Integer(expr) => {
+                let value = self.expand(expr)?;
+                atoms(self.map(expr.at, &value, |graph: &mut Graph, id| graph.apply(Op::Saw, &[id]))?, Range::ZERO)
+            }
+            Statement::Quantified { universal, parameters, body } => self.nested(parameters[0].name.at, |scope| {
+                let first = ranges.len();
+                for parameter in parameters {
+                    scope.declare_variable(parameter, ranges)?;
+                    if !ranges[first..].iter().all(|range| range.outer.is_bounded() && !range.inner.is_empty()) {
+                        return fault(
+                            parameter.name.at,
+                            "a quantified name needs a bounded interval, as in `t in [0, 1]`",
+                        );
+                    }
+                }
+                let (at, parameters, mut inner) = (parameters[0].name.at, first..ranges.len(), Vec::new());
+                scope.block(at, std::slice::from_ref(body), ranges, &mut inner)?;
+                Ok(vec![Formula::Quantified { universal: *universal, parameters, body: inner }])
+            })?,
+            Statement::AtLeast(count, body) => {
+                let (wanted, mut groups) = (self.integer(count, "the count")?, Vec::new());
+                self.groups(count.at, body, ranges, &mut groups)?;
+                if !(0..=groups.len() as i64).contains(&wanted) {
+                    return fault(
+                        count.at,
+                        format!("the count must be from 0 to {}, the number of constraints listed", groups.len()),
+                    );
+                }
+                vec![Formula::AtLeast { count: wanted as usize, groups }]
+            }
+            Statement::Loop(counter, _) => {
+                let mut all = Vec::new();
+                self.block(counter.name.at, std::slice::from_ref(statement), ranges, &mut all)?;
+                all
+            }
+        })
+    }
+}

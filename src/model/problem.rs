@@ -1,0 +1,90 @@
+//! What a model states, with every name resolved.
+
+use super::graph::{Graph, Id};
+use crate::interval::{Arithmetic, Interval};
+
+/// A set of reals whose ends need not be doubles: it holds `inner`, and lies in `outer`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub outer: Interval,
+    pub inner: Interval,
+}
+
+impl Range {
+    pub const ZERO: Self = Self::exactly(Interval::ZERO);
+    pub const NONPOSITIVE: Self = Self::exactly(Interval::new(f64::NEG_INFINITY, 0.0));
+    pub const ANY: Self = Self::exactly(Interval::ENTIRE);
+
+    pub const fn exactly(set: Interval) -> Self {
+        Self { outer: set, inner: set }
+    }
+}
+
+/// Says that `node` is defined and in `range`.
+#[derive(Clone, Copy, Debug)]
+pub struct Atom {
+    pub node: Id,
+    pub range: Range,
+}
+
+impl Atom {
+    pub fn is_equation(&self) -> bool {
+        self.range == Range::ZERO
+    }
+}
+
+/// Formulas in a list must all hold.
+#[derive(Clone, Debug)]
+pub enum Formula {
+    Atom(Atom),
+    Quantified { universal: bool, parameters: std::ops::Range<usize>, body: Vec<Formula> },
+    AtLeast { count: usize, groups: Vec<Vec<Formula>> },
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    /// What is minimised: the user's expression, negated if it is to be maximised.
+    pub cost: Id,
+    pub maximize: bool,
+    /// In a game, the variables that this objective's player sets.
+    pub player: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub graph: Graph,
+    pub names: Vec<String>,
+    /// The domains of the variables, and after them those of the quantified parameters.
+    pub ranges: Vec<Range>,
+    pub constraints: Vec<Formula>,
+    pub objectives: Vec<Objective>,
+}
+
+impl Problem {
+    pub fn dimension(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn domain(&self) -> Vec<Interval> {
+        self.ranges[..self.dimension()].iter().map(|range| range.outer).collect()
+    }
+
+    /// Whether every point of the box is certainly in the domain.
+    pub fn holds(&self, sides: &[Interval]) -> bool {
+        sides.iter().zip(&self.ranges).all(|(side, range)| side.within(range.inner))
+    }
+
+    /// The plain constraints, less those that hold at every point.
+    pub fn atoms(&self) -> Vec<Atom> {
+        let atom = |formula: &Formula| if let Formula::Atom(atom) = formula { Some(*atom) } else { None };
+        let trivial = |atom: &Atom| self.graph.value(atom.node).is_some_and(|value| value.within(atom.range.inner));
+        let mut seen = rustc_hash::FxHashSet::default();
+        let atoms = self.constraints.iter().filter_map(atom).filter(|atom| !trivial(atom));
+        atoms.filter(|atom| !atom.is_equation() || seen.insert(atom.node)).collect()
+    }
+
+    /// The constraints that are not plain.
+    pub fn compounds(&self) -> impl Iterator<Item = &Formula> {
+        self.constraints.iter().filter(|formula| !matches!(formula, Formula::Atom(_)))
+    }
+}

@@ -1,0 +1,86 @@
+//! What is said of a box.
+
+use serde::{Deserialize, Serialize};
+
+/// What has been proved of a box. Every solution lies in some box, whatever its status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Exactly one solution is in the box, and no other `Unique` or `Boundary` box holds it.
+    Unique,
+    /// The equations have exactly one solution in the box, but it may lie just outside the domain
+    /// or an inequality.
+    Boundary,
+    /// At least one solution is in the box.
+    Exists,
+    /// For each value of the box's parameters, exactly one solution is in the box.
+    Segment,
+    /// Every point of the box is a solution.
+    Inner,
+    /// Nothing is proved.
+    Possible,
+    /// Not yet searched.
+    Pending,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Unique, Self::Boundary, Self::Exists, Self::Segment, Self::Inner, Self::Possible, Self::Pending];
+
+    pub(crate) fn is_root(self) -> bool {
+        matches!(self, Self::Unique | Self::Boundary)
+    }
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(["unique", "boundary", "exists", "segment", "inner", "possible", "pending"][*self as usize])
+    }
+}
+
+/// A status with its details. Outside this folder, only an earlier result can supply a proved one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Claim {
+    status: Status,
+    at_edge: bool,
+    parameters: Vec<usize>,
+}
+
+impl Claim {
+    pub const POSSIBLE: Self = Self::proved(Status::Possible);
+    pub const PENDING: Self = Self::proved(Status::Pending);
+
+    pub(super) const fn proved(status: Status) -> Self {
+        Self { status, at_edge: false, parameters: Vec::new() }
+    }
+
+    /// A claim that a result file or another process makes.
+    pub fn recorded(status: Status, at_edge: bool, parameters: Vec<usize>) -> Self {
+        Self { status, at_edge, parameters }
+    }
+
+    pub(super) fn set_segment(&mut self, at_edge: bool, parameters: impl Iterator<Item = usize>) {
+        (self.status, self.at_edge) = (Status::Segment, at_edge);
+        self.parameters.clear();
+        self.parameters.extend(parameters);
+    }
+
+    /// What can still be said of any larger box.
+    pub fn of_superset(&self) -> Self {
+        let holds_one = matches!(self.status, Status::Unique | Status::Exists | Status::Inner);
+        Self::proved(if holds_one { Status::Exists } else { Status::Possible })
+    }
+
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    pub fn at_edge(&self) -> bool {
+        self.at_edge
+    }
+
+    pub fn parameters(&self) -> &[usize] {
+        &self.parameters
+    }
+}

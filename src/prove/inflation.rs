@@ -1,0 +1,158 @@
+//! Existence and uniqueness by Newton steps with epsilon-inflation.
+//!
+//! Let `f` be Lipschitz on a box `U`, and let a step on its mean-value slabs give each equation a
+//! pivot variable whose image lies strictly inside its side of `U`. Each combined row then has
+//! opposite signs on its pivot's two faces, so the combination `C f` has a zero in `U` for every
+//! value of the other variables (Miranda's theorem). The same inequality makes `C J` strictly
+//! diagonally dominant in the pivot columns for every slope matrix `J`. So `C` is regular, the zero
+//! is one of `f`, and it is the only one.
+
+use super::{Claim, Status, in_domain};
+use crate::contract::{Differentiator, Evaluator, Linearisation, Stopped, System};
+use crate::interval::simd::{Portable, Vector};
+use crate::interval::{Arithmetic, Bounds, Pack, Real};
+use crate::model::Problem;
+
+/// Each inflation adds this share of a side's width at both ends, and a little of its size.
+const GROWTH: f64 = 0.15;
+const ROUNDING_ROOM: (f64, f64) = (2e-14, 1e-100);
+/// Steps in which to prove a root, a segment; and steps more in which to tighten a root.
+const ROOT_STEPS: usize = 6;
+const SEGMENT_STEPS: usize = 3;
+const TIGHTENING_STEPS: usize = 8;
+
+/// Sets of lanes.
+#[derive(Clone, Copy, Default)]
+pub struct Attempt {
+    /// The box holds no solution.
+    pub empty: u8,
+    /// Every solution in the box is in its enclosure, for which `Prover::claim` speaks.
+    pub proved: u8,
+    /// Proved, and all of the enclosure is in the domain and satisfies the inequalities.
+    pub interior: u8,
+}
+
+pub struct Prover<'s> {
+    slopes: Differentiator<'s>,
+    linear: Linearisation<'s>,
+    values: Evaluator<'s>,
+    pub enclosures: Vec<Pack>,
+    regions: Vec<Pack>,
+    /// For each variable, the lanes in which it is a pivot.
+    pivots: Vec<u8>,
+    claim: Claim,
+    /// Boxes over which the Jacobian was computed and preconditioned.
+    pub steps: u64,
+}
+
+impl<'s> Prover<'s> {
+    /// `None` if there are no equations, more of them than variables, or too many for derivatives.
+    pub fn new(system: &'s System) -> Option<Self> {
+        let (tape, n) = (&system.tape, system.tape.variables);
+        (1..=n).contains(&tape.equations).then_some(())?;
+        Some(Self {
+            slopes: Differentiator::new(tape, system.pattern.as_ref()?),
+            linear: Linearisation::new(system)?,
+            values: Evaluator::new(tape),
+            enclosures: vec![Pack::default(); n],
+            regions: vec![Pack::default(); n],
+            pivots: vec![0; n],
+            claim: Claim::POSSIBLE,
+            steps: 0,
+        })
+    }
+
+    /// Tries to prove the solutions of the equations in the given boxes, and judges what it proves
+    /// against the domain and the inequalities.
+    pub fn attempt(&mut self, problem: &Problem, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Attempt {
+        let mut attempt = self.solve(sides, lanes, stopped);
+        let tape = self.values.tape;
+        let (holds, fails) = match attempt.proved != 0 && tape.rows.len() > tape.equations {
+            true => self.values.judge(tape.equations, &self.enclosures),
+            false => (u8::MAX, 0),
+        };
+        attempt.empty |= attempt.proved & fails;
+        attempt.proved &= !fails;
+        attempt.interior = in_domain(problem, &self.enclosures, attempt.proved & holds);
+        attempt
+    }
+
+    /// The equations alone. Throughout, every solution in a box stays in its enclosure.
+    pub fn solve(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Attempt {
+        let equations = self.values.tape.equations;
+        let square = equations == sides.len();
+        let (proving, tightening) = if square {
+            (ROOT_STEPS, TIGHTENING_STEPS)
+        } else {
+            (crate::knob("SEGSTEPS", SEGMENT_STEPS as f64) as usize, 0)
+        };
+        let (mut attempt, mut active) = (Attempt::default(), lanes);
+        self.enclosures.copy_from_slice(sides);
+        self.pivots.fill(if square { u8::MAX } else { 0 });
+        for step in 0..proving + tightening {
+            active &= if step < proving { u8::MAX } else { attempt.proved };
+            if active == 0 || stopped() {
+                break;
+            }
+            for ((region, side), pivots) in self.regions.iter_mut().zip(&self.enclosures).zip(&self.pivots) {
+                *region = Pack::select(Portable::mask(pivots & !attempt.proved), inflated(*side), *side);
+            }
+            active &= self.slopes.run(equations, &self.regions);
+            if active == 0 {
+                break;
+            }
+            self.steps += u64::from(active.count_ones());
+            self.linear.mean_value(equations, &self.regions, &self.slopes);
+            let outcome = self.linear.solve(active, stopped);
+            attempt.empty |= outcome.empty;
+            active &= outcome.complete & !outcome.empty;
+
+            let (mut inside, mut shrinking, mut growing, mut found) =
+                (active & !attempt.proved, 0, 0, Portable::splat(0.0));
+            for (j, (region, image)) in self.regions.iter().zip(&self.linear.images).enumerate() {
+                let pivot = image.magnitude().lt(Portable::splat(f64::INFINITY));
+                found = found + Portable::select(pivot, Portable::splat(1.0), Portable::splat(0.0));
+                let pivot = Portable::bits(pivot);
+                self.pivots[j] = (self.pivots[j] & !active) | (pivot & active);
+                inside &= !pivot | Portable::bits(region.lo.lt(image.lo) & image.hi.lt(region.hi));
+                shrinking |= Portable::bits(
+                    (image.extent() * Portable::splat(8.0)).lt(region.extent())
+                        & Portable::splat(1e-60).lt(region.extent()),
+                );
+                growing |= pivot
+                    & Portable::bits((region.extent() * Portable::splat(crate::knob("GROW", 3.0))).lt(image.extent()));
+                let next = Pack::select(Portable::mask(pivot), *image, sides[j].meet(*region));
+                let next = Pack::select(Portable::mask(attempt.proved), next.meet(*region), next);
+                self.enclosures[j] = Pack::select(Portable::mask(active), next, self.enclosures[j]);
+                attempt.empty |= active & Portable::bits(next.meet(sides[j]).is_empty());
+            }
+            active &= Portable::bits(found.eq(Portable::splat(equations as f64))) & !attempt.empty;
+            let finished = if square { attempt.proved & !shrinking } else { inside };
+            attempt.proved |= inside & active;
+            // At first a side that propagation has made thin must be free to grow.
+            active &=
+                !finished & (attempt.proved | !growing | if step < 1 + usize::from(square) { u8::MAX } else { 0 });
+        }
+        attempt.proved &= !attempt.empty;
+        attempt
+    }
+
+    /// What `attempt` proved of the enclosure in one of its proved lanes.
+    pub fn claim(&mut self, attempt: &Attempt, lane: usize) -> &Claim {
+        let interior = attempt.interior >> lane & 1 == 1;
+        if attempt.proved >> lane & 1 == 0 {
+            self.claim = Claim::POSSIBLE;
+        } else if self.values.tape.equations == self.pivots.len() {
+            self.claim = Claim::proved(if interior { Status::Unique } else { Status::Boundary });
+        } else {
+            self.claim.set_segment(!interior, (0..self.pivots.len()).filter(|&j| self.pivots[j] >> lane & 1 == 0));
+        }
+        &self.claim
+    }
+}
+
+fn inflated(side: Pack) -> Pack {
+    let room = side.magnitude() * Portable::splat(ROUNDING_ROOM.0) + Portable::splat(ROUNDING_ROOM.1);
+    let margin = side.extent() * Portable::splat(crate::knob("GROWTH", GROWTH)) + room;
+    Pack { lo: side.lo - margin, hi: side.hi + margin }
+}

@@ -1,0 +1,26 @@
+//! Proofs. A box gets a status above `possible` only from here.
+
+mod claim;
+mod inflation;
+
+pub use claim::{Claim, Status};
+pub use inflation::{Attempt, Prover};
+
+use crate::contract::Evaluator;
+use crate::interval::Pack;
+use crate::interval::simd::each;
+use crate::model::Problem;
+
+/// The lanes whose boxes certainly lie in the domain.
+pub fn in_domain(problem: &Problem, sides: &[Pack], lanes: u8) -> u8 {
+    use crate::interval::Arithmetic;
+    let inside =
+        |&lane: &usize| sides.iter().zip(&problem.ranges).all(|(side, range)| side.get(lane).within(range.inner));
+    each(lanes).filter(inside).fold(0, |bits, lane| bits | 1 << lane)
+}
+
+/// The lanes in which every constraint is defined and holds at every point, and the claim for
+/// the part of such a box that is in the domain.
+pub fn inner(constraints: &mut Evaluator<'_>, sides: &[Pack]) -> (u8, Claim) {
+    (constraints.judge(0, sides).0, Claim::proved(Status::Inner))
+}

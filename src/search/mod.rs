@@ -1,0 +1,170 @@
+//! The one branch-and-prune loop. A goal says how a box is judged; the rest is here.
+
+mod paving;
+mod pool;
+mod queue;
+mod worker;
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+pub use paving::Paving;
+pub use pool::Pool;
+pub use queue::{Batch, Note, Order, Queue, Stage, lane_of};
+pub use worker::Sink;
+use worker::Worker;
+
+use crate::contract::{Counters, Stopped};
+use crate::interval::Interval;
+use crate::prove::Claim;
+
+/// How often the caller of `Search::run` is consulted.
+const TICK: Duration = Duration::from_millis(10);
+
+/// What a search is for. It is shared by all threads.
+pub trait Goal: Sync {
+    /// The sides of a box: the model's variables, and perhaps the goal's own after them.
+    fn dimension(&self) -> usize;
+    fn order(&self) -> Order {
+        Order::DepthFirst
+    }
+    fn judge(&self) -> Box<dyn Judge + '_>;
+}
+
+/// One thread's tools for a goal.
+pub trait Judge: Send {
+    /// Narrows the boxes, and puts every part that may hold a solution into the sink.
+    fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>);
+    /// The same for boxes that it has marked `Stage::Ripe`.
+    fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        self.judge(batch, sink, stopped);
+    }
+    fn counters(&self) -> Counters;
+}
+
+/// The state of a running search, a few rounds old.
+#[derive(Clone, Copy, Debug)]
+pub struct Pulse {
+    pub boxes: u64,
+    pub proved: u64,
+    /// Whether some box certainly holds a solution.
+    pub solved: bool,
+    pub waiting: usize,
+    /// Of the whole search, what is still to do.
+    pub share: f64,
+    pub bytes: usize,
+    pub least_key: f64,
+}
+
+impl Pulse {
+    const NONE: Self =
+        Self { boxes: 0, proved: 0, solved: false, waiting: 0, share: 0.0, bytes: 0, least_key: f64::INFINITY };
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            boxes: self.boxes + other.boxes,
+            proved: self.proved + other.proved,
+            solved: self.solved || other.solved,
+            waiting: self.waiting + other.waiting,
+            share: self.share + other.share,
+            bytes: self.bytes + other.bytes,
+            least_key: self.least_key.min(other.least_key),
+        }
+    }
+}
+
+/// Halts the others if a thread unwinds, so that nobody waits for it.
+struct HaltOnPanic<'p>(&'p Pool);
+
+impl Drop for HaltOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.halt();
+        }
+    }
+}
+
+pub struct Search<'g> {
+    goal: &'g dyn Goal,
+    pub pool: Pool,
+    workers: Vec<Worker<'g>>,
+    /// Stop at the first proved solution.
+    first: bool,
+    /// CPU time of the workers' threads.
+    nanoseconds: AtomicU64,
+}
+
+impl<'g> Search<'g> {
+    pub fn new(goal: &'g dyn Goal, threads: usize, first: bool) -> Self {
+        let empty = Queue::new(goal.dimension(), goal.order());
+        let workers = (0..threads).map(|_| Worker { judge: None, sink: Sink::new(&empty, goal.dimension()) }).collect();
+        Self { goal, pool: Pool::new(&empty), workers, first, nanoseconds: AtomicU64::new(0) }
+    }
+
+    /// Adds boxes to search, as equal shares of the whole.
+    pub fn seed<'b>(&mut self, boxes: impl ExactSizeIterator<Item = &'b [Interval]>) {
+        let note = Note { share: 1.0 / boxes.len() as f32, key: f64::NEG_INFINITY, ..Note::default() };
+        self.pool.update(|stock| boxes.for_each(|sides| stock.push(sides, note)));
+    }
+
+    /// Searches until no box is left, or `tick` breaks off. It can then be run again, and on one
+    /// thread goes on exactly as if it had not paused.
+    pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Pulse, &Pool) -> ControlFlow<()>) {
+        let (goal, pool, first, nanoseconds) = (self.goal, &self.pool, self.first, &self.nanoseconds);
+        let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
+        pool.start(self.workers.len());
+        threads.in_place_scope(|scope| {
+            let _guard = HaltOnPanic(pool);
+            for (worker, pulse) in self.workers.iter_mut().zip(&pulses) {
+                scope.spawn(move |_| {
+                    let (_guard, start) = (HaltOnPanic(pool), cpu_time::ThreadTime::now());
+                    worker.run(goal, pool, pulse, first);
+                    nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+                });
+            }
+            while !pool.wait_for_end(TICK) {
+                let stock = pool.lock();
+                let (waiting, share) = (stock.len(), stock.open.share() + stock.reserved.share());
+                let (bytes, least_key) = (stock.open.bytes() + stock.reserved.bytes(), stock.open.least_key());
+                drop(stock);
+                let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
+                if tick(pulses.fold(Pulse { waiting, share, bytes, least_key, ..Pulse::NONE }, Pulse::plus), pool)
+                    .is_break()
+                {
+                    pool.halt();
+                }
+            }
+        });
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.pool.lock().len() == 0 && self.workers.iter().all(|worker| worker.sink.pulse().waiting == 0)
+    }
+
+    pub fn is_solved(&self) -> bool {
+        self.workers.iter().any(|worker| worker.sink.found.solved())
+    }
+
+    /// Adds what has been found to `paving`, and what is still to search, as pending.
+    pub fn collect(&self, paving: &mut Paving) {
+        let stock = self.pool.lock();
+        self.workers.iter().for_each(|worker| paving.append(&worker.sink.found));
+        let queues = self.workers.iter().flat_map(|worker| worker.sink.queues()).chain([&stock.open, &stock.reserved]);
+        queues.flat_map(Queue::iter).for_each(|(sides, _)| paving.push(&Claim::PENDING, sides.iter().copied()));
+    }
+
+    pub fn counters(&self) -> Counters {
+        let mut sum = Counters::default();
+        for worker in &self.workers {
+            sum.add(&worker.sink.counters);
+            worker.judge.iter().for_each(|judge| sum.add(&judge.counters()));
+        }
+        sum
+    }
+
+    pub fn host_seconds(&self) -> f64 {
+        self.nanoseconds.load(Relaxed) as f64 / 1e9
+    }
+}

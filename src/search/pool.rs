@@ -1,0 +1,132 @@
+//! The boxes that no worker holds, and the rule by which a search ends.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::queue::{Note, Queue, Stage};
+use crate::interval::Interval;
+
+/// The most boxes that change hands at once between threads.
+const LARGEST_GIFT: usize = 512;
+
+pub struct Stock {
+    pub open: Queue,
+    /// For the CPU only.
+    pub reserved: Queue,
+    /// Workers that hold boxes. When none does and both queues are empty, the search is over.
+    pub busy: usize,
+}
+
+impl Stock {
+    pub fn push(&mut self, sides: &[Interval], note: Note) {
+        if note.stage == Stage::Open { &mut self.open } else { &mut self.reserved }.push(sides, note);
+    }
+
+    pub fn len(&self) -> usize {
+        self.open.len() + self.reserved.len()
+    }
+
+    fn is_over(&self) -> bool {
+        self.busy == 0 && self.len() == 0
+    }
+}
+
+pub struct Pool {
+    stock: Mutex<Stock>,
+    changed: Condvar,
+    ended: Condvar,
+    /// Workers that wait for boxes.
+    hungry: AtomicUsize,
+    /// Set to ask for boxes on behalf of someone who does not wait here.
+    pub requested: AtomicBool,
+    halted: AtomicBool,
+    /// Open boxes are left to the devices.
+    pub exclusive: AtomicBool,
+}
+
+impl Pool {
+    pub fn new(empty: &Queue) -> Self {
+        Self {
+            stock: Mutex::new(Stock { open: empty.emptied(), reserved: empty.emptied(), busy: 0 }),
+            changed: Condvar::new(),
+            ended: Condvar::new(),
+            hungry: AtomicUsize::new(0),
+            requested: AtomicBool::new(false),
+            halted: AtomicBool::new(false),
+            exclusive: AtomicBool::new(false),
+        }
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Stock> {
+        self.stock.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Changes the stock, and wakes whoever waits for that.
+    pub fn update<T>(&self, change: impl FnOnce(&mut Stock) -> T) -> T {
+        let result = change(&mut self.lock());
+        self.changed.notify_all();
+        result
+    }
+
+    pub fn start(&self, workers: usize) {
+        self.lock().busy = workers;
+        self.halted.store(false, Relaxed);
+    }
+
+    /// Makes every worker return after its present round, keeping its boxes.
+    pub fn halt(&self) {
+        self.update(|_| self.halted.store(true, Relaxed));
+        self.ended.notify_all();
+    }
+
+    pub fn is_halted(&self) -> bool {
+        self.halted.load(Relaxed)
+    }
+
+    /// Waits, for `patience` at most. True if the search is over or halted.
+    pub fn wait_for_end(&self, patience: Duration) -> bool {
+        let waited =
+            self.ended.wait_timeout_while(self.lock(), patience, |stock| !stock.is_over() && !self.is_halted());
+        !waited.unwrap_or_else(PoisonError::into_inner).1.timed_out()
+    }
+
+    /// For a busy worker that has run out: waits until `take` gets boxes. False if none will come.
+    pub fn refill(&self, mut take: impl FnMut(&mut Stock) -> bool) -> bool {
+        let mut stock = self.lock();
+        stock.busy -= 1;
+        while !self.is_halted() && !stock.is_over() {
+            if take(&mut stock) {
+                stock.busy += 1;
+                return true;
+            }
+            self.hungry.fetch_add(1, Relaxed);
+            stock = self.changed.wait(stock).unwrap_or_else(PoisonError::into_inner);
+            self.hungry.fetch_sub(1, Relaxed);
+        }
+        self.changed.notify_all();
+        self.ended.notify_all();
+        false
+    }
+
+    /// A CPU worker's part of the stock.
+    pub fn take_for_host(&self, stock: &mut Stock, queue: &mut Queue) -> bool {
+        let open = stock.reserved.is_empty() && !self.exclusive.load(Relaxed);
+        let source = if open { &mut stock.open } else { &mut stock.reserved };
+        let count = source.len().div_ceil(self.hungry.load(Relaxed) + 1).min(LARGEST_GIFT);
+        source.transfer(queue, count);
+        count > 0
+    }
+
+    /// Gives up to half of `queue` away, if someone is waiting.
+    #[inline]
+    pub fn share(&self, queue: &mut Queue) {
+        if queue.len() > 1 && (self.hungry.load(Relaxed) > 0 || self.requested.load(Relaxed)) {
+            let mut stock = self.lock();
+            if stock.len() == 0 {
+                queue.halve(LARGEST_GIFT, |sides, note| stock.push(sides, note));
+                self.changed.notify_all();
+            }
+        }
+    }
+}

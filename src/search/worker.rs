@@ -1,0 +1,128 @@
+//! One thread's part of the search.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
+
+use super::paving::Paving;
+use super::pool::Pool;
+use super::queue::{Batch, Note, Order, Queue, Stage, lane_of};
+use super::{Goal, Judge, Pulse};
+use crate::contract::Counters;
+use crate::interval::simd::LANES;
+use crate::interval::{Interval, Pack};
+use crate::prove::Claim;
+
+/// Boxes for a device are handed over this many at a time, unless the worker runs out first.
+const OUTBOX: usize = 256;
+
+/// Where a judge puts what is left of a batch. A box that goes nowhere is discarded.
+pub struct Sink {
+    pub(super) queue: Queue,
+    ripe: Queue,
+    outbox: Queue,
+    exporting: bool,
+    pub found: Paving,
+    pub counters: Counters,
+}
+
+impl Sink {
+    pub fn new(empty: &Queue, dimension: usize) -> Self {
+        let (ripe, found) = (Queue::new(dimension, Order::DepthFirst), Paving::new(dimension));
+        Self {
+            queue: empty.emptied(),
+            ripe,
+            outbox: empty.emptied(),
+            exporting: false,
+            found,
+            counters: Counters::default(),
+        }
+    }
+
+    #[inline]
+    pub fn requeue(&mut self, sides: &[Pack], lane: usize, note: Note) -> &mut [Interval] {
+        let queue = match note.stage {
+            Stage::Ripe => &mut self.ripe,
+            Stage::Open if self.exporting => &mut self.outbox,
+            _ => &mut self.queue,
+        };
+        let copy = queue.reserve(note);
+        copy.iter_mut().zip(lane_of(sides, lane)).for_each(|(own, side)| *own = side);
+        copy
+    }
+
+    /// Puts a ripe box, still marked so, back among those to be judged.
+    pub fn retry(&mut self, sides: &[Pack], lane: usize, note: Note) {
+        self.queue.reserve(note).iter_mut().zip(lane_of(sides, lane)).for_each(|(own, side)| *own = side);
+    }
+
+    #[inline]
+    pub fn split(&mut self, sides: &[Pack], lane: usize, note: Note, (variable, cut): (usize, f64)) {
+        let note = Note { share: note.share / 2.0, ..note };
+        self.counters.bisections += 1;
+        self.requeue(sides, lane, note)[variable].lo = cut;
+        self.requeue(sides, lane, note)[variable].hi = cut;
+    }
+
+    /// Records a box; or, unless it is to be `listed`, only counts it.
+    pub fn report(&mut self, claim: &Claim, sides: impl IntoIterator<Item = Interval>, listed: bool) {
+        if listed { self.found.push(claim, sides) } else { self.found.tally(claim) }
+    }
+
+    pub fn queues(&self) -> [&Queue; 3] {
+        [&self.queue, &self.ripe, &self.outbox]
+    }
+
+    pub fn pulse(&self) -> Pulse {
+        let queues = self.queues();
+        Pulse {
+            boxes: self.counters.boxes,
+            proved: self.found.proved(),
+            solved: self.found.solved(),
+            waiting: queues.iter().map(|queue| queue.len()).sum(),
+            share: queues.iter().map(|queue| queue.share()).sum(),
+            bytes: self.found.bytes() + queues.iter().map(|queue| queue.bytes()).sum::<usize>(),
+            least_key: self.queue.least_key(),
+        }
+    }
+}
+
+pub struct Worker<'g> {
+    /// Made when the first boxes arrive: most threads of a small search never need one.
+    pub judge: Option<Box<dyn Judge + 'g>>,
+    pub sink: Sink,
+}
+
+impl<'g> Worker<'g> {
+    /// Searches until the search is over or halted.
+    pub fn run(&mut self, goal: &'g dyn Goal, pool: &Pool, pulse: &Mutex<Pulse>, first: bool) {
+        let (mut batch, sink) = (Batch::new(goal.dimension()), &mut self.sink);
+        let publish = |sink: &Sink| *pulse.lock().unwrap_or_else(PoisonError::into_inner) = sink.pulse();
+        for round in 0u64.. {
+            let idle = sink.queue.is_empty() && sink.ripe.is_empty();
+            if sink.outbox.len() >= if idle { 1 } else { OUTBOX } {
+                pool.update(|stock| sink.outbox.transfer(&mut stock.open, usize::MAX));
+            }
+            if idle || round % 16 == 0 {
+                publish(sink);
+            }
+            if pool.is_halted() || (idle && !pool.refill(|stock| pool.take_for_host(stock, &mut sink.queue))) {
+                break;
+            }
+            sink.exporting = pool.exclusive.load(Relaxed);
+            let proving = sink.ripe.len() >= if first || sink.queue.is_empty() { 1 } else { LANES };
+            batch.fill(if proving { &mut sink.ripe } else { &mut sink.queue });
+            let judge = self.judge.get_or_insert_with(|| goal.judge());
+            if proving {
+                judge.prove(&mut batch, sink, &|| pool.is_halted());
+            } else {
+                sink.counters.boxes += u64::from(batch.lanes.count_ones());
+                judge.judge(&mut batch, sink, &|| pool.is_halted());
+            }
+            if first && sink.found.solved() {
+                pool.halt();
+            }
+            pool.share(&mut sink.queue);
+        }
+        publish(sink);
+    }
+}
