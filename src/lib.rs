@@ -1,17 +1,46 @@
-pub mod check;
-pub mod contract;
-pub mod error;
-pub mod goal;
-pub mod interval;
-pub mod model;
-pub mod prove;
-pub mod search;
-pub mod tape;
-#[inline]
-pub fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let knobs = KNOBS.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    knobs.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+//! Finds every solution of a nonlinear problem in a box, and proves what it reports.
+//!
+//! ```
+//! use boxwood::{Model, Options, Status};
+//!
+//! let model = Model::parse("variables x in [-10, 10]; constraints x^2 = 2; end")?;
+//! let outcome = boxwood::solve(&model, &Options::default())?;
+//! assert_eq!(outcome.count(Status::Unique), 2);
+//! for root in outcome.boxes() {
+//!     let [lower, upper] = root.bounds()[0];
+//!     println!("x is in [{lower}, {upper}]");
+//! }
+//! # Ok::<(), boxwood::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod check;
+#[doc(hidden)]
+pub mod cli;
+mod contract;
+mod error;
+mod goal;
+mod interval;
+mod model;
+mod options;
+mod prove;
+mod report;
+mod search;
+mod solve;
+mod tape;
+
+pub use error::Error;
+pub use model::Model;
+pub use options::{Device, Options};
+pub use prove::Status;
+pub use report::{Enclosure, Outcome};
+pub use solve::{Progress, solve, solve_with};
+
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::OnceLock<Option<f64>> = std::sync::OnceLock::new();
+        VALUE.get_or_init(|| std::env::var(concat!("K_", $name)).ok()?.parse().ok()).unwrap_or($default)
+    }};
 }
+pub(crate) use knob;

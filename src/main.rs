@@ -1,1 +1,5 @@
-fn main() {}
+//! The `boxwood` program.
+
+fn main() {
+    boxwood::cli::main()
+}

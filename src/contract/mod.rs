@@ -18,4 +18,4 @@ pub use gauge::Gauge;
 pub use propagate::Propagator;
 pub use system::{Differentiator, Evaluator, Linearisation, Stopped, System};
 pub use toolbox::{Narrowed, Policy, Toolbox, narrow};
-pub use tools::{Counters, Tally, Tool};
+pub use tools::{Bisection, Counters, Tally, Tool, name_of};

@@ -78,7 +78,7 @@ impl Polytope {
         stopped: &dyn Fn() -> bool,
     ) -> bool {
         let (n, rows) = (slabs.pattern.variables, slabs.pattern.rows.len());
-        let near = crate::knob("NEAR", 0.2);
+        let near = crate::knob!("NEAR", 0.2);
         let mut next = Some((n - 1, 1.0));
         let mut first = true;
         while let Some((variable, sign)) = next.take().filter(|_| !stopped()) {

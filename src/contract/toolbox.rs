@@ -10,7 +10,7 @@ use super::polytope::Polytope;
 use super::propagate::Propagator;
 use super::smear::smear;
 use super::system::{Linearisation, Stopped, System};
-use super::tools::{Counters, Tool};
+use super::tools::{Bisection, Counters, Tool};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
 use crate::knob;
@@ -18,6 +18,7 @@ use crate::knob;
 #[derive(Clone, Debug)]
 pub struct Policy {
     pub tools: Option<Vec<Tool>>,
+    pub bisection: Option<Bisection>,
     pub eps: f64,
     pub timed: bool,
 }
@@ -54,8 +55,8 @@ impl<'s> Toolbox<'s> {
         Self {
             system,
             policy,
-            propagator: Propagator::new(tape, knob("RATIO", 0.8), knob("PASSES", 4.0) as u64),
-            shaver: Propagator::new(tape, knob("SRATIO", 0.9), knob("SPASSES", 6.0) as u64),
+            propagator: Propagator::new(tape, knob!("RATIO", 0.8), knob!("PASSES", 4.0) as u64),
+            shaver: Propagator::new(tape, knob!("SRATIO", 0.9), knob!("SPASSES", 6.0) as u64),
             linear: Linearisation::new(system),
             polytope: Polytope::default(),
             widths: numbers(tape.variables),
@@ -163,7 +164,7 @@ impl<'s> Toolbox<'s> {
             });
         }
         let ripe = self.converging(sides);
-        let slow = |state: &(u8, Portable)| Portable::bits(Portable::splat(knob("SKIP", 0.1)).lt(state.1)) & !ripe;
+        let slow = |state: &(u8, Portable)| Portable::bits(Portable::splat(knob!("SKIP", 0.1)).lt(state.1)) & !ripe;
         if self.has(Tool::Simplex) && self.system.pattern.as_ref().is_some_and(Polytope::fits) {
             self.apply(Tool::Simplex, slow(&state), sides, &mut state, |own, sides, lanes| {
                 let lanes = own.relax(lanes, &mut relaxed) & lanes;
@@ -180,7 +181,7 @@ impl<'s> Toolbox<'s> {
             });
         }
         let shrunk =
-            state.1.lt(Portable::splat(knob("AGAIN", 0.3))) | propagated.lt(Portable::splat(knob("HAGAIN", 1e-3)));
+            state.1.lt(Portable::splat(knob!("AGAIN", 0.3))) | propagated.lt(Portable::splat(knob!("HAGAIN", 1e-3)));
         Narrowed { alive: state.0, again: Portable::bits(shrunk), ripe: ripe | self.converging(sides) }
     }
 
@@ -200,7 +201,7 @@ impl<'s> Toolbox<'s> {
         dispatch!(V => {
             let mut lanes = u8::MAX;
             for (side, before) in cast_slice::<_, Lanes<V>>(sides).iter().zip(cast_slice::<_, V>(&self.blamed_widths)) {
-                lanes &= V::bits(side.extent().le((*before * V::splat(knob("RIPE", 0.1))).max(resolution(*side, self.policy.eps))));
+                lanes &= V::bits(side.extent().le((*before * V::splat(knob!("RIPE", 0.1))).max(resolution(*side, self.policy.eps))));
             }
             lanes
         })
@@ -211,7 +212,7 @@ impl<'s> Toolbox<'s> {
             return false;
         }
         let blame = &self.blame;
-        if knob("SORT", 1.0) > 0.0 {
+        if knob!("SORT", 1.0) > 0.0 {
             self.order.sort_by(|&a, &b| blame[b].0[lane].total_cmp(&blame[a].0[lane]));
         }
         let mut misses = 0.0;
@@ -224,7 +225,7 @@ impl<'s> Toolbox<'s> {
                 return false;
             }
             misses = if self.shaver.side(variable).width() < 0.9 * before { 0.0 } else { misses + 1.0 };
-            if misses >= knob("MISSES", 1e9) {
+            if misses >= knob!("MISSES", 1e9) {
                 break;
             }
         }
@@ -235,6 +236,7 @@ impl<'s> Toolbox<'s> {
     /// After `contract`: the variable, among the first `count`, and the point at which to split the
     /// box in `lane`. `None` if no side is wider than `eps` and can be split.
     pub fn bisection(&self, sides: &[Pack], lane: usize, count: usize, eps: f64, widest: bool) -> Option<(usize, f64)> {
+        let widest = self.policy.bisection.map_or(widest, |rule| rule == Bisection::Widest);
         let mut best = None;
         for (j, side) in sides[..count].iter().map(|side| side.get(lane)).enumerate() {
             if side.width() > eps && side.lo.next_up() < side.hi {

@@ -15,12 +15,22 @@ pub enum Tool {
     Shave,
 }
 
+/// How the side to split is chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Bisection {
+    /// The widest side
+    Widest,
+    /// The side most to blame for the width of the constraints' ranges
+    Smear,
+}
+
 impl Tool {
     pub const COUNT: usize = Self::Shave as usize + 1;
+}
 
-    pub fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
-    }
+/// What a choice is called on the command line.
+pub fn name_of(choice: &impl clap::ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

@@ -4,25 +4,36 @@ mod cluster;
 mod roots;
 mod system;
 
-pub use system::{Shape, Solutions};
+use serde::{Deserialize, Serialize};
+pub use system::Solutions;
 
-use crate::contract::{Policy, Propagator, System, Tool};
+use crate::contract::{Propagator, Stopped, System};
+use crate::error::Error;
 use crate::interval::Interval;
+use crate::model::Problem;
+use crate::options::Options;
+use crate::search::{Goal, Paving};
 
-/// What the user has chosen that bears on how boxes are judged.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub eps: Option<f64>,
-    /// Whether the result lists its boxes, or only counts them.
-    pub listed: bool,
-    pub tools: Option<Vec<Tool>>,
-    pub timed: bool,
+/// What the boxes of a result enclose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    System,
 }
 
-impl Settings {
-    fn policy(&self, eps: f64) -> Policy {
-        Policy { tools: self.tools.clone(), eps, timed: self.timed }
+/// A goal, with what comes before and after its search.
+pub trait Task: Goal {
+    fn kind(&self) -> Kind;
+    fn eps(&self) -> f64;
+    /// Makes a result of what the search found. Once `hurried` answers true, it must soon return.
+    fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving;
+}
+
+pub fn task<'p>(problem: &'p Problem, options: &Options) -> Result<Box<dyn Task + 'p>, Error> {
+    if !problem.objectives.is_empty() || problem.compounds().next().is_some() {
+        return Err(Error::input("only systems of equations and inequalities can be solved"));
     }
+    Ok(Box::new(Solutions::new(problem, options)))
 }
 
 /// The accuracy at which a set of `spread` dimensions takes some ten thousand boxes at most.

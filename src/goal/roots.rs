@@ -84,8 +84,10 @@ impl Solutions<'_> {
     }
 
     fn tightened(&self, mut roots: Vec<Entry>, hurried: Stopped<'_>) -> Vec<Entry> {
-        if let Some(certifier) = (!roots.is_empty() && !hurried()).then(|| Certifier::new(self.problem)) {
-            roots.par_iter_mut().filter(|_| !hurried()).for_each(|(claim, sides)| {
+        // Roots that are only counted need be tight only where that may settle their status.
+        let wanted = |claim: &Claim| (self.listed || claim.status() == Status::Boundary) && !hurried();
+        if let Some(certifier) = roots.iter().any(|root| wanted(&root.0)).then(|| Certifier::new(self.problem)) {
+            roots.par_iter_mut().filter(|root| wanted(&root.0)).for_each(|(claim, sides)| {
                 if let Some((status, tight)) =
                     certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status())
                 {

@@ -1,12 +1,13 @@
 //! The goal of enclosing every solution of equations and inequalities.
 
-use super::Settings;
+use super::{Kind, Task};
 use crate::contract::{Counters, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Toolbox};
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::Problem;
+use crate::options::Options;
 use crate::prove::{self, Claim, Prover};
-use crate::search::{Batch, Goal, Judge, Note, Sink, Stage, lane_of};
+use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
 use crate::tape::Expansion;
 
 /// Without a list of boxes, each thread still keeps this many roots and undecided boxes, to find
@@ -26,7 +27,7 @@ pub struct Solutions<'p> {
     pub system: System,
     pub policy: Policy,
     pub shape: Shape,
-    listed: bool,
+    pub listed: bool,
     /// Interval constants keep a root from shrinking to a point, so every box is worth a proof.
     thick: bool,
 }
@@ -37,7 +38,7 @@ pub fn narrow_width(side: Interval) -> f64 {
 }
 
 impl<'p> Solutions<'p> {
-    pub fn new(problem: &'p Problem, settings: &Settings) -> Self {
+    pub fn new(problem: &'p Problem, options: &Options) -> Self {
         let (atoms, n) = (problem.atoms(), problem.dimension());
         let system = System::new(&problem.graph, n, &atoms, Expansion::Simplified);
         let (shape, spread) = match system.tape.equations {
@@ -46,12 +47,26 @@ impl<'p> Solutions<'p> {
             _ => (Shape::Points, 0),
         };
         let thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
-        let policy = settings.policy(
-            settings
+        let policy = options.policy(
+            options
                 .eps
                 .unwrap_or_else(|| super::default_eps(&system, problem.domain(), spread.max(usize::from(thick)))),
         );
-        Self { problem, system, policy, shape, listed: settings.listed, thick }
+        Self { problem, system, policy, shape, listed: options.boxes, thick }
+    }
+}
+
+impl Task for Solutions<'_> {
+    fn kind(&self) -> Kind {
+        Kind::System
+    }
+
+    fn eps(&self) -> f64 {
+        self.policy.eps
+    }
+
+    fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
+        if self.shape == Shape::Points { self.tidy(&found, hurried) } else { found }
     }
 }
 
@@ -94,7 +109,7 @@ impl Judge for Pruner<'_> {
                 lane,
                 sides.len(),
                 goal.policy.eps,
-                crate::knob("WIDESTVAR", if goal.shape == Shape::Manifold { 1.0 } else { 0.0 }) > 0.0,
+                crate::knob!("WIDESTVAR", if goal.shape == Shape::Manifold { 1.0 } else { 0.0 }) > 0.0,
             );
             // A box that comes back as ripe has failed a proof; `key` says how wide it was then.
             let extent = lane_of(sides, lane).map(Interval::width).fold(0.0, f64::max);

@@ -84,7 +84,7 @@ impl<'s> Prover<'s> {
         let (proving, tightening) = if square {
             (ROOT_STEPS, TIGHTENING_STEPS)
         } else {
-            (crate::knob("SEGSTEPS", SEGMENT_STEPS as f64) as usize, 0)
+            (crate::knob!("SEGSTEPS", SEGMENT_STEPS as f64) as usize, 0)
         };
         let (mut attempt, mut active) = (Attempt::default(), lanes);
         self.enclosures.copy_from_slice(sides);
@@ -120,7 +120,7 @@ impl<'s> Prover<'s> {
                         & Portable::splat(1e-60).lt(region.extent()),
                 );
                 growing |= pivot
-                    & Portable::bits((region.extent() * Portable::splat(crate::knob("GROW", 3.0))).lt(image.extent()));
+                    & Portable::bits((region.extent() * Portable::splat(crate::knob!("GROW", 3.0))).lt(image.extent()));
                 let next = Pack::select(Portable::mask(pivot), *image, sides[j].meet(*region));
                 let next = Pack::select(Portable::mask(attempt.proved), next.meet(*region), next);
                 self.enclosures[j] = Pack::select(Portable::mask(active), next, self.enclosures[j]);
@@ -153,6 +153,6 @@ impl<'s> Prover<'s> {
 
 fn inflated(side: Pack) -> Pack {
     let room = side.magnitude() * Portable::splat(ROUNDING_ROOM.0) + Portable::splat(ROUNDING_ROOM.1);
-    let margin = side.extent() * Portable::splat(crate::knob("GROWTH", GROWTH)) + room;
+    let margin = side.extent() * Portable::splat(crate::knob!("GROWTH", GROWTH)) + room;
     Pack { lo: side.lo - margin, hi: side.hi + margin }
 }

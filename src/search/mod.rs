@@ -6,7 +6,7 @@ mod queue;
 mod worker;
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -21,7 +21,7 @@ use crate::interval::Interval;
 use crate::prove::Claim;
 
 /// How often the caller of `Search::run` is consulted.
-const TICK: Duration = Duration::from_millis(10);
+pub const TICK: Duration = Duration::from_millis(10);
 
 /// What a search is for. It is shared by all threads.
 pub trait Goal: Sync {
@@ -92,15 +92,13 @@ pub struct Search<'g> {
     workers: Vec<Worker<'g>>,
     /// Stop at the first proved solution.
     first: bool,
-    /// CPU time of the workers' threads.
-    nanoseconds: AtomicU64,
 }
 
 impl<'g> Search<'g> {
     pub fn new(goal: &'g dyn Goal, threads: usize, first: bool) -> Self {
         let empty = Queue::new(goal.dimension(), goal.order());
         let workers = (0..threads).map(|_| Worker { judge: None, sink: Sink::new(&empty, goal.dimension()) }).collect();
-        Self { goal, pool: Pool::new(&empty), workers, first, nanoseconds: AtomicU64::new(0) }
+        Self { goal, pool: Pool::new(&empty), workers, first }
     }
 
     /// Adds boxes to search, as equal shares of the whole.
@@ -112,16 +110,15 @@ impl<'g> Search<'g> {
     /// Searches until no box is left, or `tick` breaks off. It can then be run again, and on one
     /// thread goes on exactly as if it had not paused.
     pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Pulse, &Pool) -> ControlFlow<()>) {
-        let (goal, pool, first, nanoseconds) = (self.goal, &self.pool, self.first, &self.nanoseconds);
+        let (goal, pool, first) = (self.goal, &self.pool, self.first);
         let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
         pool.start(self.workers.len());
         threads.in_place_scope(|scope| {
             let _guard = HaltOnPanic(pool);
             for (worker, pulse) in self.workers.iter_mut().zip(&pulses) {
                 scope.spawn(move |_| {
-                    let (_guard, start) = (HaltOnPanic(pool), cpu_time::ThreadTime::now());
+                    let _guard = HaltOnPanic(pool);
                     worker.run(goal, pool, pulse, first);
-                    nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
                 });
             }
             while !pool.wait_for_end(TICK) {
@@ -162,9 +159,5 @@ impl<'g> Search<'g> {
             worker.judge.iter().for_each(|judge| sum.add(&judge.counters()));
         }
         sum
-    }
-
-    pub fn host_seconds(&self) -> f64 {
-        self.nanoseconds.load(Relaxed) as f64 / 1e9
     }
 }

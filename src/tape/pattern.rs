@@ -54,7 +54,7 @@ impl Pattern {
         let mut column: Vec<Option<usize>> = (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
         pattern.width = tape.variables;
         for (block, _) in
-            tape.blocks.iter().zip(readers).filter(|(_, readers)| *readers > 1 && crate::knob("NOISE", 1.0) > 0.0)
+            tape.blocks.iter().zip(readers).filter(|(_, readers)| *readers > 1 && crate::knob!("NOISE", 1.0) > 0.0)
         {
             for register in block.registers.clone().filter(|&k| matches!(tape.step(k), Step::Apply(..))) {
                 column[register] = Some(pattern.width);

@@ -25,13 +25,13 @@ impl Net {
     }
 
     fn simplified(&mut self, mut linear: Linear, depth: u32) -> Linear {
-        if crate::knob("POLY", 1.0) > 0.0 {
+        if crate::knob!("POLY", 1.0) > 0.0 {
             linear = self.gather_polynomials(linear);
         }
-        if crate::knob("WAVE", 1.0) > 0.0 {
+        if crate::knob!("WAVE", 1.0) > 0.0 {
             linear = self.gather_waves(linear);
         }
-        if linear.terms.len() <= LONGEST_FACTORED && depth < DEEPEST_FACTORING && crate::knob("FACTOR", 1.0) > 0.0 {
+        if linear.terms.len() <= LONGEST_FACTORED && depth < DEEPEST_FACTORING && crate::knob!("FACTOR", 1.0) > 0.0 {
             linear = self.factor(linear, depth);
         }
         linear

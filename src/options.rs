@@ -1,0 +1,86 @@
+//! What the user can choose about a search.
+
+use std::time::Duration;
+
+use crate::contract::{Bisection, Policy, Tool};
+use crate::error::Error;
+
+/// Where the search runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// The CPU, joined by any hardware GPU once the search has run for a while.
+    #[default]
+    Auto,
+    /// The CPU alone.
+    Cpu,
+    /// Every hardware GPU, or else a software one. It is an error if there is none.
+    Gpu,
+    /// The adapter with this number in the list of `boxwood devices`.
+    Adapter(usize),
+}
+
+/// How to search. Start from `Options::default()`, and set the fields that you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Where the search runs.
+    pub device: Device,
+    /// A box without a proof is split until no side is wider than this. The default suits the problem.
+    pub eps: Option<f64>,
+    /// CPU threads. The default is one for each core.
+    pub threads: Option<usize>,
+    /// Stops the search after this long.
+    pub timeout: Option<Duration>,
+    /// Stops the search before its boxes need more bytes than this.
+    pub max_memory: u64,
+    /// Stops the search at the first proved solution.
+    pub first: bool,
+    /// Whether the outcome lists its boxes, or only counts them.
+    pub boxes: bool,
+    pub(crate) tools: Option<Vec<Tool>>,
+    pub(crate) bisection: Option<Bisection>,
+    /// Whether each tool is timed.
+    pub(crate) timed: bool,
+    #[cfg(test)]
+    pub(crate) fault: Option<crate::gpu::Fault>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            device: Device::Auto,
+            eps: None,
+            threads: None,
+            timeout: None,
+            max_memory: 1 << 30,
+            first: false,
+            boxes: true,
+            tools: None,
+            bisection: None,
+            timed: false,
+            #[cfg(test)]
+            fault: None,
+        }
+    }
+}
+
+const MOST_THREADS: usize = 1024;
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        for (name, value) in [("eps", self.eps)] {
+            if let Some(value) = value.filter(|value| !(value.is_finite() && *value >= 0.0)) {
+                return Err(Error::input(format!("{name} must be a finite number, zero or more, and not {value}")));
+            }
+        }
+        match self.threads {
+            None | Some(1..=MOST_THREADS) => Ok(()),
+            Some(count) => Err(Error::input(format!("threads must be from 1 to {MOST_THREADS}, and not {count}"))),
+        }
+    }
+
+    pub(crate) fn policy(&self, eps: f64) -> Policy {
+        Policy { tools: self.tools.clone(), bisection: self.bisection, eps, timed: self.timed }
+    }
+}

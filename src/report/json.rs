@@ -1,0 +1,68 @@
+//! Results as JSON, written box by box.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{Head, Outcome};
+use crate::interval::Interval;
+use crate::prove::Status;
+
+/// Raised only with a migration, and a fixture of the old format in `tests/fixtures`.
+pub const FORMAT: u32 = 1;
+
+#[derive(Serialize)]
+struct Front<'o> {
+    format: u32,
+    status: &'static str,
+    counts: BTreeMap<Status, u64>,
+    #[serde(flatten)]
+    head: &'o Head,
+}
+
+struct Bound(f64);
+
+impl Serialize for Bound {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            f64::INFINITY => out.serialize_str("inf"),
+            f64::NEG_INFINITY => out.serialize_str("-inf"),
+            finite => out.serialize_f64(finite),
+        }
+    }
+}
+
+impl Serialize for Interval {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        (Bound(self.lo), Bound(self.hi)).serialize(out)
+    }
+}
+
+#[derive(Serialize)]
+struct Entry<'o> {
+    status: Status,
+    bounds: &'o [Interval],
+    #[serde(skip_serializing_if = "<[usize]>::is_empty")]
+    parameters: &'o [usize],
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    at_edge: bool,
+}
+
+pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    let counts = Status::ALL.into_iter().map(|status| (status, outcome.count(status))).filter(|entry| entry.1 > 0);
+    let status = if outcome.is_complete() { "complete" } else { "stopped" };
+    let front = serde_json::to_vec(&Front { format: FORMAT, status, counts: counts.collect(), head: &outcome.head })?;
+    // The object is left open, for the boxes to follow on a line each.
+    out.write_all(&front[..front.len() - 1])?;
+    if outcome.listed {
+        out.write_all(b",\"boxes\":[")?;
+        for (index, (claim, bounds)) in outcome.paving.iter().enumerate() {
+            out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+            let (status, parameters, at_edge) = (claim.status(), claim.parameters(), claim.at_edge());
+            serde_json::to_writer(&mut *out, &Entry { status, bounds, parameters, at_edge })?;
+        }
+        out.write_all(b"\n]")?;
+    }
+    out.write_all(b"}\n")
+}

@@ -1,0 +1,41 @@
+//! Runs a search from a model to its outcome.
+
+mod run;
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+pub use run::{Hooks, run};
+
+use crate::{Error, Model, Options, Outcome};
+
+/// The state of a running search.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// A rough estimate of the share that is done, from zero to one.
+    pub done: f64,
+    /// Boxes searched so far.
+    pub boxes: u64,
+    /// Boxes proved so far. A root on the border of two boxes may count twice.
+    pub proved: u64,
+    /// Whether a GPU is at work.
+    pub gpu: bool,
+}
+
+/// Encloses every solution of the model.
+pub fn solve(model: &Model, options: &Options) -> Result<Outcome, Error> {
+    solve_with(model, options, |_| ControlFlow::Continue(()))
+}
+
+/// As [`solve`], calling `watch` on this thread about every 10 ms. If it breaks, the search stops,
+/// and the outcome lists what is left as pending.
+pub fn solve_with(
+    model: &Model,
+    options: &Options,
+    mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+) -> Result<Outcome, Error> {
+    run(model, options, Hooks::new(&mut watch))
+}

@@ -1,0 +1,148 @@
+//! One search, with its limits.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+use cpu_time::ThreadTime;
+
+use super::Progress;
+use crate::contract::{Tool, name_of};
+use crate::goal::{self, Task};
+use crate::interval::simd::Level;
+use crate::report::{Head, Recorded, Stats, Stop, UsedDevice};
+use crate::search::{Paving, Pulse, Search, TICK};
+use crate::{Error, Model, Options, Outcome, Status};
+
+/// Making a result of boxes takes up to this many times their own size.
+const MEMORY_FACTOR: u64 = 5;
+/// After a stop, roots are tightened for this long at most.
+const GRACE: Duration = Duration::from_millis(400);
+
+/// How a caller follows a run.
+pub struct Hooks<'h> {
+    pub watch: &'h mut dyn FnMut(&Progress) -> ControlFlow<()>,
+}
+
+impl<'h> Hooks<'h> {
+    pub fn new(watch: &'h mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Self {
+        Self { watch }
+    }
+}
+
+struct Run<'r, 'h> {
+    model: &'r Model,
+    options: &'r Options,
+    task: &'r dyn Task,
+    threads: &'r rayon::ThreadPool,
+    hooks: Hooks<'h>,
+    start: (Instant, ThreadTime),
+    progress: Progress,
+    stop: Option<(Stop, Instant)>,
+}
+
+pub fn run(model: &Model, options: &Options, hooks: Hooks<'_>) -> Result<Outcome, Error> {
+    options.validate()?;
+    let start = (Instant::now(), ThreadTime::now());
+    let count = options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(count).build();
+    let threads = &threads.map_err(|error| Error::machine(format!("cannot start {count} threads: {error}")))?;
+    let task = &*goal::task(&model.problem, options)?;
+    let mut run = Run { model, options, task, threads, hooks, start, progress: Progress::default(), stop: None };
+    let mut search = Search::new(task, count, options.first);
+    search.seed([&model.problem.domain()[..]].into_iter());
+    search.run(threads, |pulse, _| run.tick(pulse));
+    if !search.is_over() {
+        run.halt(Stop::First);
+    }
+    Ok(run.outcome(&search))
+}
+
+impl Run<'_, '_> {
+    fn halt(&mut self, reason: Stop) {
+        self.stop.get_or_insert((reason, Instant::now()));
+    }
+
+    /// Consults the caller and the clock.
+    fn watch(&mut self) {
+        self.progress.elapsed = self.start.0.elapsed();
+        if (self.hooks.watch)(&self.progress).is_break() {
+            self.halt(Stop::Interrupted);
+        }
+        if self.options.timeout.is_some_and(|limit| self.progress.elapsed >= limit) {
+            self.halt(Stop::Timeout);
+        }
+    }
+
+    fn tick(&mut self, pulse: Pulse) -> ControlFlow<()> {
+        let done = (1.0 - pulse.share).clamp(self.progress.done, 1.0);
+        self.progress = Progress { done, boxes: pulse.boxes, proved: pulse.proved, ..self.progress };
+        self.watch();
+        if pulse.bytes as u64 * MEMORY_FACTOR > self.options.max_memory {
+            self.halt(Stop::Memory);
+        }
+        if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// Has the goal make its result, on the search's threads, while this one keeps watch.
+    fn conclude(&mut self, found: Paving) -> Paving {
+        let (task, listed, hurried) = (self.task, self.options.boxes, &AtomicBool::new(false));
+        let ((sender, receiver), mut result) = (mpsc::channel(), Paving::default());
+        self.threads.in_place_scope(|scope| {
+            scope.spawn(move |_| {
+                let mut paving = task.conclude(found, &|| hurried.load(Relaxed));
+                if !listed {
+                    paving.unlist();
+                }
+                _ = sender.send(paving.sorted());
+            });
+            loop {
+                match receiver.recv_timeout(TICK) {
+                    Ok(paving) => break result = paving,
+                    // The scope passes the thread's panic on.
+                    Err(RecvTimeoutError::Disconnected) => break,
+                    Err(RecvTimeoutError::Timeout) => self.watch(),
+                }
+                hurried.store(self.stop.is_some_and(|(_, since)| since.elapsed() > GRACE), Relaxed);
+            }
+        });
+        result
+    }
+
+    fn outcome(&mut self, search: &Search<'_>) -> Outcome {
+        let mut found = Paving::new(self.task.dimension());
+        search.collect(&mut found);
+        let paving = self.conclude(found);
+        let (options, counters) = (self.options, search.counters());
+        let used =
+            Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| options.timed && tally.calls > 0);
+        let pooled: Duration = self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum();
+        let stats = Stats {
+            seconds: self.start.0.elapsed().as_secs_f64(),
+            boxes: counters.boxes,
+            bisections: counters.bisections,
+            gpu_boxes: counters.gpu_boxes,
+            host_seconds: (pooled + self.start.1.elapsed()).as_secs_f64(),
+            compile_seconds: 0.0,
+            gradients: counters.gradients,
+            preconditioners: counters.preconditioners,
+            tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),
+        };
+        let head = Head {
+            stop: self.stop.map(|(reason, _)| reason).filter(|_| paving.count(Status::Pending) > 0),
+            kind: self.task.kind(),
+            fingerprint: self.model.fingerprint.clone(),
+            options: Recorded {
+                eps: self.task.eps(),
+                tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
+                bisect: options.bisection.as_ref().map(name_of),
+            },
+            variables: self.model.variables().to_vec(),
+            device: UsedDevice { kind: "cpu".to_owned(), name: Level::chosen().name() },
+            stats,
+        };
+        Outcome { head, paving, listed: options.boxes, warnings: Vec::new() }
+    }
+}
