@@ -21,6 +21,7 @@ pub mod cli;
 mod contract;
 mod error;
 mod goal;
+mod gpu;
 mod interval;
 mod model;
 mod options;

@@ -25,6 +25,8 @@ pub struct Arguments {
 pub enum Command {
     /// Solve whatever a model states
     Solve(Box<Solve>),
+/// List the adapters, with the outcome of each one's self-test
+Devices,
 }
 
 #[derive(Args)]

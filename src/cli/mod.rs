@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod devices;
 mod solve;
 
 use std::io::{self, BufWriter, StdoutLock, Write};
@@ -8,7 +9,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use arguments::{Arguments, Command};
 use clap::Parser;
 
-use crate::Error;
+use crate::{Error, gpu};
 
 /// The exit statuses.
 const FINISHED: i32 = 0;
@@ -18,8 +19,12 @@ const STOPPED: i32 = 3;
 
 /// Runs the program, and ends the process.
 pub fn main() -> ! {
-    std::panic::set_hook(Box::new(|panic| remark("error", &format!("a fault in boxwood; please report it: {panic}"))));
-    let command = Arguments::parse().command;
+    std::panic::set_hook(Box::new(|panic| {
+        if std::thread::current().name() != Some(gpu::THREAD) {
+            remark("error", &format!("a fault in boxwood; please report it: {panic}"));
+        }
+    }));
+let command = Arguments::parse().command;
     let status = match std::panic::catch_unwind(|| dispatch(command)) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {
@@ -35,6 +40,7 @@ pub fn main() -> ! {
 fn dispatch(command: Command) -> Result<i32, Error> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
+Command::Devices => devices::run(),
     }
 }
 
@@ -52,4 +58,12 @@ fn print(write: impl FnOnce(&mut BufWriter<StdoutLock<'_>>) -> io::Result<()>) -
         }
         _ => Ok(()),
     }
+}
+
+fn on_driver_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned()).stack_size(64 << 20).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| Error::machine(format!("cannot start a thread: {error}")))?;
+        thread.join().map_err(|_| Error::machine("a graphics driver failed"))
+    })
 }

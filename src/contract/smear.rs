@@ -10,7 +10,7 @@ use crate::tape::{Step, Tape};
 pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
     let (zero, one) = (A::Real::splat(0.0), A::Real::splat(1.0));
     let (limit, floor) = (A::Real::splat(A::Real::LIMIT), A::Real::splat(A::Real::FLOOR));
-    blame.fill(zero);
+    
     for block in tape.blocks.iter().rev() {
         if let Some(range) = block.range {
             // An inequality that holds throughout has nothing to blame.
@@ -18,7 +18,7 @@ pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
             let value = registers[block.root()];
             let idle = A::constant(range.outer).lower().below(value) | A::constant(range.outer).lo().le(-limit);
             let idle = idle & (value.below(A::constant(range.outer).upper()) | limit.le(A::constant(range.outer).hi()));
-            blame[block.root()] = if slack { A::Real::select(idle, zero, one) } else { one };
+            blame[block.root()] = blame[block.root()] + if slack { A::Real::select(idle, zero, one) } else { one } * A::Real::splat(crate::knob!("BW", 1.0));
         }
         for register in block.registers.clone().rev() {
             let own = blame[register];
@@ -57,4 +57,54 @@ pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
             }
         }
     }
+}
+
+/// Sets each step's blame to its share in the error of the constraints' linear relaxation, each of
+/// which has one unit. `lines` is as `Slabs::relax` left it, and `errors` has a place for each register.
+#[inline(always)]
+pub fn blame_curvature<R: Real>(tape: &Tape, lines: &[[R; 6]], errors: &mut [R], blame: &mut [R]) {
+    let (zero, limit) = (R::splat(0.0), R::splat(R::LIMIT));
+    errors[..tape.variables].fill(zero);
+    for register in tape.variables..tape.registers() {
+        let mut error = zero;
+        match tape.step(register) {
+            Step::Constant(_) => {}
+            Step::Sum { terms, .. } => {
+                for term in &tape.terms[terms.clone()] {
+                    error = errors[term.register].mul_add(term.weight.as_real::<R>().0.abs(), error);
+                }
+            }
+            Step::Apply(op, arguments) => {
+                error = lines[register][4];
+                for i in 0..op.arity() {
+                    error = errors[arguments[i] as usize].mul_add(lines[register][i].abs(), error);
+                }
+            }
+        }
+        errors[register] = error.min(limit);
+    }
+    blame.fill(zero);
+    for &row in &tape.rows {
+        let root = tape.blocks[row].root();
+        blame[root] = R::splat(crate::knob!("BC", 0.0)) / errors[root].max(R::splat(R::FLOOR));
+    }
+    // On the way down, `blame` holds the blame for each unit of a step's error.
+    for register in (tape.variables..tape.registers()).rev() {
+        let rate = std::mem::replace(&mut blame[register], zero).min(limit);
+        match tape.step(register) {
+            Step::Constant(_) => {}
+            Step::Sum { terms, .. } => {
+                for term in &tape.terms[terms.clone()] {
+                    blame[term.register] = rate.mul_add(term.weight.as_real::<R>().0.abs(), blame[term.register]);
+                }
+            }
+            Step::Apply(op, arguments) => {
+                for i in 0..op.arity() {
+                    blame[arguments[i] as usize] = rate.mul_add(lines[register][i].abs(), blame[arguments[i] as usize]);
+                }
+                blame[register] = (rate * lines[register][4]).min(R::splat(tape.rows.len() as f64));
+            }
+        }
+    }
+    blame[..tape.variables].fill(zero);
 }

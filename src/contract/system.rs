@@ -156,6 +156,14 @@ impl<'s> Linearisation<'s> {
         })
     }
 
+    /// After `relax`: see `smear::blame_curvature`.
+    pub fn blame(&mut self, blame: &mut [Portable]) {
+        dispatch!(V => {
+            let (errors, lines) = cast_slice_mut::<_, V>(&mut self.scratch).split_at_mut(self.tape.registers());
+            super::smear::blame_curvature(self.tape, lines.as_chunks().0, errors, cast_slice_mut(blame));
+        });
+    }
+
     /// See `Slabs::mean_value`. The slabs mean nothing in the lanes in which `slopes` is not valid.
     pub fn mean_value(&mut self, rows: usize, sides: &[Pack], slopes: &Differentiator<'_>) {
         self.cost += slopes.cost();

@@ -151,7 +151,7 @@ impl<'s> Toolbox<'s> {
         }
         let propagated = std::mem::replace(&mut state.1, whole);
         self.blamed_widths.copy_from_slice(&self.widths);
-        dispatch!(V => smear::<Lanes<V>>(tape, cast_slice(&self.propagator.registers), cast_slice_mut(&mut self.blame)));
+        
 
         let mut relaxed = false;
         if self.has(Tool::Affine) && tape.equations > 0 {
@@ -163,7 +163,8 @@ impl<'s> Toolbox<'s> {
                 narrow(sides, &linear.images, lanes & !empty)
             });
         }
-        let ripe = self.converging(sides);
+        match &mut self.linear { Some(linear) if relaxed => linear.blame(&mut self.blame), _ => self.blame.fill(Portable::default()) }
+dispatch!(V => smear::<Lanes<V>>(tape, cast_slice(&self.propagator.registers), cast_slice_mut(&mut self.blame)));let ripe = self.converging(sides);
         let slow = |state: &(u8, Portable)| Portable::bits(Portable::splat(knob!("SKIP", 0.1)).lt(state.1)) & !ripe;
         if self.has(Tool::Simplex) && self.system.pattern.as_ref().is_some_and(Polytope::fits) {
             self.apply(Tool::Simplex, slow(&state), sides, &mut state, |own, sides, lanes| {
@@ -244,7 +245,7 @@ impl<'s> Toolbox<'s> {
                 let score = if widest || !side.is_bounded() {
                     width
                 } else {
-                    (self.blame[j].0[lane] + 1e-30) * width / self.blamed_widths[j].0[lane]
+                    (self.blame[j].0[lane] + knob!("B0", 1e-30)) * width / self.blamed_widths[j].0[lane] * (if knob!("BREL", 0.0) > 0.0 { width / side.magnitude().max(1.0) } else { width }).powf(knob!("BA", 0.0))
                 };
                 if best.is_none_or(|(_, most, _)| score > most) {
                     best = Some((j, score, side));

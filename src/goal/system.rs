@@ -5,6 +5,7 @@ use crate::contract::{Counters, Evaluator, Gauge, Narrowed, Policy, Stopped, Sys
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::Problem;
+use crate::gpu::Offload;
 use crate::options::Options;
 use crate::prove::{self, Claim, Prover};
 use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
@@ -73,6 +74,12 @@ impl Task for Solutions<'_> {
 impl Goal for Solutions<'_> {
     fn dimension(&self) -> usize {
         self.problem.dimension()
+    }
+
+    /// Only the host can tell when a piece of a curve or a region needs no more splitting.
+    fn offload(&self) -> Offload<'_> {
+        let splittable = if self.shape == Shape::Points && !self.thick { self.dimension() } else { 0 };
+        Offload { system: &self.system, policy: &self.policy, splittable }
     }
 
     fn judge(&self) -> Box<dyn Judge + '_> {

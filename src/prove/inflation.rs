@@ -88,7 +88,10 @@ impl<'s> Prover<'s> {
         };
         let (mut attempt, mut active) = (Attempt::default(), lanes);
         self.enclosures.copy_from_slice(sides);
-        self.pivots.fill(if square { u8::MAX } else { 0 });
+        // Until the pivots are known, only a side that is too thin to be seen as one is inflated.
+        for (pivots, side) in self.pivots.iter_mut().zip(sides) {
+            *pivots = if square { u8::MAX } else { Portable::bits(side.extent().lt(rounding_room(*side))) };
+        }
         for step in 0..proving + tightening {
             active &= if step < proving { u8::MAX } else { attempt.proved };
             if active == 0 || stopped() {
@@ -151,8 +154,11 @@ impl<'s> Prover<'s> {
     }
 }
 
+fn rounding_room(side: Pack) -> Portable {
+    side.magnitude() * Portable::splat(ROUNDING_ROOM.0) + Portable::splat(ROUNDING_ROOM.1)
+}
+
 fn inflated(side: Pack) -> Pack {
-    let room = side.magnitude() * Portable::splat(ROUNDING_ROOM.0) + Portable::splat(ROUNDING_ROOM.1);
-    let margin = side.extent() * Portable::splat(crate::knob!("GROWTH", GROWTH)) + room;
+let margin = side.extent() * Portable::splat(crate::knob!("GROWTH", GROWTH)) + rounding_room(side);
     Pack { lo: side.lo - margin, hi: side.hi + margin }
 }

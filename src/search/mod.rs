@@ -1,5 +1,7 @@
 //! The one branch-and-prune loop. A goal says how a box is judged; the rest is here.
 
+mod audit;
+mod device;
 mod paving;
 mod pool;
 mod queue;
@@ -7,9 +9,11 @@ mod worker;
 
 use std::ops::ControlFlow;
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use device::DeviceWorker;
 pub use paving::Paving;
 pub use pool::Pool;
 pub use queue::{Batch, Note, Order, Queue, Stage, lane_of};
@@ -17,6 +21,7 @@ pub use worker::Sink;
 use worker::Worker;
 
 use crate::contract::{Counters, Stopped};
+use crate::gpu::{self, Engine, Offload};
 use crate::interval::Interval;
 use crate::prove::Claim;
 
@@ -31,6 +36,11 @@ pub trait Goal: Sync {
         Order::DepthFirst
     }
     fn judge(&self) -> Box<dyn Judge + '_>;
+    fn offload(&self) -> Offload<'_>;
+    /// Narrows a waiting box by what has been learnt since it was made. False if nothing is left.
+    fn refresh(&self, _sides: &mut [Interval]) -> bool {
+        true
+    }
 }
 
 /// One thread's tools for a goal.
@@ -90,6 +100,7 @@ pub struct Search<'g> {
     goal: &'g dyn Goal,
     pub pool: Pool,
     workers: Vec<Worker<'g>>,
+ pub devices: Vec<DeviceWorker>,
     /// Stop at the first proved solution.
     first: bool,
 }
@@ -98,7 +109,7 @@ impl<'g> Search<'g> {
     pub fn new(goal: &'g dyn Goal, threads: usize, first: bool) -> Self {
         let empty = Queue::new(goal.dimension(), goal.order());
         let workers = (0..threads).map(|_| Worker { judge: None, sink: Sink::new(&empty, goal.dimension()) }).collect();
-        Self { goal, pool: Pool::new(&empty), workers, first }
+        Self { goal, pool: Pool::new(&empty), workers, devices: Vec::new(), first }
     }
 
     /// Adds boxes to search, as equal shares of the whole.
@@ -107,14 +118,28 @@ impl<'g> Search<'g> {
         self.pool.update(|stock| boxes.for_each(|sides| stock.push(sides, note)));
     }
 
+    /// A software adapter runs on the cores that the workers would use, so they leave it the open boxes.
+    pub fn attach(&mut self, engine: Engine) {
+        self.pool.exclusive.store(engine.context.identity.software, Relaxed);
+        self.devices.push(DeviceWorker::new(engine));
+    }
+
     /// Searches until no box is left, or `tick` breaks off. It can then be run again, and on one
     /// thread goes on exactly as if it had not paused.
     pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Pulse, &Pool) -> ControlFlow<()>) {
         let (goal, pool, first) = (self.goal, &self.pool, self.first);
         let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
-        pool.start(self.workers.len());
-        threads.in_place_scope(|scope| {
+        let devices: Vec<_> = self.devices.iter_mut().filter(|device| device.trouble.is_none()).collect();
+        pool.start(self.workers.len() + devices.len());
+        std::thread::scope(|drivers| threads.in_place_scope(|scope| {
             let _guard = HaltOnPanic(pool);
+            for device in devices {
+                let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned());
+                if thread.spawn_scoped(drivers, move || device.run(goal, pool)).is_err() {
+                    pool.exclusive.store(false, Relaxed);
+                    pool.resign();
+                }
+            }
             for (worker, pulse) in self.workers.iter_mut().zip(&pulses) {
                 scope.spawn(move |_| {
                     let _guard = HaltOnPanic(pool);
@@ -127,13 +152,13 @@ impl<'g> Search<'g> {
                 let (bytes, least_key) = (stock.open.bytes() + stock.reserved.bytes(), stock.open.least_key());
                 drop(stock);
                 let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
-                if tick(pulses.fold(Pulse { waiting, share, bytes, least_key, ..Pulse::NONE }, Pulse::plus), pool)
+                if tick(pulses.fold(Pulse { boxes: pool.device_boxes.load(Relaxed), waiting, share, bytes, least_key, ..Pulse::NONE }, Pulse::plus), pool)
                     .is_break()
                 {
                     pool.halt();
                 }
             }
-        });
+        }));
     }
 
     pub fn is_over(&self) -> bool {
@@ -154,6 +179,7 @@ impl<'g> Search<'g> {
 
     pub fn counters(&self) -> Counters {
         let mut sum = Counters::default();
+self.devices.iter().for_each(|device| sum.add(&device.counters));
         for worker in &self.workers {
             sum.add(&worker.sink.counters);
             worker.judge.iter().for_each(|judge| sum.add(&judge.counters()));

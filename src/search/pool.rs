@@ -1,6 +1,6 @@
 //! The boxes that no worker holds, and the rule by which a search ends.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -19,8 +19,12 @@ pub struct Stock {
 }
 
 impl Stock {
+    pub fn new(empty: &Queue) -> Self {
+        Self { open: empty.emptied(), reserved: empty.emptied(), busy: 0 }
+    }
+
     pub fn push(&mut self, sides: &[Interval], note: Note) {
-        if note.stage == Stage::Open { &mut self.open } else { &mut self.reserved }.push(sides, note);
+        if note.stage == Stage::Open && !note.beyond_f32 { &mut self.open } else { &mut self.reserved }.push(sides, note);
     }
 
     pub fn len(&self) -> usize {
@@ -43,18 +47,20 @@ pub struct Pool {
     halted: AtomicBool,
     /// Open boxes are left to the devices.
     pub exclusive: AtomicBool,
+ pub device_boxes: AtomicU64,
 }
 
 impl Pool {
     pub fn new(empty: &Queue) -> Self {
         Self {
-            stock: Mutex::new(Stock { open: empty.emptied(), reserved: empty.emptied(), busy: 0 }),
+            stock: Mutex::new(Stock::new(empty)),
             changed: Condvar::new(),
             ended: Condvar::new(),
             hungry: AtomicUsize::new(0),
             requested: AtomicBool::new(false),
             halted: AtomicBool::new(false),
             exclusive: AtomicBool::new(false),
+ device_boxes: AtomicU64::new(0),
         }
     }
 
@@ -92,7 +98,8 @@ impl Pool {
     }
 
     /// For a busy worker that has run out: waits until `take` gets boxes. False if none will come.
-    pub fn refill(&self, mut take: impl FnMut(&mut Stock) -> bool) -> bool {
+    /// Other workers give up some of theirs for one that is `hungry`.
+    pub fn refill(&self, hungry: bool, mut take: impl FnMut(&mut Stock) -> bool) -> bool {
         let mut stock = self.lock();
         stock.busy -= 1;
         while !self.is_halted() && !stock.is_over() {
@@ -100,13 +107,19 @@ impl Pool {
                 stock.busy += 1;
                 return true;
             }
-            self.hungry.fetch_add(1, Relaxed);
+            self.hungry.fetch_add(hungry.into(), Relaxed);
             stock = self.changed.wait(stock).unwrap_or_else(PoisonError::into_inner);
-            self.hungry.fetch_sub(1, Relaxed);
+            self.hungry.fetch_sub(hungry.into(), Relaxed);
         }
         self.changed.notify_all();
         self.ended.notify_all();
         false
+    }
+
+    /// For a busy worker that holds no boxes, and will take no more.
+    pub fn resign(&self) {
+        self.update(|stock| stock.busy -= 1);
+        self.ended.notify_all();
     }
 
     /// A CPU worker's part of the stock.
@@ -115,6 +128,10 @@ impl Pool {
         let source = if open { &mut stock.open } else { &mut stock.reserved };
         let count = source.len().div_ceil(self.hungry.load(Relaxed) + 1).min(LARGEST_GIFT);
         source.transfer(queue, count);
+        if count > 0 && !open {
+            // A device may be waiting for the CPU to catch up.
+            self.changed.notify_all();
+        }
         count > 0
     }
 

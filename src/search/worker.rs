@@ -7,7 +7,7 @@ use super::paving::Paving;
 use super::pool::Pool;
 use super::queue::{Batch, Note, Order, Queue, Stage, lane_of};
 use super::{Goal, Judge, Pulse};
-use crate::contract::Counters;
+use crate::contract::{Counters, Stopped};
 use crate::interval::simd::LANES;
 use crate::interval::{Interval, Pack};
 use crate::prove::Claim;
@@ -42,7 +42,7 @@ impl Sink {
     pub fn requeue(&mut self, sides: &[Pack], lane: usize, note: Note) -> &mut [Interval] {
         let queue = match note.stage {
             Stage::Ripe => &mut self.ripe,
-            Stage::Open if self.exporting => &mut self.outbox,
+            Stage::Open if self.exporting && !note.beyond_f32 => &mut self.outbox,
             _ => &mut self.queue,
         };
         let copy = queue.reserve(note);
@@ -66,6 +66,22 @@ impl Sink {
     /// Records a box; or, unless it is to be `listed`, only counts it.
     pub fn report(&mut self, claim: &Claim, sides: impl IntoIterator<Item = Interval>, listed: bool) {
         if listed { self.found.push(claim, sides) } else { self.found.tally(claim) }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.queue.is_empty() && self.ripe.is_empty()
+    }
+
+    /// Has one batch judged. Ripe boxes wait until they fill one, unless proofs are wanted `early`.
+    pub fn round(&mut self, judge: &mut dyn Judge, batch: &mut Batch, early: bool, stopped: Stopped<'_>) {
+        if self.ripe.len() >= if early || self.queue.is_empty() { 1 } else { LANES } {
+            batch.fill(&mut self.ripe);
+            judge.prove(batch, self, stopped);
+        } else {
+            batch.fill(&mut self.queue);
+            self.counters.boxes += u64::from(batch.lanes.count_ones());
+            judge.judge(batch, self, stopped);
+        }
     }
 
     pub fn queues(&self) -> [&Queue; 3] {
@@ -98,27 +114,19 @@ impl<'g> Worker<'g> {
         let (mut batch, sink) = (Batch::new(goal.dimension()), &mut self.sink);
         let publish = |sink: &Sink| *pulse.lock().unwrap_or_else(PoisonError::into_inner) = sink.pulse();
         for round in 0u64.. {
-            let idle = sink.queue.is_empty() && sink.ripe.is_empty();
+            let idle = sink.is_idle();
             if sink.outbox.len() >= if idle { 1 } else { OUTBOX } {
                 pool.update(|stock| sink.outbox.transfer(&mut stock.open, usize::MAX));
             }
-            if idle || round % 16 == 0 {
+            if idle || round % 16 == 0 || goal.dimension() > 50 {
                 publish(sink);
             }
-            if pool.is_halted() || (idle && !pool.refill(|stock| pool.take_for_host(stock, &mut sink.queue))) {
+            if pool.is_halted() || (idle && !pool.refill(true, |stock| pool.take_for_host(stock, &mut sink.queue))) {
                 break;
             }
             sink.exporting = pool.exclusive.load(Relaxed);
-            let proving = sink.ripe.len() >= if first || sink.queue.is_empty() { 1 } else { LANES };
-            batch.fill(if proving { &mut sink.ripe } else { &mut sink.queue });
-            let judge = self.judge.get_or_insert_with(|| goal.judge());
-            if proving {
-                judge.prove(&mut batch, sink, &|| pool.is_halted());
-            } else {
-                sink.counters.boxes += u64::from(batch.lanes.count_ones());
-                judge.judge(&mut batch, sink, &|| pool.is_halted());
-            }
-            if first && sink.found.solved() {
+            sink.round(&mut **self.judge.get_or_insert_with(|| goal.judge()), &mut batch, first, &|| pool.is_halted());
+if first && sink.found.solved() {
                 pool.halt();
             }
             pool.share(&mut sink.queue);

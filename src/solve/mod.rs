@@ -1,5 +1,6 @@
 //! Runs a search from a model to its outcome.
 
+mod gpus;
 mod run;
 
 use std::ops::ControlFlow;

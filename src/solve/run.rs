@@ -9,12 +9,13 @@ use clap::ValueEnum;
 use cpu_time::ThreadTime;
 
 use super::Progress;
+use super::gpus::{Gpus, used_device};
 use crate::contract::{Tool, name_of};
 use crate::goal::{self, Task};
-use crate::interval::simd::Level;
-use crate::report::{Head, Recorded, Stats, Stop, UsedDevice};
+
+use crate::report::{Head, Recorded, Stats, Stop};
 use crate::search::{Paving, Pulse, Search, TICK};
-use crate::{Error, Model, Options, Outcome, Status};
+use crate::{Device, Error, Model, Options, Outcome, Status};
 
 /// Making a result of boxes takes up to this many times their own size.
 const MEMORY_FACTOR: u64 = 5;
@@ -40,6 +41,7 @@ struct Run<'r, 'h> {
     hooks: Hooks<'h>,
     start: (Instant, ThreadTime),
     progress: Progress,
+ gpus: Gpus,
     stop: Option<(Stop, Instant)>,
 }
 
@@ -50,17 +52,43 @@ pub fn run(model: &Model, options: &Options, hooks: Hooks<'_>) -> Result<Outcome
     let threads = rayon::ThreadPoolBuilder::new().num_threads(count).build();
     let threads = &threads.map_err(|error| Error::machine(format!("cannot start {count} threads: {error}")))?;
     let task = &*goal::task(&model.problem, options)?;
-    let mut run = Run { model, options, task, threads, hooks, start, progress: Progress::default(), stop: None };
-    let mut search = Search::new(task, count, options.first);
-    search.seed([&model.problem.domain()[..]].into_iter());
-    search.run(threads, |pulse, _| run.tick(pulse));
-    if !search.is_over() {
-        run.halt(Stop::First);
+    let (progress, gpus) = (Progress::default(), Gpus::default());
+    let mut run = Run { model, options, task, threads, hooks, start, progress, gpus, stop: None };
+    run.await_gpus()?;
+    let mut search = run.begin();
+    while run.stop.is_none() && !search.is_over() {
+        run.gpus.arrived.drain(..).for_each(|engine| search.attach(engine));
+        run.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
+        search.run(threads, |pulse, _| run.tick(pulse));
+        if search.devices.iter().any(|device| device.caught) {
+            run.gpus.warnings = run.gpus.warnings(&search);
+            search = run.begin();
+        } else if options.first && search.is_solved() {
+            run.halt(Stop::First);
+        }
     }
     Ok(run.outcome(&search))
 }
 
-impl Run<'_, '_> {
+impl<'r> Run<'r, '_> {
+    fn begin(&self) -> Search<'r> {
+        let mut search = Search::new(self.task, self.threads.current_num_threads(), self.options.first);
+        search.seed([&self.model.problem.domain()[..]].into_iter());
+        search
+    }
+
+    /// A GPU that was asked for by name is made ready before the search.
+    fn await_gpus(&mut self) -> Result<(), Error> {
+        if matches!(self.options.device, Device::Gpu | Device::Adapter(_)) {
+            self.gpus.start(self.task, self.options);
+        }
+        while self.gpus.is_starting() && self.stop.is_none() {
+            self.gpus.poll(TICK)?;
+            self.watch();
+        }
+        Ok(())
+    }
+
     fn halt(&mut self, reason: Stop) {
         self.stop.get_or_insert((reason, Instant::now()));
     }
@@ -83,7 +111,10 @@ impl Run<'_, '_> {
         if pulse.bytes as u64 * MEMORY_FACTOR > self.options.max_memory {
             self.halt(Stop::Memory);
         }
-        if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        self.gpus.start_if_worthwhile(self.task, self.options, self.progress.elapsed, &pulse);
+        // Under `auto`, a missing adapter is no error.
+        _ = self.gpus.poll(Duration::ZERO);
+        if self.stop.is_some() || !self.gpus.arrived.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     /// Has the goal make its result, on the search's threads, while this one keeps watch.
@@ -119,13 +150,14 @@ impl Run<'_, '_> {
         let used =
             Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| options.timed && tally.calls > 0);
         let pooled: Duration = self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum();
-        let stats = Stats {
+        let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
+let stats = Stats {
             seconds: self.start.0.elapsed().as_secs_f64(),
             boxes: counters.boxes,
             bisections: counters.bisections,
             gpu_boxes: counters.gpu_boxes,
-            host_seconds: (pooled + self.start.1.elapsed()).as_secs_f64(),
-            compile_seconds: 0.0,
+            host_seconds: (pooled + driving + self.start.1.elapsed()).as_secs_f64(),
+            compile_seconds: search.devices.iter().map(|device| device.engine.ready_after).max().unwrap_or_default().as_secs_f64(),
             gradients: counters.gradients,
             preconditioners: counters.preconditioners,
             tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),
@@ -140,9 +172,9 @@ impl Run<'_, '_> {
                 bisect: options.bisection.as_ref().map(name_of),
             },
             variables: self.model.variables().to_vec(),
-            device: UsedDevice { kind: "cpu".to_owned(), name: Level::chosen().name() },
+            device: used_device(search),
             stats,
         };
-        Outcome { head, paving, listed: options.boxes, warnings: Vec::new() }
+        Outcome { head, paving, listed: options.boxes, warnings: self.gpus.warnings(search) }
     }
 }

@@ -13,7 +13,7 @@ use crate::model::{Graph, Id};
 const LARGEST_SHIFT: f64 = 1e3;
 /// Factoring is quadratic in the length of a sum, and recurses.
 const LONGEST_FACTORED: usize = 200;
-const DEEPEST_FACTORING: u32 = 8;
+const DEEPEST_FACTORING: u32 = 200;
 const SHORTEST_COMMON_SUM: usize = 3;
 
 /// The coefficients of a base's first three powers.
@@ -21,7 +21,31 @@ type Cubic = [Id; 3];
 
 impl Net {
     pub fn simplify(&mut self, linear: Linear) -> Linear {
+        let linear = self.gather_reciprocals(linear);
         self.simplified(linear, 0)
+    }
+
+    /// Writes quotients `c / x^k` of one base as `c (1 / x)^k`, which can be factored. Near the
+    /// pole they would otherwise overflow, with opposite signs.
+    fn gather_reciprocals(&mut self, mut linear: Linear) -> Linear {
+        let mut groups = BTreeMap::<Key, Vec<(usize, Id, u32)>>::new();
+        for (place, &(key, _)) in linear.terms.iter().enumerate() {
+            if let Part::Apply(Op::Div, [top, bottom, _]) = *self.part(key)
+                && let Part::Constant(top) = *self.part(top)
+                && let [(base, power)] = self.factors(bottom)[..]
+            {
+                groups.entry(base).or_default().push((place, top, power));
+            }
+        }
+        for (base, quotients) in groups.into_iter().filter(|(_, quotients)| quotients.len() > 1) {
+            let one = self.intern(Part::Constant(Graph::ONE));
+            let reciprocal = self.apply(Op::Div, one, Some(base));
+            for (place, top, power) in quotients {
+                let key = self.product(vec![(reciprocal, power)]).unwrap_or(one);
+                linear.terms[place] = (key, self.graph.mul(linear.terms[place].1, top));
+            }
+        }
+        self.collect(linear)
     }
 
     fn simplified(&mut self, mut linear: Linear, depth: u32) -> Linear {

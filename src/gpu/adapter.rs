@@ -1,0 +1,52 @@
+//! The adapters of this machine.
+
+use serde::{Deserialize, Serialize};
+
+use super::guarded;
+use crate::error::printable;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Identity {
+    pub name: String,
+    /// The PCI identifier.
+    pub vendor: u32,
+    pub backend: String,
+    pub driver: String,
+    pub version: String,
+    /// Whether it runs on the CPU.
+    pub software: bool,
+}
+
+#[derive(Clone)]
+pub struct Adapter {
+    pub identity: Identity,
+    pub(super) handle: wgpu::Adapter,
+}
+
+/// Every adapter that can run compute kernels, the most promising first. Honours `WGPU_BACKEND`.
+pub fn adapters() -> Vec<Adapter> {
+    let found = guarded(|| {
+        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        let backends = descriptor.backends;
+        Ok(pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends)))
+    });
+    let mut found = found.unwrap_or_default();
+    found.retain(|handle| handle.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
+    found.sort_by_key(|handle| {
+        let (info, kind) = (handle.get_info(), |kind| handle.get_info().device_type == kind);
+        (kind(wgpu::DeviceType::Cpu), info.backend == wgpu::Backend::Gl, !kind(wgpu::DeviceType::DiscreteGpu))
+    });
+    let adapter = |handle: wgpu::Adapter| {
+        let info = handle.get_info();
+        let identity = Identity {
+            name: printable(&info.name),
+            vendor: info.vendor,
+            backend: info.backend.to_string(),
+            driver: printable(&info.driver),
+            version: printable(&info.driver_info),
+            software: info.device_type == wgpu::DeviceType::Cpu,
+        };
+        Adapter { identity, handle }
+    };
+    found.into_iter().map(adapter).collect()
+}

@@ -1,0 +1,161 @@
+//! WGSL for one system, recorded from the contractors that the CPU runs.
+//!
+//! Only numbers reach the text: no name or comment of a model does.
+
+use super::arithmetic::{LONGEST_SUM, Span};
+use super::recorder::{self, Flag, Float, Value, record};
+use crate::contract::revise::revise;
+use crate::contract::slabs::{RELAX_SCRATCH, Slabs};
+use crate::contract::smear::smear;
+use crate::contract::{Policy, System, Tool, newton};
+use crate::interval::{Arithmetic, Bounds, Interval, Real};
+use crate::tape::{Block, Pattern, Tape};
+
+pub const PRELUDE: &str = concat!(
+    include_str!("../../shaders/interval.wgsl"),
+    include_str!("../../shaders/elementary.wgsl"),
+    include_str!("../../shaders/batch.wgsl"),
+);
+pub const ROUNDS: &str = include_str!("../../shaders/rounds.wgsl");
+
+/// Weights, in scalar instructions. On lavapipe a kernel of 20,000 compiles in about a second, and
+/// the time grows faster than the weight.
+const PROPAGATION_WEIGHT: usize = 15_000;
+const NEWTON_WEIGHT: usize = 90_000;
+const TOTAL_WEIGHT: usize = 60_000;
+/// In multiplications. Anything dearer would pass those weights, and is not even recorded.
+const DEAREST_RECORDED: u64 = 1500;
+/// `Float::GROWTH` to this power is finite.
+const MOST_ELIMINATED: usize = 16;
+const MOST_VARIABLES: usize = 2000;
+
+/// What a goal lets a GPU do with its boxes.
+pub struct Offload<'g> {
+    /// Constraints that every solution satisfies, over all sides of a box.
+    pub system: &'g System,
+    pub policy: &'g Policy,
+    /// The leading sides that may be split without asking the host.
+    pub splittable: usize,
+}
+
+#[derive(Clone)]
+pub struct Kernels {
+    /// Together, one pass of HC4 over as many blocks as compile in reasonable time.
+    pub propagation: Vec<String>,
+    /// Another pass, the blame, and a Newton step on the affine relaxation.
+    pub newton: Option<String>,
+    pub shave: bool,
+    pub variables: usize,
+    pub slots: usize,
+    pub splittable: usize,
+    pub eps: f32,
+}
+
+/// A kernel while it is being recorded.
+struct Draft<'t> {
+    tape: &'t Tape,
+    /// For each register that is a slot, its column in `cells`.
+    columns: &'t [Option<usize>],
+    registers: Vec<Span>,
+    before: Vec<Span>,
+    loaded: Vec<usize>,
+    empty: Flag,
+}
+
+impl<'t> Draft<'t> {
+    fn new(tape: &'t Tape, columns: &'t [Option<usize>]) -> Self {
+        let registers = vec![Span::constant(Interval::ENTIRE); tape.registers()];
+        Self { tape, columns, before: registers.clone(), registers, loaded: Vec::new(), empty: Flag::Known(false) }
+    }
+
+    fn load(&mut self, register: usize) {
+        if let Some(column) = self.columns[register].filter(|_| !self.loaded.contains(&register)) {
+            self.registers[register] = Span::Recorded(record(4, &format!("cells[cell({column}u, lane)].xy"), &[]));
+            self.loaded.push(register);
+        }
+    }
+
+    fn revise(&mut self, block: &Block) {
+        block.inputs.iter().chain([&block.root()]).for_each(|&slot| self.load(slot));
+        let mut sums = vec![Span::point(0.0); 2 * self.tape.longest_sum];
+        self.empty = self.empty | revise(self.tape, block, &mut self.registers, &mut self.before, &mut sums);
+    }
+
+    /// Returns each variable's blame, and its width before the step.
+    fn newton(&mut self, pattern: &Pattern) -> Vec<[Float; 2]> {
+        let (tape, numbers) = (self.tape, |count| vec![Float::splat(0.0); count]);
+        let (n, mut blame, mut storage) = (tape.variables, numbers(tape.registers()), numbers(Slabs::<Float>::size(pattern)));
+        smear(tape, &self.registers, &mut blame);
+        let marks = (0..n).map(|j| [blame[j], self.registers[j].extent()]).collect();
+        let (mut slabs, mut images) = (Slabs::new(pattern, &mut storage), vec![Span::point(0.0); n]);
+        self.empty = self.empty | slabs.relax(tape, &self.registers, &mut numbers(RELAX_SCRATCH * tape.registers()));
+        let mut scratch = numbers(newton::dense_scratch(tape.equations, n, pattern.width));
+        self.empty = self.empty | newton::dense(&slabs, &mut scratch, &mut images).empty;
+        for (j, &image) in images.iter().enumerate() {
+            self.registers[j] = self.registers[j].meet(slabs.unscale(j, image));
+            self.empty = self.empty | self.registers[j].is_empty();
+        }
+        marks
+    }
+
+    /// A box dies only by this positive verdict, and each store alone leaves it valid.
+    fn finish(self, marks: &[[Float; 2]]) -> (String, usize) {
+        let mut statements: Vec<(String, Vec<Value>)> =
+            vec![("if $ { heads[lane].state = dead(); return; }".to_owned(), vec![self.empty.value()])];
+        for &register in &self.loaded {
+            let cell = format!("cells[cell({}u, lane)]", self.columns[register].unwrap_or_default());
+            let side = self.registers[register];
+            let [blame, width] = marks.get(register).copied().unwrap_or([side.extent(); 2]).map(Float::value);
+            statements.push((format!("{cell} = vec4($, $, $);"), vec![side.value(), blame, width]));
+        }
+        let (body, weight) = recorder::finish(&statements);
+        (entry_point(&format!("    let lane = lane_of(id.x);\n    if lane == NO_LANE {{ return; }}\n{body}")), weight)
+    }
+}
+
+pub fn entry_point(body: &str) -> String {
+    format!("@compute @workgroup_size(64)\nfn main(@builtin(global_invocation_id) id: vec3<u32>) {{\n{body}}}\n")
+}
+
+impl Kernels {
+    /// `None` if the boxes are too large for a GPU.
+    pub fn new(offload: &Offload<'_>) -> Option<Self> {
+        let (tape, policy) = (&offload.system.tape, offload.policy);
+        (tape.variables <= MOST_VARIABLES).then_some(())?;
+        let mut columns: Vec<Option<usize>> = (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
+        let mut slots = tape.variables;
+        // A block that is left out is only a constraint that the kernels do not know. Shared
+        // subterms beyond those that can be revised get no column, and so are the whole line.
+        for block in tape.blocks.iter().filter(|block| block.range.is_none()).take(MOST_VARIABLES) {
+            columns[block.root()] = Some(slots);
+            slots += 1;
+        }
+        let fits = |block: &&Block| u64::from(block.cost) <= DEAREST_RECORDED.min(LONGEST_SUM as u64 / 2);
+        let (mut blocks, mut propagation, mut total) = (tape.blocks.iter().filter(fits).peekable(), Vec::new(), 0);
+        while blocks.peek().is_some() && total < TOTAL_WEIGHT {
+            let mut draft = Draft::new(tape, &columns);
+            while let Some(block) = blocks.next_if(|_| recorder::weight() < PROPAGATION_WEIGHT) {
+                draft.revise(block);
+            }
+            let (text, weight) = draft.finish(&[]);
+            propagation.push(text);
+            total += weight;
+        }
+        let chosen = |tool| policy.tools.as_ref().map(|tools| tools.contains(&tool));
+        let small = tape.variables.max(tape.equations) <= MOST_ELIMINATED && tape.cost <= DEAREST_RECORDED;
+        let wanted = small && tape.blocks.iter().all(|block| fits(&block)) && chosen(Tool::Affine) != Some(false);
+        let newton = offload.system.pattern.as_ref().filter(|_| wanted).and_then(|pattern| {
+            let mut draft = Draft::new(tape, &columns);
+            (0..tape.variables).for_each(|variable| draft.load(variable));
+            tape.blocks.iter().for_each(|block| draft.revise(block));
+            let marks = draft.newton(pattern);
+            let (text, weight) = draft.finish(&marks);
+            (weight <= NEWTON_WEIGHT).then_some(text)
+        });
+        // Without a Newton step, splitting on the device would make far more boxes than the CPU needs.
+        let splittable = if newton.is_some() { offload.splittable } else { 0 };
+        let shave = chosen(Tool::Shave).unwrap_or(newton.is_none() || crate::knob!("GSHAVE", 0.0) > 0.0);
+        let eps = policy.eps.min(1e15) as f32;
+        Some(Self { propagation, newton, shave, variables: tape.variables, slots, splittable, eps })
+    }
+}

@@ -1,0 +1,95 @@
+//! Opens the devices and compiles their kernels on a thread of its own, which nobody has to wait for.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use super::{Adapter, Context, Engine, Kernels, THREAD, adapters};
+use crate::{Device, Error, Options};
+
+const COMPILE_LIMIT: Duration = Duration::from_secs(60);
+
+pub enum Arrival {
+    Ready(Box<Engine>),
+    /// A device that cannot be used, and why.
+    Warning(String),
+    /// There is no such device as was asked for.
+    Missing(Error),
+}
+
+pub struct Launch {
+    receiver: Option<Receiver<Arrival>>,
+    deadline: Instant,
+}
+
+/// One backend's hardware adapters: another backend would list the same GPUs again.
+fn choose(device: Device) -> Result<Vec<Adapter>, Error> {
+    let all = adapters();
+    let first = all.first().map(|adapter| adapter.identity.clone());
+    match (device, first) {
+        (Device::Adapter(number), _) => all.get(number).map(|adapter| vec![adapter.clone()]).ok_or_else(|| {
+            Error::input(format!("there is no adapter {number}; `boxwood devices` lists the {} that there are", all.len()))
+        }),
+        (Device::Gpu, None) => Err(Error::machine("no GPU adapter was found; install a driver, or use --device cpu")),
+        (Device::Gpu, Some(first)) if first.software => Ok(all[..1].to_vec()),
+        (_, first) => {
+            let backend = first.map(|first| first.backend);
+            let usable = |adapter: &Adapter| !adapter.identity.software && Some(&adapter.identity.backend) == backend.as_ref();
+            Ok(all.into_iter().filter(usable).collect())
+        }
+    }
+}
+
+impl Launch {
+    /// `kernels` is `None` for a model that is too large for a GPU.
+    pub fn start(options: &Options, kernels: Option<Kernels>) -> Self {
+        let (options, (sender, receiver)) = (options.clone(), mpsc::channel());
+        let start = Instant::now();
+let deadline = start + COMPILE_LIMIT;
+        #[cfg(test)]
+        let deadline = super::tests::disturb_deadline(options.fault, deadline);
+        let failure = sender.clone();
+        let work = move || {
+            let adapters = choose(options.device).unwrap_or_else(|error| {
+                _ = sender.send(Arrival::Missing(error));
+                Vec::new()
+            });
+            for adapter in adapters {
+                let engine = kernels.clone().ok_or("the model has too many variables".to_owned()).and_then(|kernels| {
+                    let context = Arc::new(Context::open(&adapter)?);
+                    #[cfg(test)]
+                    return super::tests::disturbed_engine(options.fault, context, kernels);
+                    #[cfg(not(test))]
+                    Engine::new(context, kernels)
+                });
+                _ = sender.send(match engine {
+                    Ok(mut engine) => {
+engine.ready_after = start.elapsed();
+Arrival::Ready(Box::new(engine))}
+                    Err(trouble) => Arrival::Warning(format!("{} is not used: {trouble}", adapter.identity.name)),
+                });
+            }
+        };
+        if let Err(error) = std::thread::Builder::new().name(THREAD.to_owned()).stack_size(64 << 20).spawn(work) {
+            _ = failure.send(Arrival::Warning(format!("no GPU is used: cannot start a thread ({error})")));
+        }
+        Self { receiver: Some(receiver), deadline }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.receiver.is_none()
+    }
+
+    /// Waits for news, for `patience` at most.
+    pub fn poll(&mut self, patience: Duration) -> Option<Arrival> {
+        match self.receiver.as_ref()?.recv_timeout(patience) {
+            Ok(arrival) => Some(arrival),
+            Err(RecvTimeoutError::Timeout) if Instant::now() < self.deadline => None,
+            Err(reason) => {
+                self.receiver = None;
+                let late = "a GPU is not used: its kernels took too long to compile";
+                (reason == RecvTimeoutError::Timeout).then(|| Arrival::Warning(late.to_owned()))
+            }
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! Values that compute nothing: each operation on them writes a line of WGSL.
+
+use std::cell::RefCell;
+use std::fmt::Write;
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use rustc_hash::FxHashMap;
+
+use crate::interval::{Mask, Real};
+
+/// The number of a line.
+pub type Value = u32;
+
+struct Line {
+    text: String,
+    arguments: Vec<Value>,
+    /// Roughly the scalar instructions that it compiles to.
+    weight: usize,
+}
+
+#[derive(Default)]
+struct Recording {
+    lines: Vec<Line>,
+    known: FxHashMap<String, Value>,
+}
+
+thread_local! {
+    static RECORDING: RefCell<Recording> = RefCell::default();
+}
+
+/// The pattern, with each `$` replaced by the next argument's name.
+fn fill(pattern: &str, arguments: &[Value]) -> String {
+    let names = arguments.iter().map(|value| format!("v{value}")).chain([String::new()]);
+    pattern.split('$').zip(names).flat_map(|(piece, name)| [piece.to_owned(), name]).collect()
+}
+
+/// Records an expression, once however often it is asked for.
+pub fn record(weight: usize, pattern: &str, arguments: &[Value]) -> Value {
+    let text = fill(pattern, arguments);
+    RECORDING.with_borrow_mut(|recording| {
+        *recording.known.entry(text.clone()).or_insert_with(|| {
+            recording.lines.push(Line { text, arguments: arguments.to_vec(), weight });
+            recording.lines.len() as Value - 1
+        })
+    })
+}
+
+/// The weight of all that has been recorded, needed or not.
+pub fn weight() -> usize {
+    RECORDING.with_borrow(|recording| recording.lines.iter().map(|line| line.weight).sum())
+}
+
+/// Ends the recording. Returns the lines that `statements` need followed by those, and their weight.
+pub fn finish(statements: &[(String, Vec<Value>)]) -> (String, usize) {
+    let lines = RECORDING.take().lines;
+    let mut needed = vec![false; lines.len()];
+    statements.iter().flat_map(|statement| &statement.1).for_each(|&value| needed[value as usize] = true);
+    for (index, line) in lines.iter().enumerate().rev() {
+        if needed[index] {
+            line.arguments.iter().for_each(|&value| needed[value as usize] = true);
+        }
+    }
+    let (mut text, mut weight) = (String::new(), 0);
+    for (index, line) in lines.iter().enumerate().filter(|(index, _)| needed[*index]) {
+        _ = writeln!(text, "    let v{index} = {};", line.text);
+        weight += line.weight;
+    }
+    statements.iter().for_each(|(pattern, arguments)| _ = writeln!(text, "    {}", fill(pattern, arguments)));
+    (text, weight)
+}
+
+/// A float, exactly: WGSL may round a decimal either way, but not a hexadecimal literal.
+pub fn literal(value: f32) -> String {
+    let (bits, sign) = (value.to_bits(), if value < 0.0 { "-" } else { "" });
+    match bits >> 23 & 0xff {
+        0 => "0f".to_owned(),
+        exponent => format!("{sign}0x1.{:06x}p{}f", (bits & 0x7f_ffff) << 1, exponent as i32 - 127),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flag {
+    Known(bool),
+    Recorded(Value),
+}
+
+impl Flag {
+    pub fn of(pattern: &str, arguments: &[Value]) -> Self {
+        Self::Recorded(record(1, pattern, arguments))
+    }
+
+    pub fn value(self) -> Value {
+        match self {
+            Self::Known(truth) => record(0, &truth.to_string(), &[]),
+            Self::Recorded(value) => value,
+        }
+    }
+
+    /// `deciding` is the operand that settles the result alone.
+    fn combine(self, other: Self, deciding: bool, pattern: &str) -> Self {
+        match (self, other) {
+            (Self::Known(truth), rest) | (rest, Self::Known(truth)) => if truth == deciding { Self::Known(truth) } else { rest },
+            (Self::Recorded(a), Self::Recorded(b)) => Self::of(pattern, &[a, b]),
+        }
+    }
+}
+
+impl BitAnd for Flag {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self {
+        self.combine(other, false, "$ & $")
+    }
+}
+
+impl BitOr for Flag {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        self.combine(other, true, "$ | $")
+    }
+}
+
+impl Not for Flag {
+    type Output = Self;
+    fn not(self) -> Self {
+        match self {
+            Self::Known(truth) => Self::Known(!truth),
+            Self::Recorded(value) => Self::of("!$", &[value]),
+        }
+    }
+}
+
+impl Mask for Flag {
+    fn splat(value: bool) -> Self {
+        Self::Known(value)
+    }
+    fn maybe(self) -> bool {
+        self != Self::Known(false)
+    }
+}
+
+/// An f32. Operations with a known zero or one are left out, which keeps sparse matrices cheap.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Float {
+    Known(f32),
+    Recorded(Value),
+}
+
+const ZERO: Float = Float::Known(0.0);
+const ONE: Float = Float::Known(1.0);
+
+impl Float {
+    pub fn value(self) -> Value {
+        match self {
+            Self::Known(number) => record(0, &literal(number), &[]),
+            Self::Recorded(value) => value,
+        }
+    }
+
+    fn binary(self, other: Self, pattern: &str, fold: fn(f32, f32) -> f32) -> Self {
+        match (self, other) {
+            (Self::Known(a), Self::Known(b)) if fold(a, b).is_finite() => Self::Known(fold(a, b)),
+            _ => Self::Recorded(record(1, pattern, &[self.value(), other.value()])),
+        }
+    }
+
+    fn compare(self, other: Self, pattern: &str, fold: fn(&f32, &f32) -> bool) -> Flag {
+        match (self, other) {
+            (Self::Known(a), Self::Known(b)) => Flag::Known(fold(&a, &b)),
+            _ => Flag::of(pattern, &[self.value(), other.value()]),
+        }
+    }
+}
+
+impl Add for Float {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        match (self, other) {
+            (ZERO, rest) | (rest, ZERO) => rest,
+            _ => self.binary(other, "$ + $", f32::add),
+        }
+    }
+}
+
+impl Mul for Float {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        match (self, other) {
+            (ZERO, _) | (_, ZERO) => ZERO,
+            (ONE, rest) | (rest, ONE) => rest,
+            _ => self.binary(other, "$ * $", f32::mul),
+        }
+    }
+}
+
+impl Sub for Float {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        if other == ZERO { self } else { self.binary(other, "$ - $", f32::sub) }
+    }
+}
+
+impl Div for Float {
+    type Output = Self;
+    fn div(self, other: Self) -> Self {
+        self.binary(other, "$ / $", f32::div)
+    }
+}
+
+impl Neg for Float {
+    type Output = Self;
+    fn neg(self) -> Self {
+        ZERO - self
+    }
+}
+
+impl Real for Float {
+    type Mask = Flag;
+    const UNIT: f64 = f32::EPSILON as f64;
+    const LIMIT: f64 = (1u64 << 62) as f64;
+    const FLOOR: f64 = 1.0 / (1u64 << 50) as f64;
+    const GROWTH: f64 = 128.0;
+
+    fn splat(value: f64) -> Self {
+        Self::Known(value as f32)
+    }
+    fn abs(self) -> Self {
+        match self {
+            Self::Known(number) => Self::Known(number.abs()),
+            Self::Recorded(value) => Self::Recorded(record(1, "abs($)", &[value])),
+        }
+    }
+    fn min(self, other: Self) -> Self {
+        self.binary(other, "min($, $)", f32::min)
+    }
+    fn max(self, other: Self) -> Self {
+        self.binary(other, "max($, $)", f32::max)
+    }
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
+    fn lt(self, other: Self) -> Flag {
+        self.compare(other, "$ < $", f32::lt)
+    }
+    fn le(self, other: Self) -> Flag {
+        self.compare(other, "$ <= $", f32::le)
+    }
+    fn eq(self, other: Self) -> Flag {
+        self.compare(other, "$ == $", f32::eq)
+    }
+    fn select(mask: Flag, set: Self, clear: Self) -> Self {
+        match mask {
+            Flag::Recorded(mask) if set != clear => {
+                Self::Recorded(record(1, "select($, $, $)", &[clear.value(), set.value(), mask]))
+            }
+            Flag::Known(false) => clear,
+            _ => set,
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Brings GPUs into a run, and keeps account of them.
+
+use std::time::Duration;
+
+use crate::gpu::{Arrival, Engine, Kernels, Launch};
+use crate::interval::simd::Level;
+use crate::report::UsedDevice;
+use crate::search::{Goal, Pulse, Search};
+use crate::{Device, Error, Options};
+
+/// Under `auto`, no adapter is looked for until the search has run this long and has a queue.
+const WORTH_A_GPU: (Duration, usize) = (Duration::from_millis(250), 32);
+
+#[derive(Default)]
+pub struct Gpus {
+    launch: Option<Launch>,
+    /// Ready to join the search at its next pause.
+    pub arrived: Vec<Engine>,
+    pub warnings: Vec<String>,
+}
+
+impl Gpus {
+    pub fn start(&mut self, goal: &dyn Goal, options: &Options) {
+        self.launch.get_or_insert_with(|| Launch::start(options, Kernels::new(&goal.offload())));
+    }
+
+    pub fn start_if_worthwhile(&mut self, goal: &dyn Goal, options: &Options, elapsed: Duration, pulse: &Pulse) {
+        if options.device == Device::Auto && elapsed > WORTH_A_GPU.0 && pulse.waiting > WORTH_A_GPU.1 {
+            self.start(goal, options);
+        }
+    }
+
+    pub fn is_starting(&self) -> bool {
+        self.launch.as_ref().is_some_and(|launch| !launch.is_over())
+    }
+
+    pub fn poll(&mut self, patience: Duration) -> Result<(), Error> {
+        match self.launch.as_mut().and_then(|launch| launch.poll(patience)) {
+            Some(Arrival::Ready(engine)) => self.arrived.push(*engine),
+            Some(Arrival::Warning(warning)) => self.warnings.push(warning),
+            Some(Arrival::Missing(error)) => return Err(error),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// One for each fault so far.
+    pub fn warnings(&self, search: &Search<'_>) -> Vec<String> {
+        let faults = search.devices.iter().filter_map(|device| {
+            let (name, trouble) = (&device.engine.context.identity.name, device.trouble.as_ref()?);
+            let cure = if device.caught { "the search began again without it" } else { "the CPU took over its boxes" };
+            Some(format!("{name} was dropped: {trouble}; {cure}"))
+        });
+        self.warnings.iter().cloned().chain(faults).collect()
+    }
+}
+
+pub fn used_device(search: &Search<'_>) -> UsedDevice {
+    let names: Vec<&str> = search.devices.iter().map(|device| device.engine.context.identity.name.as_str()).collect();
+    match names[..] {
+        [] => UsedDevice { kind: "cpu".to_owned(), name: Level::chosen().name() },
+        _ => UsedDevice { kind: "gpu".to_owned(), name: names.join(", ") },
+    }
+}
