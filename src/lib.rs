@@ -25,6 +25,8 @@ mod gpu;
 mod interval;
 mod model;
 mod options;
+#[cfg(test)]
+mod planted;
 mod prove;
 mod report;
 mod search;

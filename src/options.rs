@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::contract::exclusion::Variant;
 use crate::contract::{Bisection, Policy, Tool};
 use crate::error::Error;
 
@@ -39,6 +40,9 @@ pub struct Options {
     /// Whether the outcome lists its boxes, or only counts them.
     pub boxes: bool,
     pub(crate) tools: Option<Vec<Tool>>,
+    /// Whether the gauge chooses among `tools`, as it does among the default ones.
+    pub(crate) gauge: bool,
+    pub(crate) exclusion: Variant,
     pub(crate) bisection: Option<Bisection>,
     /// Whether each tool is timed.
     pub(crate) timed: bool,
@@ -57,6 +61,8 @@ impl Default for Options {
             first: false,
             boxes: true,
             tools: None,
+            gauge: false,
+            exclusion: Variant::default(),
             bisection: None,
             timed: false,
             #[cfg(test)]
@@ -80,7 +86,14 @@ impl Options {
         }
     }
 
-    pub(crate) fn policy(&self, eps: f64) -> Policy {
-        Policy { tools: self.tools.clone(), bisection: self.bisection, eps, timed: self.timed }
+    /// With `bisection`, unless the user has chosen a rule.
+    pub(crate) fn policy(&self, eps: f64, bisection: Bisection) -> Policy {
+        Policy {
+            tools: self.tools.clone().unwrap_or(Tool::DEFAULT.to_vec()),
+            gauged: self.gauge || self.tools.is_none(),
+            bisection: self.bisection.unwrap_or(bisection),
+            eps,
+            timed: self.timed,
+        }
     }
 }

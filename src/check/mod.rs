@@ -3,8 +3,13 @@
 //! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU.
 
 mod certifier;
+mod degree;
+mod existence;
 mod functions;
 mod krawczyk;
 mod program;
+#[cfg(test)]
+mod tests;
 
 pub use certifier::Certifier;
+pub use existence::Theorem;

@@ -77,6 +77,11 @@ impl Functions {
         Self { values: Program::new(graph, roots), slopes: Program::new(graph, &all), entries, count: roots.len() }
     }
 
+    /// The operations that `ranges` takes.
+    pub fn cost(&self) -> usize {
+        3 * self.values.instructions.len() + self.slopes.instructions.len() + 2 * self.entries.len()
+    }
+
     /// The derivatives, in the order of `entries`, if the functions are continuous on the box and
     /// the derivatives are defined: they then enclose every slope.
     pub fn jacobian(&self, sides: &[Interval]) -> Option<Vec<Precise>> {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::contract::exclusion::{Seeds, Variant};
 use crate::contract::{Bisection, Tool};
 use crate::interval::{Precise, Tight};
 use crate::{Device, Options};
@@ -25,8 +26,8 @@ pub struct Arguments {
 pub enum Command {
     /// Solve whatever a model states
     Solve(Box<Solve>),
-/// List the adapters, with the outcome of each one's self-test
-Devices,
+    /// List the adapters, with the outcome of each one's self-test
+    Devices,
 }
 
 #[derive(Args)]
@@ -67,6 +68,15 @@ pub struct Solve {
     /// Use exactly these tools, in place of the adaptive choice
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Methods")]
     pub tools: Option<Vec<Tool>>,
+    /// Let the adaptive choice pick among the --tools
+    #[arg(long, requires = "tools", help_heading = "Methods")]
+    pub gauge: bool,
+    /// The number of seeds for the tool `exclusion`, where n counts the variables
+    #[arg(long, value_name = "COUNT", default_value = "n", requires = "tools", help_heading = "Methods")]
+    pub seeds: Seeds,
+    /// Spread those seeds over the whole domain, and not only its inner 80%
+    #[arg(long, requires = "tools", help_heading = "Methods")]
+    pub seed_whole_domain: bool,
     /// How to choose the side to split [default: suits the problem]
     #[arg(long, value_name = "RULE", help_heading = "Methods")]
     pub bisect: Option<Bisection>,
@@ -83,6 +93,8 @@ impl Solve {
             first: self.first,
             boxes: !self.no_boxes,
             tools: self.tools.clone(),
+            gauge: self.gauge,
+            exclusion: Variant { seeds: self.seeds, whole: self.seed_whole_domain },
             bisection: self.bisect,
             timed: self.stats,
             #[cfg(test)]

@@ -18,10 +18,23 @@ pub fn run() -> Result<i32, Error> {
         for (number, (trouble, identity)) in tested.iter().enumerate() {
             let kind = if identity.software { "software, never chosen by auto" } else { "hardware" };
             writeln!(out, "gpu:{number}  {} ({kind})", identity.name)?;
-            writeln!(out, "       {}: {}", identity.backend, format!("{} {}", identity.driver, identity.version).trim())?;
-            writeln!(out, "       {}", trouble.as_ref().map_or("self-test passed".to_owned(), |why| format!("not usable: {why}")))?;
+            writeln!(
+                out,
+                "       {}: {}",
+                identity.backend,
+                format!("{} {}", identity.driver, identity.version).trim()
+            )?;
+            writeln!(
+                out,
+                "       {}",
+                trouble.as_ref().map_or("self-test passed".to_owned(), |why| format!("not usable: {why}"))
+            )?;
         }
-        if tested.is_empty() { writeln!(out, "No GPU adapter was found. The CPU alone can solve everything.") } else { Ok(()) }
+        if tested.is_empty() {
+            writeln!(out, "No GPU adapter was found. The CPU alone can solve everything.")
+        } else {
+            Ok(())
+        }
     })?;
     Ok(FINISHED)
 }

@@ -24,7 +24,7 @@ pub fn main() -> ! {
             remark("error", &format!("a fault in boxwood; please report it: {panic}"));
         }
     }));
-let command = Arguments::parse().command;
+    let command = Arguments::parse().command;
     let status = match std::panic::catch_unwind(|| dispatch(command)) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {
@@ -40,7 +40,7 @@ let command = Arguments::parse().command;
 fn dispatch(command: Command) -> Result<i32, Error> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
-Command::Devices => devices::run(),
+        Command::Devices => devices::run(),
     }
 }
 
@@ -62,7 +62,8 @@ fn print(write: impl FnOnce(&mut BufWriter<StdoutLock<'_>>) -> io::Result<()>) -
 
 fn on_driver_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned()).stack_size(64 << 20).spawn_scoped(scope, work);
+        let thread =
+            std::thread::Builder::new().name(gpu::THREAD.to_owned()).stack_size(64 << 20).spawn_scoped(scope, work);
         let thread = thread.map_err(|error| Error::machine(format!("cannot start a thread: {error}")))?;
         thread.join().map_err(|_| Error::machine("a graphics driver failed"))
     })

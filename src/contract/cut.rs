@@ -8,6 +8,13 @@ const WIDEST_LINEAR: f64 = 7.0;
 /// An infinite end counts as this many e-folds beyond the other, or as many again.
 const INFINITE_REACH: f64 = 20.0;
 
+/// A split of one side, into the parts below and above `gap`, which holds no solution inside.
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    pub variable: usize,
+    pub gap: Interval,
+}
+
 /// The point a `share` of the way along `side`.
 pub fn point(side: Interval, share: f64) -> f64 {
     let (lo, hi) = (side.lo.max(f64::MIN), side.hi.min(f64::MAX));

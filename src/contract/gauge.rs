@@ -1,4 +1,72 @@
-//! The success-guided choice of tools.
+//! The success-guided choice of tools (after Just and Lang 2011).
+//!
+//! A tool's *yield* on a box is the volume that it took off, in bits, against its cost in
+//! operations, as a multiple of what a plain round costs. Each box inherits a running mean of each
+//! tool's yield, and gets the tools whose mean is high. Each thread also keeps an account for each
+//! tool, into which every round and every yield pays: while that is in credit, all boxes get the
+//! tool. So a tool that stops paying takes a bounded share of the time, and is still noticed
+//! when it starts to pay again.
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Gauge {}
+use super::Tool;
+use crate::interval::simd::{LANES, Portable, each};
+use crate::knob;
+
+/// The running mean at which a tool just pays, the highest, and the first.
+const PAYS: f64 = 60.0;
+const HIGHEST: f64 = 240.0;
+/// Three failures take this below `PAYS`, so the top three levels of the tree get every tool.
+const FIRST: u8 = 130;
+/// The weight of the past in the running mean.
+const MEMORY: f64 = 0.75;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge([u8; Tool::CONTRACTORS]);
+
+impl Default for Gauge {
+    fn default() -> Self {
+        Self([FIRST; Tool::CONTRACTORS])
+    }
+}
+
+#[derive(Default)]
+pub struct Accounts {
+    /// In multiplications of lanes.
+    credit: [f64; Tool::CONTRACTORS],
+    /// What the present round costs for each box, without the gauged tools.
+    plain: f64,
+}
+
+impl Accounts {
+    pub fn begin_round(&mut self, cost: u64, boxes: u8) {
+        self.plain = cost as f64 / f64::from(boxes.count_ones());
+    }
+
+    /// Those of `lanes` that are to get the tool.
+    pub fn choose(&mut self, tool: Tool, lanes: u8, gauges: &[Gauge; LANES]) -> u8 {
+        let credit = &mut self.credit[tool as usize];
+        *credit = (*credit + knob!("ALLOW", 0.15) * self.plain * f64::from(lanes.count_ones()))
+            .min(knob!("CAP", 3000.0) * self.plain);
+        let paying = each(lanes).filter(|&lane| f64::from(gauges[lane].0[tool as usize]) >= PAYS);
+        if *credit > 0.0 { lanes } else { paying.fold(0, |bits, lane| bits | 1 << lane) }
+    }
+
+    /// Books a use of the tool on `lanes`, which left `share` of each volume, or discarded it.
+    pub fn book(
+        &mut self,
+        tool: Tool,
+        (lanes, discarded): (u8, u8),
+        share: Portable,
+        cost: u64,
+        gauges: &mut [Gauge; LANES],
+    ) {
+        let cost = cost.max(1) as f64 / f64::from(lanes.count_ones());
+        let worth = if tool == Tool::Simplex { knob!("WLP", 4.0) } else { knob!("WORTH", 4.0) };
+        for lane in each(lanes) {
+            let bits = if discarded >> lane & 1 == 1 { knob!("DBITS", 3.0) } else { -share.0[lane].log2() }
+                .clamp(0.0, knob!("MBITS", 30.0));
+            let (earned, mean) = (worth * bits * self.plain, &mut gauges[lane].0[tool as usize]);
+            self.credit[tool as usize] = (self.credit[tool as usize] + earned - cost).max(-knob!("DEBT", 20.0) * cost);
+            *mean = (MEMORY * f64::from(*mean) + (1.0 - MEMORY) * (PAYS * earned / cost).min(HIGHEST)) as u8;
+        }
+    }
+}

@@ -1,21 +1,31 @@
 //! Contractors: each narrows a box, or discards it, and keeps every solution in it.
 
+mod bisect;
+mod consistency;
 pub mod cut;
+pub mod exclusion;
+mod expansion;
+mod first_order;
 mod gauge;
 pub mod newton;
 mod polytope;
+mod preconditioned;
 mod propagate;
+mod quadratic;
 pub mod revise;
 pub mod slabs;
 pub mod smear;
 mod sparse;
 mod system;
 mod tableau;
+#[cfg(test)]
+mod tests;
 mod toolbox;
 mod tools;
 
+pub use cut::Cut;
 pub use gauge::Gauge;
 pub use propagate::Propagator;
 pub use system::{Differentiator, Evaluator, Linearisation, Stopped, System};
-pub use toolbox::{Narrowed, Policy, Toolbox, narrow};
-pub use tools::{Bisection, Counters, Tally, Tool, name_of};
+pub use toolbox::{Narrowed, Toolbox};
+pub use tools::{Bisection, Counters, Policy, Tally, Tool, name_of};

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use bytemuck::cast_slice_mut;
 
-use super::cut;
 use super::revise::revise;
+use super::{Stopped, cut};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack};
 use crate::tape::Tape;
@@ -153,15 +153,42 @@ impl<'t> Propagator<'t> {
         self.registers[variable].get(0)
     }
 
+    /// Shaves the sides that are wider than `eps`, those with the most `blame` first. False if the
+    /// box holds no solution.
+    pub fn shave_all(
+        &mut self,
+        sides: &mut [Interval],
+        blame: impl Fn(usize) -> f64,
+        eps: f64,
+        stopped: Stopped<'_>,
+    ) -> bool {
+        if !self.load(sides) {
+            return false;
+        }
+        let (mut order, mut misses): (Vec<usize>, _) = ((0..sides.len()).collect(), 0.0);
+        order.sort_by(|&a, &b| blame(b).total_cmp(&blame(a)));
+        for variable in order {
+            let before = self.side(variable).width();
+            if before <= eps || stopped() {
+                continue;
+            }
+            if !self.shave(variable) {
+                return false;
+            }
+            misses = if self.side(variable).width() < 0.9 * before { 0.0 } else { misses + 1.0 };
+            if misses >= crate::knob!("MISSES", 1e9) {
+                break;
+            }
+        }
+        sides.iter_mut().enumerate().for_each(|(j, side)| *side = self.side(j));
+        true
+    }
+
     /// Constructive interval disjunction (Trombettoni and Chabert 2007) on the loaded box: each
     /// lane propagates one slice of `variable`, and every slot becomes the hull of the lanes that
     /// survive. The slices cover the side, so no solution is lost. False if none survives.
-    pub fn shave(&mut self, variable: usize) -> bool {
-        self.shave_at(variable, cut::slices(self.side(variable)), false)
-    }
-
-    /// Shaves with the slices between `cuts`. With `alone`, only `variable` is to be narrowed.
-    pub fn shave_at(&mut self, variable: usize, cuts: [f64; LANES + 1], _alone: bool) -> bool {
+    fn shave(&mut self, variable: usize) -> bool {
+        let cuts = cut::slices(self.side(variable));
         for lane in 0..LANES {
             self.registers[variable].set(lane, Interval::new(cuts[lane], cuts[lane + 1]));
         }

@@ -10,7 +10,7 @@ use crate::tape::{Step, Tape};
 pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
     let (zero, one) = (A::Real::splat(0.0), A::Real::splat(1.0));
     let (limit, floor) = (A::Real::splat(A::Real::LIMIT), A::Real::splat(A::Real::FLOOR));
-    
+
     for block in tape.blocks.iter().rev() {
         if let Some(range) = block.range {
             // An inequality that holds throughout has nothing to blame.
@@ -18,7 +18,8 @@ pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
             let value = registers[block.root()];
             let idle = A::constant(range.outer).lower().below(value) | A::constant(range.outer).lo().le(-limit);
             let idle = idle & (value.below(A::constant(range.outer).upper()) | limit.le(A::constant(range.outer).hi()));
-            blame[block.root()] = blame[block.root()] + if slack { A::Real::select(idle, zero, one) } else { one } * A::Real::splat(crate::knob!("BW", 1.0));
+            blame[block.root()] = blame[block.root()]
+                + if slack { A::Real::select(idle, zero, one) } else { one } * A::Real::splat(crate::knob!("BW", 0.1));
         }
         for register in block.registers.clone().rev() {
             let own = blame[register];
@@ -86,7 +87,7 @@ pub fn blame_curvature<R: Real>(tape: &Tape, lines: &[[R; 6]], errors: &mut [R],
     blame.fill(zero);
     for &row in &tape.rows {
         let root = tape.blocks[row].root();
-        blame[root] = R::splat(crate::knob!("BC", 0.0)) / errors[root].max(R::splat(R::FLOOR));
+        blame[root] = R::splat(1.0) / errors[root].max(R::splat(R::FLOOR));
     }
     // On the way down, `blame` holds the blame for each unit of a step's error.
     for register in (tape.variables..tape.registers()).rev() {

@@ -1,8 +1,13 @@
 //! A set of constraints, compiled once for all threads, and the Newton step on it.
 
+use std::sync::OnceLock;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 
+use super::Tool;
+use super::expansion::expand;
 use super::newton::{self, Outcome};
+use super::quadratic::Gradients;
 use super::slabs::{RELAX_SCRATCH, Slabs};
 use super::sparse::Sparse;
 use crate::interval::rules::Regularity;
@@ -18,15 +23,31 @@ const LARGEST_DENSE: usize = 18;
 pub type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
 
 pub struct System {
+    pub graph: Graph,
+    /// In the order of the tape's rows.
+    pub atoms: Vec<Atom>,
     pub tape: Tape,
     /// `None` if the system is too large for derivatives.
     pub pattern: Option<Pattern>,
+    expansions: [OnceLock<Box<System>>; 5],
+    gradients: OnceLock<Box<Gradients>>,
 }
 
 impl System {
     pub fn new(graph: &Graph, variables: usize, atoms: &[Atom], expansion: Expansion) -> Self {
-        let tape = Tape::new(graph, variables, atoms, expansion);
-        Self { pattern: Pattern::new(&tape), tape }
+        let mut atoms = atoms.to_vec();
+        atoms.sort_by_key(|atom| !atom.is_equation());
+        let tape = Tape::new(graph, variables, &atoms, expansion);
+        let pattern = Pattern::new(&tape, expansion == Expansion::Simplified);
+        Self { graph: graph.clone(), atoms, pattern, tape, expansions: Default::default(), gradients: OnceLock::new() }
+    }
+
+    pub(super) fn expanded(&self, tool: Tool) -> &Self {
+        self.expansions[tool as usize - Tool::Original as usize].get_or_init(|| Box::new(expand(self, tool)))
+    }
+
+    pub(super) fn gradients(&self) -> &Gradients {
+        self.gradients.get_or_init(|| Box::new(Gradients::new(self)))
     }
 
     pub fn is_dense(&self) -> bool {

@@ -1,27 +1,19 @@
-//! Applies the tools to a batch of boxes, and says where to split what is left.
+//! Applies the tools to a batch of boxes.
 
 use std::time::Instant;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
-use super::cut;
-use super::gauge::Gauge;
+use super::gauge::{Accounts, Gauge};
 use super::polytope::Polytope;
-use super::propagate::Propagator;
+use super::preconditioned::{self, Operator};
+use super::quadratic::Quadratic;
 use super::smear::smear;
-use super::system::{Linearisation, Stopped, System};
-use super::tools::{Bisection, Counters, Tool};
+use super::{Bisection, Counters, Cut, Differentiator, Linearisation, Policy, Propagator, Stopped, System, Tool};
+use super::{consistency, first_order};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
 use crate::knob;
-
-#[derive(Clone, Debug)]
-pub struct Policy {
-    pub tools: Option<Vec<Tool>>,
-    pub bisection: Option<Bisection>,
-    pub eps: f64,
-    pub timed: bool,
-}
 
 /// What became of a batch, as sets of lanes.
 #[derive(Clone, Copy, Default)]
@@ -35,41 +27,64 @@ pub struct Narrowed {
 
 pub struct Toolbox<'s> {
     system: &'s System,
-    policy: &'s Policy,
-    pub propagator: Propagator<'s>,
+    pub(super) policy: Policy,
+    /// The contractors after propagation, in order.
+    order: Vec<Tool>,
+    accounts: Accounts,
+    propagator: Propagator<'s>,
     shaver: Propagator<'s>,
-    pub linear: Option<Linearisation<'s>>,
-    pub polytope: Polytope,
+    linear: Option<Linearisation<'s>>,
+    polytope: Polytope,
+    /// These are made when first needed.
+    slopes: Option<Differentiator<'s>>,
+    quadratic: Option<Quadratic<'s>>,
+    expanded: Vec<(Tool, Toolbox<'s>)>,
     /// Each side's width when last measured, and when the blame was shared out.
-    widths: Vec<Portable>,
-    blamed_widths: Vec<Portable>,
-    blame: Vec<Portable>,
+    pub(super) widths: Vec<Portable>,
+    pub(super) blamed_widths: Vec<Portable>,
+    pub(super) blame: Vec<Portable>,
+    pub(super) gaps: [Option<Cut>; LANES],
     one_box: Vec<Interval>,
-    order: Vec<usize>,
+    /// Work done by tools that do not count their own.
+    cost: u64,
     pub counters: Counters,
 }
 
 impl<'s> Toolbox<'s> {
-    pub fn new(system: &'s System, policy: &'s Policy) -> Self {
+    pub fn new(system: &'s System, policy: &Policy) -> Self {
         let (tape, numbers) = (&system.tape, |count| vec![Portable::default(); count]);
+        let usable = |tool: &Tool| match tool {
+            Tool::Affine => tape.equations > 0,
+            Tool::Simplex => system.pattern.as_ref().is_some_and(Polytope::fits),
+            _ => true,
+        };
+        let contractors = &<Tool as clap::ValueEnum>::value_variants()[1..Tool::CONTRACTORS];
         Self {
             system,
-            policy,
+            policy: policy.clone(),
+            order: contractors.iter().copied().filter(|&tool| policy.has(tool)).filter(usable).collect(),
+            accounts: Accounts::default(),
             propagator: Propagator::new(tape, knob!("RATIO", 0.8), knob!("PASSES", 4.0) as u64),
             shaver: Propagator::new(tape, knob!("SRATIO", 0.9), knob!("SPASSES", 6.0) as u64),
             linear: Linearisation::new(system),
             polytope: Polytope::default(),
+            slopes: None,
+            quadratic: None,
+            expanded: Vec::new(),
             widths: numbers(tape.variables),
             blamed_widths: numbers(tape.variables),
             blame: numbers(tape.registers()),
+            gaps: [None; LANES],
             one_box: Vec::new(),
-            order: (0..tape.variables).collect(),
+            cost: 0,
             counters: Counters::default(),
         }
     }
 
-    fn has(&self, tool: Tool) -> bool {
-        self.policy.tools.as_ref().is_none_or(|tools| tools.contains(&tool))
+    /// Work done so far, in multiplications of lanes.
+    fn cost(&self) -> u64 {
+        let linear = self.linear.as_ref().map_or(0, |linear| linear.cost);
+        self.cost + self.propagator.cost + self.shaver.cost + linear + self.polytope.tableau.cost
     }
 
     /// The share of each box's volume that is left since the last call. Widths below the accuracy
@@ -86,29 +101,192 @@ impl<'s> Toolbox<'s> {
         })
     }
 
-    /// Runs `work`, which returns the lanes that it leaves alive, and keeps the tool's accounts.
-    fn apply(
-        &mut self,
-        tool: Tool,
-        lanes: u8,
-        sides: &mut [Pack],
-        state: &mut (u8, Portable),
-        work: impl FnOnce(&mut Self, &mut [Pack], u8) -> u8,
-    ) {
-        let lanes = lanes & state.0;
-        if lanes == 0 {
-            return;
-        }
+    /// Runs a tool and keeps its tally. Returns the lanes that it discarded, and what `measure` does.
+    fn apply(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> (u8, Portable) {
         let start = self.policy.timed.then(Instant::now);
-        let discarded = lanes & !work(self, sides, lanes);
-        let share = self.measure(sides);
-        *state = (state.0 & !discarded, state.1 * share);
-        let tally = &mut self.counters.tools[tool as usize];
+        let discarded = lanes & !self.run(tool, sides, lanes, stopped);
+        let (share, tally) = (self.measure(sides), &mut self.counters.tools[tool as usize]);
         tally.calls += u64::from(lanes.count_ones());
         tally.discards += u64::from(discarded.count_ones());
         tally.contractions +=
-            u64::from((lanes & state.0 & Portable::bits(share.lt(Portable::splat(0.9)))).count_ones());
+            u64::from((lanes & !discarded & Portable::bits(share.lt(Portable::splat(0.9)))).count_ones());
         tally.seconds += start.map_or(0.0, |start| start.elapsed().as_secs_f64());
+        (discarded, share)
+    }
+
+    /// One round on the boxes in `lanes`.
+    pub fn contract(
+        &mut self,
+        sides: &mut [Pack],
+        lanes: u8,
+        gauges: &mut [Gauge; LANES],
+        stopped: Stopped<'_>,
+    ) -> Narrowed {
+        let (tape, start, above) =
+            (&self.system.tape, self.cost(), |share, limit| Portable::bits(Portable::splat(limit).lt(share)));
+        self.gaps = [None; LANES];
+        self.measure(sides);
+        let (discarded, propagated) = match self.policy.has(Tool::Hc4) {
+            true => self.apply(Tool::Hc4, sides, lanes, stopped),
+            false => (!self.propagator.test(sides, lanes), Portable::splat(1.0)),
+        };
+        let mut alive = lanes & !discarded;
+        if alive == 0 {
+            return Narrowed::default();
+        }
+        self.blamed_widths.copy_from_slice(&self.widths);
+        alive = self.relax_and_blame(alive);
+        self.cost += 20 + 2 * sides.len() as u64 + tape.cost / 2;
+        self.accounts.begin_round(self.cost() - start, lanes);
+
+        let (mut left, mut ripe) = (Portable::splat(1.0), 0);
+        for place in 0..self.order.len() {
+            let (tool, before) = (self.order[place], self.cost());
+            // A dense Newton step costs little, and every proof begins with one.
+            let plain = tool == Tool::Affine && self.system.is_dense();
+            let gauged = self.policy.gauged && !plain;
+            // A box that has shrunk much gets the cheap tools again before the dear ones.
+            let slow = alive & above(left, knob!("SKIP", 0.1)) & !ripe;
+            let chosen = if gauged { self.accounts.choose(tool, slow, gauges) } else { slow };
+            if chosen == 0 || stopped() {
+                continue;
+            }
+            let (discarded, share) = self.apply(tool, sides, chosen, stopped);
+            (alive, left, ripe) = (alive & !discarded, left * share, ripe | self.converging(sides));
+            if plain {
+                self.accounts.begin_round(self.cost() - start, lanes);
+            } else if gauged {
+                self.accounts.book(tool, (chosen, discarded), share, self.cost() - before, gauges);
+            }
+        }
+        let again = !above(left, knob!("AGAIN", 0.3)) | !above(propagated, knob!("HAGAIN", 1e-3));
+        Narrowed { alive, again, ripe }
+    }
+
+    /// Builds the affine relaxation, if anything uses it. Returns the lanes that it leaves alive.
+    fn relax_and_blame(&mut self, mut alive: u8) -> u8 {
+        let (tape, rule, registers) = (&self.system.tape, self.policy.bisection, &self.propagator.registers);
+        let relaxing = self.policy.has(Tool::Affine) || self.policy.has(Tool::Simplex);
+        let mut curved = false;
+        if let Some(linear) = self.linear.as_mut().filter(|_| relaxing || rule == Bisection::Curvature) {
+            let start = self.policy.timed.then(Instant::now);
+            let empty = linear.relax(registers) & alive & if relaxing { u8::MAX } else { 0 };
+            self.counters.gradients += u64::from(alive.count_ones());
+            alive &= !empty;
+            curved = rule == Bisection::Curvature;
+            if curved {
+                linear.blame(&mut self.blame);
+            }
+            let tally = &mut self.counters.tools[Tool::Affine as usize];
+            (tally.calls, tally.discards) =
+                (tally.calls + u64::from(empty.count_ones()), tally.discards + u64::from(empty.count_ones()));
+            tally.seconds += start.map_or(0.0, |start| start.elapsed().as_secs_f64());
+        }
+        if !curved {
+            self.blame.fill(Portable::default());
+        }
+        if rule != Bisection::Widest {
+            dispatch!(V => smear::<Lanes<V>>(tape, cast_slice(registers), cast_slice_mut(&mut self.blame)));
+        }
+        alive
+    }
+
+    /// Narrows the boxes in `lanes`, and returns those that may hold a solution.
+    fn run(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+        let eps = self.policy.eps;
+        match tool {
+            Tool::Hc4 => self.propagator.contract(sides, lanes),
+            Tool::Affine => self.newton(sides, lanes, stopped),
+            Tool::Simplex => self.each_box(sides, lanes, |own, lane, one| {
+                own.linear
+                    .as_mut()
+                    .is_none_or(|linear| own.polytope.contract(&linear.slabs(), lane, one, false, stopped))
+            }),
+            Tool::Shave => self.each_box(sides, lanes, |own, lane, one| {
+                own.shaver.shave_all(one, |j| own.blame[j].0[lane], eps, stopped)
+            }),
+            Tool::ThreeB => self.each_box(sides, lanes, |own, _, one| {
+                consistency::trim(one, eps, stopped, |batch, _| own.shaver.contract(batch, u8::MAX))
+            }),
+            Tool::Bound => self.each_box(sides, lanes, |own, _, one| {
+                consistency::trim(one, eps, stopped, |batch, _| {
+                    let alive = own.shaver.contract(batch, u8::MAX);
+                    let empty = own
+                        .linear
+                        .as_mut()
+                        .filter(|_| alive != 0)
+                        .map_or(0, |linear| linear.relax(&own.shaver.registers));
+                    own.newton(batch, alive & !empty, stopped)
+                })
+            }),
+            Tool::Bc3 => self.each_box(sides, lanes, |own, _, one| {
+                consistency::trim(one, eps, stopped, |batch, variable| {
+                    own.with_slopes(u8::MAX, |slopes, _| (consistency::univariate_newton(slopes, batch, variable), 0))
+                })
+            }),
+            Tool::MeanValue => self.with_slopes(lanes, |slopes, _| (first_order::mean_value(slopes, sides, lanes), 0)),
+            Tool::Componentwise | Tool::Gap => self.with_slopes(lanes, |slopes, gaps| {
+                let alive = first_order::componentwise(slopes, sides, lanes, (tool == Tool::Gap).then_some(gaps));
+                (alive, 8 * slopes.pattern.columns.len() as u64)
+            }),
+            Tool::GaussSeidel | Tool::Krawczyk => {
+                let operator = if tool == Tool::Krawczyk { Operator::Krawczyk } else { Operator::GaussSeidel };
+                self.counters.preconditioners += u64::from(lanes.count_ones());
+                self.with_slopes(lanes, |slopes, _| preconditioned::step(operator, slopes, sides, lanes, stopped))
+            }
+            Tool::Quadratic => {
+                self.quadratic = self.quadratic.take().or_else(|| Quadratic::new(self.system, self.system.gradients()));
+                let (alive, cost) =
+                    self.quadratic.as_mut().map_or((lanes, 0), |quadratic| quadratic.contract(sides, lanes));
+                self.cost += cost;
+                alive
+            }
+            Tool::Original | Tool::CommonSubterms | Tool::Neighbors | Tool::Linearizing | Tool::FullSplit => {
+                self.through_expansion(tool, sides, lanes, stopped)
+            }
+            Tool::Exclusion | Tool::ExactPoint | Tool::Miranda | Tool::Borsuk | Tool::Degree => lanes,
+        }
+    }
+
+    /// A Newton step on the relaxation that was built last.
+    fn newton(&mut self, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+        let Some(linear) = self.linear.as_mut().filter(|_| lanes != 0) else { return lanes };
+        self.counters.preconditioners += u64::from(lanes.count_ones());
+        let empty = linear.solve(lanes, stopped).empty;
+        narrow(sides, &linear.images, lanes & !empty)
+    }
+
+    /// `work` returns the lanes that it leaves alive, and its cost beyond the Jacobian's.
+    fn with_slopes(
+        &mut self,
+        lanes: u8,
+        work: impl FnOnce(&mut Differentiator<'s>, &mut [Option<Cut>; LANES]) -> (u8, u64),
+    ) -> u8 {
+        let Some(pattern) = &self.system.pattern else { return lanes };
+        let slopes = self.slopes.get_or_insert_with(|| Differentiator::new(&self.system.tape, pattern));
+        let (alive, cost) = work(slopes, &mut self.gaps);
+        self.cost += cost + slopes.cost();
+        self.counters.gradients += u64::from(lanes.count_ones());
+        alive
+    }
+
+    fn through_expansion(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+        let place = self.expanded.iter().position(|entry| entry.0 == tool).unwrap_or_else(|| {
+            let policy = Policy {
+                tools: vec![Tool::Hc4, Tool::Affine],
+                gauged: false,
+                bisection: Bisection::Widest,
+                ..self.policy.clone()
+            };
+            self.expanded.push((tool, Self::new(self.system.expanded(tool), &policy)));
+            self.expanded.len() - 1
+        });
+        let (inner, mut extended) = (&mut self.expanded[place].1, sides.to_vec());
+        extended.resize(inner.widths.len(), Pack::constant(Interval::ENTIRE));
+        let before = inner.cost();
+        let alive = inner.contract(&mut extended, lanes, &mut Default::default(), stopped).alive;
+        self.cost += inner.cost() - before;
+        narrow(sides, &extended, alive)
     }
 
     /// Narrows one lane at a time.
@@ -131,73 +309,7 @@ impl<'s> Toolbox<'s> {
         alive
     }
 
-    pub fn contract(
-        &mut self,
-        sides: &mut [Pack],
-        alive: u8,
-        _gauges: &mut [Gauge; LANES],
-        stopped: Stopped<'_>,
-    ) -> Narrowed {
-        let (tape, whole) = (&self.system.tape, Portable::splat(1.0));
-        let mut state = (alive, whole);
-        self.measure(sides);
-        if self.has(Tool::Hc4) {
-            self.apply(Tool::Hc4, alive, sides, &mut state, |own, sides, lanes| own.propagator.contract(sides, lanes));
-        } else {
-            state.0 = self.propagator.test(sides, alive);
-        }
-        if state.0 == 0 {
-            return Narrowed::default();
-        }
-        let propagated = std::mem::replace(&mut state.1, whole);
-        self.blamed_widths.copy_from_slice(&self.widths);
-        
-
-        let mut relaxed = false;
-        if self.has(Tool::Affine) && tape.equations > 0 {
-            self.apply(Tool::Affine, alive, sides, &mut state, |own, sides, lanes| {
-                let lanes = own.relax(lanes, &mut relaxed);
-                let Some(linear) = &mut own.linear else { return lanes };
-                own.counters.preconditioners += u64::from(lanes.count_ones());
-                let empty = linear.solve(lanes, stopped).empty;
-                narrow(sides, &linear.images, lanes & !empty)
-            });
-        }
-        match &mut self.linear { Some(linear) if relaxed => linear.blame(&mut self.blame), _ => self.blame.fill(Portable::default()) }
-dispatch!(V => smear::<Lanes<V>>(tape, cast_slice(&self.propagator.registers), cast_slice_mut(&mut self.blame)));let ripe = self.converging(sides);
-        let slow = |state: &(u8, Portable)| Portable::bits(Portable::splat(knob!("SKIP", 0.1)).lt(state.1)) & !ripe;
-        if self.has(Tool::Simplex) && self.system.pattern.as_ref().is_some_and(Polytope::fits) {
-            self.apply(Tool::Simplex, slow(&state), sides, &mut state, |own, sides, lanes| {
-                let lanes = own.relax(lanes, &mut relaxed) & lanes;
-                own.each_box(sides, lanes, |own, lane, one| {
-                    own.linear
-                        .as_mut()
-                        .is_none_or(|linear| own.polytope.contract(&linear.slabs(), lane, one, false, stopped))
-                })
-            });
-        }
-        if self.has(Tool::Shave) {
-            self.apply(Tool::Shave, slow(&state), sides, &mut state, |own, sides, lanes| {
-                own.each_box(sides, lanes, |own, lane, one| own.shave(lane, one, stopped))
-            });
-        }
-        let shrunk =
-            state.1.lt(Portable::splat(knob!("AGAIN", 0.3))) | propagated.lt(Portable::splat(knob!("HAGAIN", 1e-3)));
-        Narrowed { alive: state.0, again: Portable::bits(shrunk), ripe: ripe | self.converging(sides) }
-    }
-
-    /// Builds the affine relaxation, once in a round. Returns the lanes that it leaves alive.
-    fn relax(&mut self, lanes: u8, done: &mut bool) -> u8 {
-        match &mut self.linear {
-            Some(linear) if !std::mem::replace(done, true) => {
-                self.counters.gradients += u64::from(lanes.count_ones());
-                lanes & !linear.relax(&self.propagator.registers)
-            }
-            _ => lanes,
-        }
-    }
-
-    /// The lanes in which every side has shrunk fourfold since propagation, or is at the accuracy.
+    /// The lanes in which every side has shrunk tenfold since propagation, or is at the accuracy.
     fn converging(&self, sides: &[Pack]) -> u8 {
         dispatch!(V => {
             let mut lanes = u8::MAX;
@@ -206,53 +318,6 @@ dispatch!(V => smear::<Lanes<V>>(tape, cast_slice(&self.propagator.registers), c
             }
             lanes
         })
-    }
-
-    fn shave(&mut self, lane: usize, sides: &mut [Interval], stopped: Stopped<'_>) -> bool {
-        if !self.shaver.load(sides) {
-            return false;
-        }
-        let blame = &self.blame;
-        if knob!("SORT", 1.0) > 0.0 {
-            self.order.sort_by(|&a, &b| blame[b].0[lane].total_cmp(&blame[a].0[lane]));
-        }
-        let mut misses = 0.0;
-        for &variable in &self.order {
-            let before = self.shaver.side(variable).width();
-            if before <= self.policy.eps || stopped() {
-                continue;
-            }
-            if !self.shaver.shave(variable) {
-                return false;
-            }
-            misses = if self.shaver.side(variable).width() < 0.9 * before { 0.0 } else { misses + 1.0 };
-            if misses >= knob!("MISSES", 1e9) {
-                break;
-            }
-        }
-        sides.iter_mut().enumerate().for_each(|(j, side)| *side = self.shaver.side(j));
-        true
-    }
-
-    /// After `contract`: the variable, among the first `count`, and the point at which to split the
-    /// box in `lane`. `None` if no side is wider than `eps` and can be split.
-    pub fn bisection(&self, sides: &[Pack], lane: usize, count: usize, eps: f64, widest: bool) -> Option<(usize, f64)> {
-        let widest = self.policy.bisection.map_or(widest, |rule| rule == Bisection::Widest);
-        let mut best = None;
-        for (j, side) in sides[..count].iter().map(|side| side.get(lane)).enumerate() {
-            if side.width() > eps && side.lo.next_up() < side.hi {
-                let width = self.widths[j].0[lane];
-                let score = if widest || !side.is_bounded() {
-                    width
-                } else {
-                    (self.blame[j].0[lane] + knob!("B0", 1e-30)) * width / self.blamed_widths[j].0[lane] * (if knob!("BREL", 0.0) > 0.0 { width / side.magnitude().max(1.0) } else { width }).powf(knob!("BA", 0.0))
-                };
-                if best.is_none_or(|(_, most, _)| score > most) {
-                    best = Some((j, score, side));
-                }
-            }
-        }
-        best.and_then(|(j, _, side)| Some((j, cut::bisection(side)?)))
     }
 }
 
@@ -263,7 +328,7 @@ fn resolution<V: Vector>(side: Lanes<V>, eps: f64) -> V {
 }
 
 /// Cuts the boxes in `lanes` to `images`. Returns those of them that are not empty.
-pub fn narrow(sides: &mut [Pack], images: &[Pack], lanes: u8) -> u8 {
+fn narrow(sides: &mut [Pack], images: &[Pack], lanes: u8) -> u8 {
     dispatch!(V => {
         let (mut alive, chosen) = (lanes, V::mask(lanes));
         for (side, image) in cast_slice_mut::<_, Lanes<V>>(sides).iter_mut().zip(cast_slice::<_, Lanes<V>>(images)) {

@@ -7,7 +7,7 @@ mod system;
 use serde::{Deserialize, Serialize};
 pub use system::Solutions;
 
-use crate::contract::{Propagator, Stopped, System};
+use crate::contract::{Counters, Propagator, Stopped, System};
 use crate::error::Error;
 use crate::interval::Interval;
 use crate::model::Problem;
@@ -25,6 +25,12 @@ pub enum Kind {
 pub trait Task: Goal {
     fn kind(&self) -> Kind;
     fn eps(&self) -> f64;
+    /// The boxes that a search begins with.
+    fn start(&self, stopped: Stopped<'_>) -> Vec<Vec<Interval>>;
+    /// Of the work done before and after the search.
+    fn counters(&self) -> Counters {
+        Counters::default()
+    }
     /// Makes a result of what the search found. Once `hurried` answers true, it must soon return.
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving;
 }

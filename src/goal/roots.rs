@@ -1,12 +1,14 @@
 //! Turns what a search for isolated solutions found into its result: each root once, and tight;
 //! each small cluster of undecided boxes as one.
 
+use std::time::Instant;
+
 use rayon::prelude::*;
 
 use super::cluster::clusters;
 use super::system::{Solutions, narrow_width};
-use crate::check::Certifier;
-use crate::contract::Stopped;
+use crate::check::{Certifier, Theorem};
+use crate::contract::{Stopped, Tally, Tool};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::prove::{Claim, Prover, Status};
 use crate::search::{Paving, lane_of};
@@ -15,6 +17,10 @@ use crate::search::{Paving, lane_of};
 const SMALL_CLUSTER: f64 = 0.02;
 /// More undecided boxes than this are a continuum, not clusters.
 const MOST_CLUSTERED: usize = 1_000_000;
+/// With more clusters than this, none is tested for existence.
+const MOST_TESTED: usize = 500;
+/// Operations for each existence test, shared among the clusters: a few milliseconds.
+const EXISTENCE_EFFORT: usize = 200_000;
 
 type Entry = (Claim, Vec<Interval>);
 
@@ -44,7 +50,7 @@ impl Solutions<'_> {
             result.push(&claim, sides);
         }
         loose.extend(doubtful.iter().map(|(claim, sides)| (claim, &sides[..])));
-        self.merge(&loose, &mut result);
+        self.merge(&loose, &mut result, hurried);
         having(|status| status == Status::Pending)
             .into_iter()
             .for_each(|(claim, sides)| result.push(claim, sides.iter().copied()));
@@ -98,21 +104,75 @@ impl Solutions<'_> {
         roots
     }
 
-    fn merge(&self, loose: &[(&Claim, &[Interval])], result: &mut Paving) {
+    fn merge(&self, loose: &[(&Claim, &[Interval])], result: &mut Paving, hurried: Stopped<'_>) {
         let eps = self.policy.eps;
-        let keep =
-            |result: &mut Paving, (claim, sides): (&Claim, &[Interval])| result.push(claim, sides.iter().copied());
+        let keep = |result: &mut Paving, sides: &[Interval]| result.push(&Claim::POSSIBLE, sides.iter().copied());
         if loose.len() > MOST_CLUSTERED {
-            return loose.iter().for_each(|&entry| keep(result, entry));
+            return loose.iter().for_each(|entry| keep(result, entry.1));
         }
-        for cluster in merged(&loose.iter().map(|entry| entry.1).collect::<Vec<_>>(), eps) {
-            if is_small(&cluster.hull, eps) {
-                let best = cluster.members.iter().map(|&member| loose[member].0.of_superset()).min();
-                result.push(&best.unwrap_or(Claim::POSSIBLE), cluster.hull);
-            } else {
-                cluster.members.iter().for_each(|&member| keep(result, loose[member]));
+        let all = merged(&loose.iter().map(|entry| entry.1).collect::<Vec<_>>(), eps);
+        let (small, large): (Vec<_>, Vec<_>) = all.into_iter().partition(|cluster| is_small(&cluster.hull, eps));
+        let certifier = (1..=MOST_TESTED).contains(&small.len()).then(|| Certifier::new(self.problem));
+        let proved: Vec<_> = small
+            .par_iter()
+            .map(|cluster| {
+                self.existence(
+                    certifier.as_ref()?,
+                    &cluster.hull,
+                    result,
+                    EXISTENCE_EFFORT / small.len().min(20),
+                    hurried,
+                )
+            })
+            .collect();
+        for (cluster, proved) in small.iter().zip(proved) {
+            match proved {
+                Some(sides) => result.push(&Claim::recorded(Status::Exists, false, Vec::new()), sides),
+                None => keep(result, &cluster.hull),
             }
         }
+        large.iter().flat_map(|cluster| &cluster.members).for_each(|&member| keep(result, loose[member].1));
+    }
+
+    /// A box around the cluster that is proved to hold a solution, and meets none of the `roots`.
+    /// It is tried in the cluster's own shape, and as a cube.
+    fn existence(
+        &self,
+        certifier: &Certifier<'_>,
+        hull: &[Interval],
+        roots: &Paving,
+        effort: usize,
+        hurried: Stopped<'_>,
+    ) -> Option<Vec<Interval>> {
+        let widest = hull.iter().map(|side| side.width()).fold(self.policy.eps, f64::max);
+        let grown = |factor: f64, least: f64| -> Vec<Interval> {
+            let sides =
+                hull.iter().map(|side| side.inflate(factor * side.width().max(least) + 1e-15 * side.magnitude()));
+            sides
+                .zip(&self.problem.ranges)
+                .zip(hull)
+                .map(|((side, range), &own)| own.union(side.meet(range.inner)))
+                .collect()
+        };
+        let apart = |sides: &Vec<Interval>| {
+            roots.iter().all(|(_, root)| root.iter().zip(sides).any(|(a, b)| !a.intersects(*b)))
+        };
+        let tools = [Tool::ExactPoint, Tool::Miranda, Tool::Borsuk, Tool::Degree].into_iter().zip(Theorem::ALL);
+        [hull.to_vec(), grown(1.0, 0.0), grown(2.0, widest)].into_iter().filter(apart).find(|sides| {
+            tools.clone().filter(|&(tool, _)| self.policy.has(tool) && !hurried()).any(|(tool, theorem)| {
+                let (start, proved) = (Instant::now(), certifier.exists(theorem, sides, effort, hurried));
+                self.book(
+                    tool,
+                    Tally {
+                        calls: 1,
+                        discards: 0,
+                        contractions: proved.into(),
+                        seconds: start.elapsed().as_secs_f64(),
+                    },
+                );
+                proved
+            })
+        })
     }
 }
 

@@ -1,11 +1,15 @@
 //! The goal of enclosing every solution of equations and inequalities.
 
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
 use super::{Kind, Task};
-use crate::contract::{Counters, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Toolbox};
+use crate::contract::exclusion::{Variant, exclude};
+use crate::contract::{Bisection, Counters, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Tally, Tool, Toolbox};
+use crate::gpu::Offload;
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::Problem;
-use crate::gpu::Offload;
 use crate::options::Options;
 use crate::prove::{self, Claim, Prover};
 use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
@@ -31,6 +35,9 @@ pub struct Solutions<'p> {
     pub listed: bool,
     /// Interval constants keep a root from shrinking to a point, so every box is worth a proof.
     thick: bool,
+    exclusion: Variant,
+    /// Of the tools that work before and after the search.
+    tallies: Mutex<Counters>,
 }
 
 /// A root at most this wide is narrow. See `Pruner::is_settled`.
@@ -48,12 +55,23 @@ impl<'p> Solutions<'p> {
             _ => (Shape::Points, 0),
         };
         let thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
-        let policy = options.policy(
-            options
-                .eps
-                .unwrap_or_else(|| super::default_eps(&system, problem.domain(), spread.max(usize::from(thick)))),
-        );
-        Self { problem, system, policy, shape, listed: options.boxes, thick }
+        let default_eps = || super::default_eps(&system, problem.domain(), spread.max(usize::from(thick)));
+        let rule = if shape == Shape::Manifold { Bisection::Widest } else { Bisection::Curvature };
+        let policy = options.policy(options.eps.unwrap_or_else(default_eps), rule);
+        Self {
+            problem,
+            system,
+            policy,
+            shape,
+            listed: options.boxes,
+            thick,
+            exclusion: options.exclusion,
+            tallies: Mutex::default(),
+        }
+    }
+
+    pub fn book(&self, tool: Tool, tally: Tally) {
+        self.tallies.lock().unwrap_or_else(PoisonError::into_inner).tools[tool as usize].add(&tally);
     }
 }
 
@@ -64,6 +82,23 @@ impl Task for Solutions<'_> {
 
     fn eps(&self) -> f64 {
         self.policy.eps
+    }
+
+    fn start(&self, stopped: Stopped<'_>) -> Vec<Vec<Interval>> {
+        if !self.policy.has(Tool::Exclusion) {
+            return vec![self.problem.domain()];
+        }
+        let (start, (boxes, regions)) =
+            (Instant::now(), exclude(&self.system, &self.problem.domain(), self.exclusion, stopped));
+        self.book(
+            Tool::Exclusion,
+            Tally { calls: 1, discards: regions as u64, contractions: 0, seconds: start.elapsed().as_secs_f64() },
+        );
+        boxes
+    }
+
+    fn counters(&self) -> Counters {
+        self.tallies.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
@@ -111,13 +146,7 @@ impl Judge for Pruner<'_> {
         for lane in each(alive) {
             let (set, note) = (|lanes: u8| lanes >> lane & 1 == 1, batch.notes[lane]);
             let provable = goal.shape == Shape::Points && self.prover.is_some();
-            let cut = self.toolbox.bisection(
-                sides,
-                lane,
-                sides.len(),
-                goal.policy.eps,
-                crate::knob!("WIDESTVAR", if goal.shape == Shape::Manifold { 1.0 } else { 0.0 }) > 0.0,
-            );
+            let cut = self.toolbox.bisection(sides, lane, goal.policy.eps);
             // A box that comes back as ripe has failed a proof; `key` says how wide it was then.
             let extent = lane_of(sides, lane).map(Interval::width).fold(0.0, f64::max);
             let untried = note.stage != Stage::Ripe || extent < 0.5 * note.key;

@@ -144,7 +144,13 @@ impl Arithmetic for Span {
     }
     fn select(mask: Flag, set: Self, clear: Self) -> Self {
         match mask {
-            Flag::Known(truth) => if truth { set } else { clear },
+            Flag::Known(truth) => {
+                if truth {
+                    set
+                } else {
+                    clear
+                }
+            }
             Flag::Recorded(mask) => Self::Recorded(record(2, "select($, $, $)", &[clear.value(), set.value(), mask])),
         }
     }

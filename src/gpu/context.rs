@@ -70,7 +70,8 @@ impl Context {
         };
         let entries = &[0, 1, 2, 3, 4].map(entry);
         let bindings = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries });
-        let layout = wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&bindings)], immediate_size: 0 };
+        let layout =
+            wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&bindings)], immediate_size: 0 };
         let layout = device.create_pipeline_layout(&layout);
         Ok(Self { identity: adapter.identity.clone(), device, queue, bindings, layout, trouble })
     }
@@ -79,7 +80,11 @@ impl Context {
         self.trouble.get().cloned().map_or(Ok(()), Err)
     }
 
-    pub(super) fn compile<const N: usize>(&self, source: &str, entries: [&str; N]) -> Result<[wgpu::ComputePipeline; N], Trouble> {
+    pub(super) fn compile<const N: usize>(
+        &self,
+        source: &str,
+        entries: [&str; N],
+    ) -> Result<[wgpu::ComputePipeline; N], Trouble> {
         let source = wgpu::ShaderSource::Wgsl(source.into());
         let module = &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
         let pipelines = entries.map(|entry| {
@@ -96,7 +101,13 @@ impl Context {
     }
 
     /// The sizes are in bytes.
-    pub(super) fn buffers(&self, records: usize, heads: usize, cells: usize, readable: usize) -> Result<Buffers, Trouble> {
+    pub(super) fn buffers(
+        &self,
+        records: usize,
+        heads: usize,
+        cells: usize,
+        readable: usize,
+    ) -> Result<Buffers, Trouble> {
         let buffer = |size: usize, usage: Usage| {
             let (size, usage) = (size as u64, usage | Usage::COPY_DST);
             self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
@@ -105,8 +116,9 @@ impl Context {
             [size_of::<Ledger>(), records, heads, cells].map(|size| buffer(size, Usage::STORAGE | Usage::COPY_SRC));
         let (plan, readable) = (buffer(size_of::<Plan>(), Usage::UNIFORM), buffer(readable, Usage::MAP_READ));
         let bound = [&plan, &ledger, &records, &heads, &cells].into_iter().zip(0..);
-        let entries: Vec<_> =
-            bound.map(|(buffer, binding)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() }).collect();
+        let entries: Vec<_> = bound
+            .map(|(buffer, binding)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+            .collect();
         let group = wgpu::BindGroupDescriptor { label: None, layout: &self.bindings, entries: &entries };
         let group = self.device.create_bind_group(&group);
         self.check().map(|()| Buffers { plan, ledger, records, cells, readable, group })
@@ -150,7 +162,12 @@ impl Context {
         }
     }
 
-    pub(super) fn read<T>(&self, buffers: &Buffers, submission: Submission, read: impl FnOnce(&[u32]) -> T) -> Result<T, Trouble> {
+    pub(super) fn read<T>(
+        &self,
+        buffers: &Buffers,
+        submission: Submission,
+        read: impl FnOnce(&[u32]) -> T,
+    ) -> Result<T, Trouble> {
         let unread = || "its results could not be read".to_owned();
         self.wait(&submission, PATIENCE)?.then_some(()).ok_or("it did not answer")?;
         submission.mapped.recv_timeout(Duration::from_secs(1)).map_err(|_| unread())?.map_err(|_| unread())?;

@@ -20,7 +20,7 @@ pub struct Engine {
     pub context: Arc<Context>,
     pub kernels: Kernels,
     /// The time that opening, testing and compiling took.
-pub ready_after: Duration,
+    pub ready_after: Duration,
     /// The kernels of one round, each with its invocations for a lane; none means a single one.
     round: Vec<(wgpu::ComputePipeline, usize)>,
     /// Buffers that are not in flight, each with the lanes that it has room for.
@@ -63,7 +63,8 @@ impl Engine {
         guarded(|| {
             let start = Instant::now();
             let names = ["advance", "take", "compact", "slice", "gather", "split"];
-            let [advance, take, compact, slice, gather, split] = context.compile(&format!("{PRELUDE}{ROUNDS}"), names)?;
+            let [advance, take, compact, slice, gather, split] =
+                context.compile(&format!("{PRELUDE}{ROUNDS}"), names)?;
             let compile = |kernel: &String| context.compile(&format!("{PRELUDE}{kernel}"), ["main"]).map(|[main]| main);
             let propagation = kernels.propagation.iter().map(compile).collect::<Result<Vec<_>, _>>()?;
             let pass = |width: usize| propagation.iter().map(move |kernel| (kernel.clone(), width));
@@ -119,10 +120,14 @@ impl Engine {
         self.stamp += 1;
         let sizes = [lanes, self.pitch(lanes), self.capacity(lanes), n, self.kernels.slots, self.kernels.splittable];
         let [lanes, pitch, capacity, variables, slots, splittable] = sizes.map(|size| size as u32);
-        let plan = Plan { stamp: self.stamp, lanes, pitch, capacity, variables, slots, splittable, eps: self.kernels.eps };
+        let plan =
+            Plan { stamp: self.stamp, lanes, pitch, capacity, variables, slots, splittable, eps: self.kernels.eps };
         self.words.clear();
         self.words.resize(SAMPLES * record_length(n), 0);
-        boxes.chunks_exact(n).zip(0..).for_each(|(sides, origin)| layout::pack(&mut self.words, plan.stamp, origin, sides));
+        boxes
+            .chunks_exact(n)
+            .zip(0..)
+            .for_each(|(sides, origin)| layout::pack(&mut self.words, plan.stamp, origin, sides));
         let (own, sent) = (&buffers.0, boxes.len() / n);
         context.queue.write_buffer(&own.plan, 0, bytes_of(&plan));
         context.queue.write_buffer(&own.ledger, 0, bytes_of(&Ledger { top: sent as u32, ..Ledger::default() }));
@@ -133,7 +138,8 @@ impl Engine {
         });
         #[cfg(test)]
         let dispatches = super::tests::disturb_dispatches(self.fault, &context, dispatches.collect()).into_iter();
-        let submission = context.submit(own, dispatches, &[(&own.ledger, size_of::<Ledger>()), (&own.records, records)])?;
+        let submission =
+            context.submit(own, dispatches, &[(&own.ledger, size_of::<Ledger>()), (&own.records, records)])?;
         Ok(Flight { buffers, submission, plan, sent, rounds })
     }
 
@@ -144,7 +150,11 @@ impl Engine {
 
     /// Shows each box that is left to `visit`, with its fate, the number of the box that it came
     /// from, and the splits since. After an error, what was shown means nothing.
-    pub fn finish(&mut self, flight: Flight, mut visit: impl FnMut(Fate, usize, u32, &[[f32; 2]])) -> Result<Account, Trouble> {
+    pub fn finish(
+        &mut self,
+        flight: Flight,
+        mut visit: impl FnMut(Fate, usize, u32, &[[f32; 2]]),
+    ) -> Result<Account, Trouble> {
         let Flight { buffers, submission, plan, sent, rounds } = flight;
         let read = |words: &[u32]| {
             #[cfg(test)]

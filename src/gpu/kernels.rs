@@ -6,7 +6,7 @@ use super::arithmetic::{LONGEST_SUM, Span};
 use super::recorder::{self, Flag, Float, Value, record};
 use crate::contract::revise::revise;
 use crate::contract::slabs::{RELAX_SCRATCH, Slabs};
-use crate::contract::smear::smear;
+use crate::contract::smear::{blame_curvature, smear};
 use crate::contract::{Policy, System, Tool, newton};
 use crate::interval::{Arithmetic, Bounds, Interval, Real};
 use crate::tape::{Block, Pattern, Tape};
@@ -84,11 +84,15 @@ impl<'t> Draft<'t> {
     /// Returns each variable's blame, and its width before the step.
     fn newton(&mut self, pattern: &Pattern) -> Vec<[Float; 2]> {
         let (tape, numbers) = (self.tape, |count| vec![Float::splat(0.0); count]);
-        let (n, mut blame, mut storage) = (tape.variables, numbers(tape.registers()), numbers(Slabs::<Float>::size(pattern)));
+        let (n, mut blame, mut storage) =
+            (tape.variables, numbers(tape.registers()), numbers(Slabs::<Float>::size(pattern)));
+        let mut lines = numbers(RELAX_SCRATCH * tape.registers());
+        let (mut slabs, mut images) = (Slabs::new(pattern, &mut storage), vec![Span::point(0.0); n]);
+        self.empty = self.empty | slabs.relax(tape, &self.registers, &mut lines);
+        let (errors, lines) = lines.split_at_mut(tape.registers());
+        blame_curvature(tape, lines.as_chunks().0, errors, &mut blame);
         smear(tape, &self.registers, &mut blame);
         let marks = (0..n).map(|j| [blame[j], self.registers[j].extent()]).collect();
-        let (mut slabs, mut images) = (Slabs::new(pattern, &mut storage), vec![Span::point(0.0); n]);
-        self.empty = self.empty | slabs.relax(tape, &self.registers, &mut numbers(RELAX_SCRATCH * tape.registers()));
         let mut scratch = numbers(newton::dense_scratch(tape.equations, n, pattern.width));
         self.empty = self.empty | newton::dense(&slabs, &mut scratch, &mut images).empty;
         for (j, &image) in images.iter().enumerate() {
@@ -122,7 +126,8 @@ impl Kernels {
     pub fn new(offload: &Offload<'_>) -> Option<Self> {
         let (tape, policy) = (&offload.system.tape, offload.policy);
         (tape.variables <= MOST_VARIABLES).then_some(())?;
-        let mut columns: Vec<Option<usize>> = (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
+        let mut columns: Vec<Option<usize>> =
+            (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
         let mut slots = tape.variables;
         // A block that is left out is only a constraint that the kernels do not know. Shared
         // subterms beyond those that can be revised get no column, and so are the whole line.
@@ -141,9 +146,9 @@ impl Kernels {
             propagation.push(text);
             total += weight;
         }
-        let chosen = |tool| policy.tools.as_ref().map(|tools| tools.contains(&tool));
+
         let small = tape.variables.max(tape.equations) <= MOST_ELIMINATED && tape.cost <= DEAREST_RECORDED;
-        let wanted = small && tape.blocks.iter().all(|block| fits(&block)) && chosen(Tool::Affine) != Some(false);
+        let wanted = small && tape.blocks.iter().all(|block| fits(&block)) && policy.has(Tool::Affine);
         let newton = offload.system.pattern.as_ref().filter(|_| wanted).and_then(|pattern| {
             let mut draft = Draft::new(tape, &columns);
             (0..tape.variables).for_each(|variable| draft.load(variable));
@@ -154,7 +159,8 @@ impl Kernels {
         });
         // Without a Newton step, splitting on the device would make far more boxes than the CPU needs.
         let splittable = if newton.is_some() { offload.splittable } else { 0 };
-        let shave = chosen(Tool::Shave).unwrap_or(newton.is_none() || crate::knob!("GSHAVE", 0.0) > 0.0);
+        let shave =
+            policy.has(Tool::Shave) && (!policy.gauged || newton.is_none() || crate::knob!("GSHAVE", 0.0) > 0.0);
         let eps = policy.eps.min(1e15) as f32;
         Some(Self { propagation, newton, shave, variables: tape.variables, slots, splittable, eps })
     }

@@ -28,13 +28,17 @@ fn choose(device: Device) -> Result<Vec<Adapter>, Error> {
     let first = all.first().map(|adapter| adapter.identity.clone());
     match (device, first) {
         (Device::Adapter(number), _) => all.get(number).map(|adapter| vec![adapter.clone()]).ok_or_else(|| {
-            Error::input(format!("there is no adapter {number}; `boxwood devices` lists the {} that there are", all.len()))
+            Error::input(format!(
+                "there is no adapter {number}; `boxwood devices` lists the {} that there are",
+                all.len()
+            ))
         }),
         (Device::Gpu, None) => Err(Error::machine("no GPU adapter was found; install a driver, or use --device cpu")),
         (Device::Gpu, Some(first)) if first.software => Ok(all[..1].to_vec()),
         (_, first) => {
             let backend = first.map(|first| first.backend);
-            let usable = |adapter: &Adapter| !adapter.identity.software && Some(&adapter.identity.backend) == backend.as_ref();
+            let usable =
+                |adapter: &Adapter| !adapter.identity.software && Some(&adapter.identity.backend) == backend.as_ref();
             Ok(all.into_iter().filter(usable).collect())
         }
     }
@@ -45,11 +49,15 @@ impl Launch {
     pub fn start(options: &Options, kernels: Option<Kernels>) -> Self {
         let (options, (sender, receiver)) = (options.clone(), mpsc::channel());
         let start = Instant::now();
-let deadline = start + COMPILE_LIMIT;
+        let deadline = start + COMPILE_LIMIT;
         #[cfg(test)]
         let deadline = super::tests::disturb_deadline(options.fault, deadline);
         let failure = sender.clone();
         let work = move || {
+            #[cfg(test)]
+            if options.fault == Some(super::Fault::SlowShader) {
+                return std::thread::sleep(Duration::from_secs(1));
+            }
             let adapters = choose(options.device).unwrap_or_else(|error| {
                 _ = sender.send(Arrival::Missing(error));
                 Vec::new()
@@ -64,8 +72,9 @@ let deadline = start + COMPILE_LIMIT;
                 });
                 _ = sender.send(match engine {
                     Ok(mut engine) => {
-engine.ready_after = start.elapsed();
-Arrival::Ready(Box::new(engine))}
+                        engine.ready_after = start.elapsed();
+                        Arrival::Ready(Box::new(engine))
+                    }
                     Err(trouble) => Arrival::Warning(format!("{} is not used: {trouble}", adapter.identity.name)),
                 });
             }

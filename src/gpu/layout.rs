@@ -59,14 +59,23 @@ pub fn narrow_outward(side: Interval) -> [f32; 2] {
     let up = |bound: f64| {
         let near = (bound as f32).clamp(-BIG, BIG);
         let above = if f64::from(near) < bound { near.next_up().min(BIG) } else { near };
-        if above.abs() >= TINY { above } else if bound > 0.0 { TINY } else { 0.0 }
+        if above.abs() >= TINY {
+            above
+        } else if bound > 0.0 {
+            TINY
+        } else {
+            0.0
+        }
     };
     [-up(-side.lo), up(side.hi)]
 }
 
 #[inline]
 pub fn widen([lo, hi]: [f32; 2]) -> Interval {
-    Interval::new(if lo <= -BIG { f64::NEG_INFINITY } else { lo.into() }, if hi >= BIG { f64::INFINITY } else { hi.into() })
+    Interval::new(
+        if lo <= -BIG { f64::NEG_INFINITY } else { lo.into() },
+        if hi >= BIG { f64::INFINITY } else { hi.into() },
+    )
 }
 
 /// In words.

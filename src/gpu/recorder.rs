@@ -99,7 +99,13 @@ impl Flag {
     /// `deciding` is the operand that settles the result alone.
     fn combine(self, other: Self, deciding: bool, pattern: &str) -> Self {
         match (self, other) {
-            (Self::Known(truth), rest) | (rest, Self::Known(truth)) => if truth == deciding { Self::Known(truth) } else { rest },
+            (Self::Known(truth), rest) | (rest, Self::Known(truth)) => {
+                if truth == deciding {
+                    Self::Known(truth)
+                } else {
+                    rest
+                }
+            }
             (Self::Recorded(a), Self::Recorded(b)) => Self::of(pattern, &[a, b]),
         }
     }

@@ -14,7 +14,8 @@ const TRIALS: usize = 512;
 /// A kernel that applies `rule` to the first cells of each lane, and stores its results in their place.
 pub fn probe_kernel<const N: usize>(rule: impl FnOnce([Span; N]) -> Vec<Span>) -> (String, usize) {
     let results = rule(std::array::from_fn(|k| Span::Recorded(record(0, &format!("cells[cell({k}u, id.x)].xy"), &[]))));
-    let store = |(k, result): (usize, &Span)| (format!("cells[cell({k}u, id.x)] = vec4($, 0.0, 0.0);"), vec![result.value()]);
+    let store =
+        |(k, result): (usize, &Span)| (format!("cells[cell({k}u, id.x)] = vec4($, 0.0, 0.0);"), vec![result.value()]);
     (entry_point(&recorder::finish(&results.iter().enumerate().map(store).collect::<Vec<_>>()).0), results.len())
 }
 
@@ -33,9 +34,14 @@ pub fn probe<const N: usize>(
     }
     let bytes = size_of_val(&cells[..]);
     let buffers = context.buffers(16, 16, bytes, bytes)?;
-    context.queue.write_buffer(&buffers.plan, 0, bytes_of(&Plan { pitch: pitch as u32, ..bytemuck::Zeroable::zeroed() }));
+    context.queue.write_buffer(
+        &buffers.plan,
+        0,
+        bytes_of(&Plan { pitch: pitch as u32, ..bytemuck::Zeroable::zeroed() }),
+    );
     context.queue.write_buffer(&buffers.cells, 0, cast_slice(&cells));
-    let submission = context.submit(&buffers, [(&pipeline, pitch / WORKGROUP)].into_iter(), &[(&buffers.cells, bytes)])?;
+    let submission =
+        context.submit(&buffers, [(&pipeline, pitch / WORKGROUP)].into_iter(), &[(&buffers.cells, bytes)])?;
     context.read(&buffers, submission, |words| {
         let cells: &[[[f32; 2]; 2]] = cast_slice(words);
         (0..arguments.len()).map(|lane| (0..outputs).map(|k| widen(cells[k * pitch + lane][0])).collect()).collect()
@@ -65,7 +71,8 @@ fn argument(trial: u32, which: u32) -> Interval {
 }
 
 pub fn run(context: &Context, prelude: &str) -> Result<(), Trouble> {
-    let arguments: Vec<[Interval; 2]> = (0..TRIALS as u32).map(|trial| [0, 1].map(|which| argument(trial, which))).collect();
+    let arguments: Vec<[Interval; 2]> =
+        (0..TRIALS as u32).map(|trial| [0, 1].map(|which| argument(trial, which))).collect();
     for (&[x, y], results) in arguments.iter().zip(probe(context, prelude, &arguments, primitives)?) {
         for ((name, truth), got) in NAMES.iter().zip(primitives([x, y])).zip(results) {
             // The CPU's enclosure may itself stick out by a few doubles.

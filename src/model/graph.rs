@@ -227,6 +227,24 @@ impl Graph {
         cone
     }
 
+    /// Builds `roots` again. `replace` sees each node's old and new number, arguments first, and
+    /// says what is to stand in its place.
+    pub fn rebuild(&mut self, roots: &[Id], mut replace: impl FnMut(&mut Self, Id, Id) -> Id) -> Vec<Id> {
+        let mut new = FxHashMap::<Id, Id>::default();
+        for id in self.cone(roots) {
+            let built = match self.node(id) {
+                _ if self.value(id).is_some() => id,
+                Node::Add(a, b) => self.add(new[&a], new[&b]),
+                Node::Neg(a) => self.neg(new[&a]),
+                Node::Apply(Op::Mul, [a, b, _]) => self.mul(new[&a], new[&b]),
+                Node::Apply(op, ids) => self.apply(op, &ids.map(|id| new[&id])),
+                _ => id,
+            };
+            new.insert(id, replace(self, id, built));
+        }
+        roots.iter().map(|root| new[root]).collect()
+    }
+
     /// The indices of the variables that `roots` depend on, in order.
     pub fn variables_of(&self, roots: &[Id]) -> Vec<usize> {
         let variable = |id| if let Node::Variable(index) = self.node(id) { Some(index as usize) } else { None };

@@ -159,6 +159,6 @@ fn rounding_room(side: Pack) -> Portable {
 }
 
 fn inflated(side: Pack) -> Pack {
-let margin = side.extent() * Portable::splat(crate::knob!("GROWTH", GROWTH)) + rounding_room(side);
+    let margin = side.extent() * Portable::splat(crate::knob!("GROWTH", GROWTH)) + rounding_room(side);
     Pack { lo: side.lo - margin, hi: side.hi + margin }
 }

@@ -4,7 +4,7 @@ mod claim;
 mod inflation;
 
 pub use claim::{Claim, Status};
-pub use inflation::{Attempt, Prover};
+pub use inflation::Prover;
 
 use crate::contract::Evaluator;
 use crate::interval::Pack;

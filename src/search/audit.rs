@@ -36,8 +36,11 @@ impl<'g> Auditor<'g> {
             sink.round(&mut *self.judge, &mut batch, true, &|| pool.is_halted());
         }
         sink.found.iter().any(|(claim, found)| {
-            let inside = |(sample, _): (&[Interval], Note)| found.iter().zip(sample).all(|(side, outer)| side.within(*outer));
-            matches!(claim.status(), Status::Unique | Status::Inner | Status::Segment) && !claim.at_edge() && samples.iter().any(inside)
+            let inside =
+                |(sample, _): (&[Interval], Note)| found.iter().zip(sample).all(|(side, outer)| side.within(*outer));
+            matches!(claim.status(), Status::Unique | Status::Inner | Status::Segment)
+                && !claim.at_edge()
+                && samples.iter().any(inside)
         })
     }
 }

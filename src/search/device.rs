@@ -51,7 +51,11 @@ impl DeviceWorker {
         self.trouble = guarded(|| self.work(goal, pool)).err();
         pool.update(|stock| {
             for cargo in self.cargoes.drain(..) {
-                cargo.sides.chunks_exact(goal.dimension()).zip(cargo.notes).for_each(|(sides, note)| stock.push(sides, note));
+                cargo
+                    .sides
+                    .chunks_exact(goal.dimension())
+                    .zip(cargo.notes)
+                    .for_each(|(sides, note)| stock.push(sides, note));
             }
         });
         if self.trouble.is_some() {
@@ -83,7 +87,10 @@ impl DeviceWorker {
                 }
                 let lanes = if rounds > 1 { self.lanes } else { cargo.notes.len() };
                 self.cargoes.push_back(cargo);
-                flights.push_back((self.engine.submit(&self.cargoes[flights.len()].sides, lanes, rounds)?, Instant::now()));
+                flights.push_back((
+                    self.engine.submit(&self.cargoes[flights.len()].sides, lanes, rounds)?,
+                    Instant::now(),
+                ));
             }
             let Some((flight, sent)) = flights.pop_front() else { return Ok(()) };
             while !self.engine.wait(&flight, TICK)? {
@@ -107,7 +114,10 @@ impl DeviceWorker {
             let fitting = boxes as f64 * SUBMISSION.as_secs_f64() / taken.as_secs_f64().max(1e-6) / rounds as f64;
             // A batch that was far from full says little about a full one, unless it was too slow.
             if 4 * boxes as usize > self.lanes * rounds || taken > SUBMISSION {
-                self.lanes = (fitting as usize).clamp(self.lanes / 2, 4 * self.lanes).max(FEWEST_LANES / 4).min(self.engine.most_lanes());
+                self.lanes = (fitting as usize)
+                    .clamp(self.lanes / 2, 4 * self.lanes)
+                    .max(FEWEST_LANES / 4)
+                    .min(self.engine.most_lanes());
             }
         }
     }
@@ -147,7 +157,12 @@ impl DeviceWorker {
             sides.clear();
             sides.extend(bounds.iter().zip(parent).map(|(&bounds, &parent)| widen(bounds).meet(parent)));
             let stage = if fate == Fate::Open { Stage::Open } else { Stage::Host };
-            let note = Note { stage, beyond_f32: fate == Fate::ForHost, share: note.share * 0.5f32.powi(depth as i32), ..note };
+            let note = Note {
+                stage,
+                beyond_f32: fate == Fate::ForHost,
+                share: note.share * 0.5f32.powi(depth as i32),
+                ..note
+            };
             match fate {
                 _ if sides.iter().any(|side| side.is_empty()) => {}
                 Fate::Sample => auditor.add(&sides, note),

@@ -100,7 +100,7 @@ pub struct Search<'g> {
     goal: &'g dyn Goal,
     pub pool: Pool,
     workers: Vec<Worker<'g>>,
- pub devices: Vec<DeviceWorker>,
+    pub devices: Vec<DeviceWorker>,
     /// Stop at the first proved solution.
     first: bool,
 }
@@ -131,34 +131,49 @@ impl<'g> Search<'g> {
         let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
         let devices: Vec<_> = self.devices.iter_mut().filter(|device| device.trouble.is_none()).collect();
         pool.start(self.workers.len() + devices.len());
-        std::thread::scope(|drivers| threads.in_place_scope(|scope| {
-            let _guard = HaltOnPanic(pool);
-            for device in devices {
-                let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned());
-                if thread.spawn_scoped(drivers, move || device.run(goal, pool)).is_err() {
-                    pool.exclusive.store(false, Relaxed);
-                    pool.resign();
+        std::thread::scope(|drivers| {
+            threads.in_place_scope(|scope| {
+                let _guard = HaltOnPanic(pool);
+                for device in devices {
+                    let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned());
+                    if thread.spawn_scoped(drivers, move || device.run(goal, pool)).is_err() {
+                        pool.exclusive.store(false, Relaxed);
+                        pool.resign();
+                    }
                 }
-            }
-            for (worker, pulse) in self.workers.iter_mut().zip(&pulses) {
-                scope.spawn(move |_| {
-                    let _guard = HaltOnPanic(pool);
-                    worker.run(goal, pool, pulse, first);
-                });
-            }
-            while !pool.wait_for_end(TICK) {
-                let stock = pool.lock();
-                let (waiting, share) = (stock.len(), stock.open.share() + stock.reserved.share());
-                let (bytes, least_key) = (stock.open.bytes() + stock.reserved.bytes(), stock.open.least_key());
-                drop(stock);
-                let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
-                if tick(pulses.fold(Pulse { boxes: pool.device_boxes.load(Relaxed), waiting, share, bytes, least_key, ..Pulse::NONE }, Pulse::plus), pool)
+                for (worker, pulse) in self.workers.iter_mut().zip(&pulses) {
+                    scope.spawn(move |_| {
+                        let _guard = HaltOnPanic(pool);
+                        worker.run(goal, pool, pulse, first);
+                    });
+                }
+                while !pool.wait_for_end(TICK) {
+                    let stock = pool.lock();
+                    let (waiting, share) = (stock.len(), stock.open.share() + stock.reserved.share());
+                    let (bytes, least_key) = (stock.open.bytes() + stock.reserved.bytes(), stock.open.least_key());
+                    drop(stock);
+                    let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
+                    if tick(
+                        pulses.fold(
+                            Pulse {
+                                boxes: pool.device_boxes.load(Relaxed),
+                                waiting,
+                                share,
+                                bytes,
+                                least_key,
+                                ..Pulse::NONE
+                            },
+                            Pulse::plus,
+                        ),
+                        pool,
+                    )
                     .is_break()
-                {
-                    pool.halt();
+                    {
+                        pool.halt();
+                    }
                 }
-            }
-        }));
+            })
+        });
     }
 
     pub fn is_over(&self) -> bool {
@@ -179,7 +194,7 @@ impl<'g> Search<'g> {
 
     pub fn counters(&self) -> Counters {
         let mut sum = Counters::default();
-self.devices.iter().for_each(|device| sum.add(&device.counters));
+        self.devices.iter().for_each(|device| sum.add(&device.counters));
         for worker in &self.workers {
             sum.add(&worker.sink.counters);
             worker.judge.iter().for_each(|judge| sum.add(&judge.counters()));

@@ -94,7 +94,7 @@ impl Paving {
     /// The canonical order: by status, then by bounds.
     pub fn sorted(&self) -> Self {
         // An integer that orders as the float does. With it in hand, few comparisons read a box.
-        let rank = |x: f64| (x.to_bits() ^ if x < 0.0 { u64::MAX } else { 1 << 63 });
+        let rank = |x: f64| x.to_bits() ^ if x < 0.0 { u64::MAX } else { 1 << 63 };
         let bounds = |index: u32| self.get(index as usize).1.iter().flat_map(|side| [rank(side.lo), rank(side.hi)]);
         let key =
             |(index, (claim, sides)): (usize, (&Claim, &[Interval]))| (claim.status(), rank(sides[0].lo), index as u32);

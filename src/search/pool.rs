@@ -24,7 +24,8 @@ impl Stock {
     }
 
     pub fn push(&mut self, sides: &[Interval], note: Note) {
-        if note.stage == Stage::Open && !note.beyond_f32 { &mut self.open } else { &mut self.reserved }.push(sides, note);
+        if note.stage == Stage::Open && !note.beyond_f32 { &mut self.open } else { &mut self.reserved }
+            .push(sides, note);
     }
 
     pub fn len(&self) -> usize {
@@ -47,7 +48,7 @@ pub struct Pool {
     halted: AtomicBool,
     /// Open boxes are left to the devices.
     pub exclusive: AtomicBool,
- pub device_boxes: AtomicU64,
+    pub device_boxes: AtomicU64,
 }
 
 impl Pool {
@@ -60,7 +61,7 @@ impl Pool {
             requested: AtomicBool::new(false),
             halted: AtomicBool::new(false),
             exclusive: AtomicBool::new(false),
- device_boxes: AtomicU64::new(0),
+            device_boxes: AtomicU64::new(0),
         }
     }
 

@@ -27,8 +27,8 @@ pub struct Note {
     /// Estimates what part of the whole search lies under this box.
     pub share: f32,
     pub gauge: Gauge,
-/// Whether a GPU has given up on this box or one around it.
-pub beyond_f32: bool,
+    /// Whether a GPU has given up on this box or one around it.
+    pub beyond_f32: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use super::paving::Paving;
 use super::pool::Pool;
 use super::queue::{Batch, Note, Order, Queue, Stage, lane_of};
 use super::{Goal, Judge, Pulse};
-use crate::contract::{Counters, Stopped};
+use crate::contract::{Counters, Cut, Stopped};
 use crate::interval::simd::LANES;
 use crate::interval::{Interval, Pack};
 use crate::prove::Claim;
@@ -56,11 +56,11 @@ impl Sink {
     }
 
     #[inline]
-    pub fn split(&mut self, sides: &[Pack], lane: usize, note: Note, (variable, cut): (usize, f64)) {
+    pub fn split(&mut self, sides: &[Pack], lane: usize, note: Note, Cut { variable, gap }: Cut) {
         let note = Note { share: note.share / 2.0, ..note };
         self.counters.bisections += 1;
-        self.requeue(sides, lane, note)[variable].lo = cut;
-        self.requeue(sides, lane, note)[variable].hi = cut;
+        self.requeue(sides, lane, note)[variable].lo = gap.hi;
+        self.requeue(sides, lane, note)[variable].hi = gap.lo;
     }
 
     /// Records a box; or, unless it is to be `listed`, only counts it.
@@ -126,7 +126,7 @@ impl<'g> Worker<'g> {
             }
             sink.exporting = pool.exclusive.load(Relaxed);
             sink.round(&mut **self.judge.get_or_insert_with(|| goal.judge()), &mut batch, first, &|| pool.is_halted());
-if first && sink.found.solved() {
+            if first && sink.found.solved() {
                 pool.halt();
             }
             pool.share(&mut sink.queue);

@@ -10,7 +10,7 @@ use cpu_time::ThreadTime;
 
 use super::Progress;
 use super::gpus::{Gpus, used_device};
-use crate::contract::{Tool, name_of};
+use crate::contract::{Stopped, Tool, name_of};
 use crate::goal::{self, Task};
 
 use crate::report::{Head, Recorded, Stats, Stop};
@@ -41,7 +41,7 @@ struct Run<'r, 'h> {
     hooks: Hooks<'h>,
     start: (Instant, ThreadTime),
     progress: Progress,
- gpus: Gpus,
+    gpus: Gpus,
     stop: Option<(Stop, Instant)>,
 }
 
@@ -71,9 +71,10 @@ pub fn run(model: &Model, options: &Options, hooks: Hooks<'_>) -> Result<Outcome
 }
 
 impl<'r> Run<'r, '_> {
-    fn begin(&self) -> Search<'r> {
-        let mut search = Search::new(self.task, self.threads.current_num_threads(), self.options.first);
-        search.seed([&self.model.problem.domain()[..]].into_iter());
+    fn begin(&mut self) -> Search<'r> {
+        let (task, mut search) =
+            (self.task, Search::new(self.task, self.threads.current_num_threads(), self.options.first));
+        search.seed(self.watching(|hurried| task.start(hurried)).iter().map(Vec::as_slice));
         search
     }
 
@@ -114,50 +115,59 @@ impl<'r> Run<'r, '_> {
         self.gpus.start_if_worthwhile(self.task, self.options, self.progress.elapsed, &pulse);
         // Under `auto`, a missing adapter is no error.
         _ = self.gpus.poll(Duration::ZERO);
-        if self.stop.is_some() || !self.gpus.arrived.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.stop.is_some() || !self.gpus.arrived.is_empty() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
-    /// Has the goal make its result, on the search's threads, while this one keeps watch.
-    fn conclude(&mut self, found: Paving) -> Paving {
-        let (task, listed, hurried) = (self.task, self.options.boxes, &AtomicBool::new(false));
-        let ((sender, receiver), mut result) = (mpsc::channel(), Paving::default());
+    /// Runs `work` on the search's threads, while this one keeps watch and tells it when to hurry.
+    fn watching<T: Send + Default>(&mut self, work: impl FnOnce(Stopped<'_>) -> T + Send) -> T {
+        let ((sender, receiver), hurried) = (mpsc::channel(), &AtomicBool::new(false));
         self.threads.in_place_scope(|scope| {
-            scope.spawn(move |_| {
-                let mut paving = task.conclude(found, &|| hurried.load(Relaxed));
-                if !listed {
-                    paving.unlist();
-                }
-                _ = sender.send(paving.sorted());
-            });
+            scope.spawn(move |_| _ = sender.send(work(&|| hurried.load(Relaxed))));
             loop {
                 match receiver.recv_timeout(TICK) {
-                    Ok(paving) => break result = paving,
+                    Ok(result) => return result,
                     // The scope passes the thread's panic on.
-                    Err(RecvTimeoutError::Disconnected) => break,
+                    Err(RecvTimeoutError::Disconnected) => return T::default(),
                     Err(RecvTimeoutError::Timeout) => self.watch(),
                 }
                 hurried.store(self.stop.is_some_and(|(_, since)| since.elapsed() > GRACE), Relaxed);
             }
-        });
-        result
+        })
     }
 
     fn outcome(&mut self, search: &Search<'_>) -> Outcome {
         let mut found = Paving::new(self.task.dimension());
         search.collect(&mut found);
-        let paving = self.conclude(found);
-        let (options, counters) = (self.options, search.counters());
+        let (task, options, mut counters) = (self.task, self.options, search.counters());
+        let paving = self.watching(|hurried| {
+            let mut paving = task.conclude(found, hurried);
+            if !options.boxes {
+                paving.unlist();
+            }
+            paving.sorted()
+        });
+        counters.add(&task.counters());
         let used =
             Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| options.timed && tally.calls > 0);
         let pooled: Duration = self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum();
         let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
-let stats = Stats {
+        let stats = Stats {
             seconds: self.start.0.elapsed().as_secs_f64(),
             boxes: counters.boxes,
             bisections: counters.bisections,
             gpu_boxes: counters.gpu_boxes,
             host_seconds: (pooled + driving + self.start.1.elapsed()).as_secs_f64(),
-            compile_seconds: search.devices.iter().map(|device| device.engine.ready_after).max().unwrap_or_default().as_secs_f64(),
+            compile_seconds: search
+                .devices
+                .iter()
+                .map(|device| device.engine.ready_after)
+                .max()
+                .unwrap_or_default()
+                .as_secs_f64(),
             gradients: counters.gradients,
             preconditioners: counters.preconditioners,
             tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),

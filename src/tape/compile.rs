@@ -16,10 +16,9 @@ pub enum Expansion {
 }
 
 impl Tape {
-    /// Compiles the constraints, equations first and otherwise in order.
+    /// Compiles the constraints, of which the equations must come first.
     pub fn new(graph: &Graph, variables: usize, atoms: &[Atom], expansion: Expansion) -> Self {
-        let (mut atoms, simplify) = (atoms.to_vec(), expansion == Expansion::Simplified);
-        atoms.sort_by_key(|atom| !atom.is_equation());
+        let simplify = expansion == Expansion::Simplified;
         let mut net = Net::new(graph.clone(), variables);
         let mut rows = normalise(&mut net, &atoms.iter().map(|atom| atom.node).collect::<Vec<_>>(), simplify);
         if simplify {
@@ -29,7 +28,7 @@ impl Tape {
             rows = rows.into_iter().map(|row| net.simplify(row)).collect();
         }
         let mut compiler = Compiler::new(net, variables, &rows);
-        for (row, atom) in rows.into_iter().zip(&atoms) {
+        for (row, atom) in rows.into_iter().zip(atoms) {
             compiler.constraint(row, atom.range);
         }
         let mut tape = compiler.tape;

@@ -31,7 +31,8 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn new(tape: &Tape) -> Option<Self> {
+    /// Without `shared_errors`, each row treats the error of a common subterm as its own.
+    pub fn new(tape: &Tape, shared_errors: bool) -> Option<Self> {
         let mut pattern = Self { variables: tape.variables, equations: tape.equations, ..Self::default() };
         let (mut readers, mut steps) = (vec![0; tape.blocks.len()], 0);
         for &row in &tape.rows {
@@ -53,9 +54,7 @@ impl Pattern {
         }
         let mut column: Vec<Option<usize>> = (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
         pattern.width = tape.variables;
-        for (block, _) in
-            tape.blocks.iter().zip(readers).filter(|(_, readers)| *readers > 1 && crate::knob!("NOISE", 1.0) > 0.0)
-        {
+        for (block, _) in tape.blocks.iter().zip(readers).filter(|(_, readers)| *readers > 1 && shared_errors) {
             for register in block.registers.clone().filter(|&k| matches!(tape.step(k), Step::Apply(..))) {
                 column[register] = Some(pattern.width);
                 pattern.width += 1;

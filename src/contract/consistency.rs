@@ -1,0 +1,62 @@
+//! Partial consistencies that move a variable's bounds inward by refuting slices: BC3, 3B and bound
+//! consistency (Kubica 2019, chapter 5). The slices of one box fill the lanes.
+//!
+//! The slices cover the side, and only what is proved to hold no solution is taken from them.
+
+use super::first_order::solve_for;
+use super::{Differentiator, Stopped, cut};
+use crate::interval::simd::{LANES, Portable, Vector, each};
+use crate::interval::{Arithmetic, Interval, Pack};
+
+/// After the first round, the outermost slice at each end is itself sliced this many times.
+const REFINEMENTS: usize = 2;
+
+/// Narrows each side of the box in turn. `refute` gets a batch and the variable that is sliced in
+/// it; it may narrow that variable, and returns the lanes that may hold a solution.
+pub fn trim(
+    sides: &mut [Interval],
+    eps: f64,
+    stopped: Stopped<'_>,
+    mut refute: impl FnMut(&mut [Pack], usize) -> u8,
+) -> bool {
+    let mut batch = Vec::new();
+    for variable in 0..sides.len() {
+        if sides[variable].width() <= eps || stopped() {
+            continue;
+        }
+        let mut survivors = |part: Interval| -> Vec<Interval> {
+            let cuts = cut::slices(part);
+            batch.clear();
+            batch.extend(sides.iter().map(|&side| Pack::constant(side)));
+            (0..LANES).for_each(|lane| batch[variable].set(lane, Interval::new(cuts[lane], cuts[lane + 1])));
+            each(refute(&mut batch, variable)).map(|lane| batch[variable].get(lane)).collect()
+        };
+        let mut slices = survivors(sides[variable]);
+        for round in 0..2 * REFINEMENTS {
+            let Some(last) = slices.len().checked_sub(1) else { break };
+            let place = if round % 2 == 0 { 0 } else { last };
+            slices.splice(place..=place, survivors(slices[place]));
+        }
+        let Some(hull) = slices.into_iter().reduce(Interval::hull) else { return false };
+        sides[variable] = hull;
+    }
+    true
+}
+
+/// BC3's test of a slice: the constraints' ranges over it, then a Newton step in that variable alone.
+pub fn univariate_newton(slopes: &mut Differentiator<'_>, batch: &mut [Pack], variable: usize) -> u8 {
+    let (tape, slice) = (slopes.over_box.tape, batch[variable]);
+    let valid = slopes.run(tape.rows.len(), batch);
+    let mut alive = !Portable::bits(tape.verdict(0, &slopes.over_box.registers).1);
+    if valid & alive != 0 {
+        batch[variable] = slice.middle();
+        slopes.at_middle.run(batch);
+        batch[variable] = slice;
+        for row in 0..tape.rows.len() {
+            if let Some((_, slope)) = slopes.slopes(row).find(|entry| entry.0 == variable) {
+                alive &= !solve_for(&mut batch[variable], slice.middle(), slope, slopes.remainder(row), valid & alive);
+            }
+        }
+    }
+    alive
+}

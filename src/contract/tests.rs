@@ -1,0 +1,168 @@
+//! Each contractor keeps planted solutions, and narrows where its theory says that it must.
+
+use clap::ValueEnum;
+
+use super::exclusion::{Seeds, Variant, exclude};
+use super::*;
+use crate::interval::oracle::Random;
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, Pack};
+use crate::search::lane_of;
+use crate::tape::Expansion;
+use crate::{Model, planted};
+
+fn compiled(text: &str) -> (System, Vec<Interval>) {
+    let problem = Model::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}")).problem;
+    (System::new(&problem.graph, problem.dimension(), &problem.atoms(), Expansion::Simplified), problem.domain())
+}
+
+fn only(tools: &[Tool]) -> Policy {
+    Policy { tools: tools.to_vec(), gauged: false, bisection: Bisection::Curvature, eps: 0.0, timed: false }
+}
+
+#[test]
+fn no_contractor_loses_a_planted_solution() {
+    let mut random = Random::new(11);
+    for seed in 0..600 {
+        let planted = planted::system(seed, seed % 3 == 0);
+        let (system, domain) = compiled(&planted.text);
+        for &tool in &Tool::value_variants()[..Tool::CONTRACTORS] {
+            let mut sides = vec![Pack::default(); domain.len()];
+            for (lane, (j, &at)) in
+                (0..LANES).flat_map(|lane| planted.point.iter().enumerate().map(move |entry| (lane, entry)))
+            {
+                let [below, above] = [(); 2].map(|()| random.between(-0.2, 1.0).max(0.0) * 0.1f64.powi(lane as i32));
+                sides[j].set(lane, Interval::new(at - below * (at - domain[j].lo), at + above * (domain[j].hi - at)));
+            }
+            let mut toolbox = Toolbox::new(&system, &only(&[tool]));
+            for _ in 0..3 {
+                let alive = toolbox.contract(&mut sides, u8::MAX, &mut Default::default(), &|| false).alive;
+                for lane in 0..LANES {
+                    let cut = toolbox.bisection(&sides, lane, 0.0);
+                    let in_gap =
+                        cut.is_some_and(|cut| Interval::point(planted.point[cut.variable]).is_interior_to(cut.gap));
+                    let kept = alive >> lane & 1 == 1 && planted.is_in(&lane_of(&sides, lane).collect::<Vec<_>>());
+                    assert!(kept && !in_gap, "{tool:?} lost {:?} in lane {lane} of\n{}", planted.point, planted.text);
+                }
+            }
+        }
+    }
+}
+
+/// The first side after one round, or `None` if the box is discarded; and where it would be split.
+fn narrowed(tools: &[Tool], text: &str) -> (Option<Interval>, Option<Cut>) {
+    let (system, domain) = compiled(text);
+    let (mut sides, mut toolbox): (Vec<Pack>, _) =
+        (domain.into_iter().map(Pack::constant).collect(), Toolbox::new(&system, &only(tools)));
+    let alive = toolbox.contract(&mut sides, 1, &mut Default::default(), &|| false).alive;
+    ((alive != 0).then(|| sides[0].get(0)), toolbox.bisection(&sides, 0, 0.0))
+}
+
+#[test]
+fn each_contractor_narrows_where_propagation_cannot() {
+    use Tool::*;
+    let linear = "variables x in [-1, 1]; y in [-1, 1]; constraints x + y = 0; x - y = 0; end";
+    let wedge = "variables x in [-1, 1]; y in [-1, 1]; constraints x + y >= 0; x - y >= 0; end";
+    let spare = "variables x in [-1, 1]; y in [-1, 1]; z in [0, 0.01]; constraints x + y + z = 0; x - y = 0; end";
+    let repeated = "variables x in [-0.1, 0.1]; constraints exp(x) - sin(x) + x/2 = 1; end";
+    let flat = "variables x in [-0.3, 0.3]; constraints exp(x) - x = 1; end";
+    let common = "variables x in [-1, 1]; y in [-1, 1]; constraints sin(9*y) + x = 0; sin(9*y) - x = 0; end";
+    for (tools, text, width) in [
+        (&[Affine, GaussSeidel, Krawczyk, Simplex, Original, Neighbors][..], linear, 1e-12),
+        (&[Shave, ThreeB, Bound], linear, 0.6),
+        (&[Simplex, Shave, ThreeB], wedge, 1.3),
+        (&[Affine, GaussSeidel, Krawczyk], spare, 0.0051),
+        (&[Componentwise, Gap, Bc3], repeated, 0.02),
+        (&[Quadratic], flat, 1e-6),
+        (&[CommonSubterms, Neighbors, Linearizing, FullSplit], common, 1e-12),
+    ] {
+        assert!(narrowed(&[Hc4], text).0.unwrap().width() > 1.4 * width, "propagation is enough for {text}");
+        for &tool in tools {
+            let side = narrowed(&[tool], text).0.unwrap();
+            assert!(side.width() < width, "{tool:?} left {side:?} of {text}");
+        }
+    }
+    assert!(narrowed(&[Original], common).0.unwrap().width() > 1.0, "as written, the subterm is no variable");
+}
+
+#[test]
+fn propagation_solves_a_triangular_system() {
+    let text = "variables x; y in [0, 9]; constraints y^2 = 4; exp(x) = y; end";
+    let side = narrowed(&[Tool::Hc4], text).0.unwrap();
+    assert!(side.contains(2f64.ln()) && side.width() < 1e-14);
+}
+
+#[test]
+fn the_mean_value_form_discards_what_the_natural_one_cannot() {
+    let text = "variables x in [-0.1, 0.1]; constraints exp(x) - x = 0.95; end";
+    assert!(narrowed(&[], text).0.is_some());
+    assert_eq!(narrowed(&[Tool::MeanValue], text).0, None);
+}
+
+#[test]
+fn a_box_is_split_at_the_gap_between_two_roots() {
+    let cut = narrowed(&[Tool::Gap], "variables x in [-2, 2]; constraints x^2 = 1; end").1.unwrap();
+    assert!(cut.gap.within(Interval::UNIT) && cut.gap.width() > 0.49, "{cut:?}");
+}
+
+#[test]
+fn each_rule_of_bisection_chooses_its_side() {
+    let choice = |bisection, text: &str| {
+        let (system, domain) = compiled(text);
+        let mut sides: Vec<Pack> = domain.into_iter().map(Pack::constant).collect();
+        let mut toolbox = Toolbox::new(&system, &Policy { bisection, ..only(&[Tool::Affine]) });
+        toolbox.contract(&mut sides, 1, &mut Default::default(), &|| false);
+        toolbox.bisection(&sides, 0, 0.0).unwrap().variable
+    };
+    let text = "variables x in [-9, 9]; y in [-1, 1]; z in [-1, 1]; constraints x + 100*y + z^2 <= 0; end";
+    assert_eq!([Bisection::Widest, Bisection::Smear, Bisection::Curvature].map(|rule| choice(rule, text)), [0, 1, 2]);
+    let text = "variables x in [-9, 9]; y in [0, 0.05]; constraints x = 1.2*y; end";
+    assert_eq!(choice(Bisection::Kubica, text), 1, "the parameter, though x is still the wider");
+}
+
+#[test]
+fn exclusion_keeps_planted_solutions_in_every_variant() {
+    for seed in 0..600 {
+        let planted = planted::system(seed, seed % 2 == 0);
+        let (system, domain) = compiled(&planted.text);
+        let variant = Variant { seeds: Seeds::value_variants()[seed as usize % 3], whole: seed % 5 == 0 };
+        let (boxes, _) = exclude(&system, &domain, variant, &|| false);
+        assert!(boxes.iter().any(|sides| planted.is_in(sides)), "lost {:?} of\n{}", planted.point, planted.text);
+    }
+}
+
+#[test]
+fn exclusion_removes_much_of_a_domain_of_any_extent_or_dimension() {
+    let variant = Variant { seeds: Seeds::Squared, whole: false };
+    let (system, domain) = compiled("variables x in [-3, 5]; y in [-3, 5]; constraints x^2 + y^2 = 1; end");
+    let area: f64 =
+        exclude(&system, &domain, variant, &|| false).0.iter().map(|sides| sides[0].width() * sides[1].width()).sum();
+    assert!(area < 48.0, "{area} of 64 is left");
+    for text in [
+        "variables x; y; constraints x^2 + y^2 = 1; end",
+        "variables x[300] in [-9, 9]; constraints for i=1:300; x(i)^2 = 1; end end",
+    ] {
+        let (system, domain) = compiled(text);
+        let (boxes, regions) = exclude(&system, &domain, Variant::default(), &|| false);
+        assert!(regions > 0 && boxes != [domain.clone()], "{text}");
+        let solution = |j: usize| if j == 1 && domain.len() == 2 { 0.0 } else { 1.0 };
+        assert!(boxes.iter().any(|sides| sides.iter().enumerate().all(|(j, side)| side.contains(solution(j)))));
+    }
+}
+
+#[test]
+fn the_gauge_drops_a_tool_that_fails_and_keeps_one_that_pays() {
+    let calls = |text: &str| {
+        let (system, domain) = compiled(text);
+        let (mut toolbox, mut gauges) =
+            (Toolbox::new(&system, &Policy { gauged: true, ..only(&[Tool::ThreeB]) }), Default::default());
+        for _ in 0..200 {
+            let mut sides: Vec<Pack> = domain.iter().copied().map(Pack::constant).collect();
+            toolbox.contract(&mut sides, 1, &mut gauges, &|| false);
+        }
+        toolbox.counters.tools[Tool::ThreeB as usize].calls
+    };
+    let failing = calls("variables x in [-1, 1]; y in [-1, 1]; constraints x + y = 0; end");
+    assert!((4..60).contains(&failing), "it is tried now and then, here {failing} times");
+    assert_eq!(calls("variables x in [-1, 1]; y in [-1, 1]; constraints x + y = 0; x - y = 0; end"), 200);
+}
