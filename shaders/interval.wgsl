@@ -82,7 +82,7 @@ fn solve_product(x: Span, factor: Span, product: Span) -> Span {
     let ends = inverses(abs(factor));
     let least = max(product.x, min(product.y, 0.0));
     let reach = select(ends.yx, ends.xy, least > 0.0) * (abs(least) * (1.0 - 4.0 * UNIT));
-    let gap = select(reach, Span(0.0), reach < Span(TINY)) * OUTWARD;
+    let gap = select(min(reach, Span(BIG)), Span(0.0), reach < Span(TINY)) * OUTWARD;
     let beside = Span(select(x.x, max(x.x, gap.y), gap.x < x.x), select(x.y, min(x.y, gap.x), x.y < gap.y));
     return select(beside, meet(x, multiply(product, inverse(factor, ends))), (factor.x > 0.0) | (factor.y < 0.0));
 }

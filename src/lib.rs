@@ -15,6 +15,7 @@
 
 #![warn(missing_docs)]
 
+mod bench;
 mod check;
 #[doc(hidden)]
 pub mod cli;
@@ -23,6 +24,7 @@ mod error;
 mod goal;
 mod gpu;
 mod interval;
+mod logic;
 mod model;
 mod options;
 #[cfg(test)]
@@ -34,7 +36,7 @@ mod solve;
 mod tape;
 
 pub use error::Error;
-pub use model::Model;
+pub use model::{Builder, Expr, Model};
 pub use options::{Device, Options};
 pub use prove::Status;
 pub use report::{Enclosure, Outcome};

@@ -39,6 +39,16 @@ pub struct Options {
     pub first: bool,
     /// Whether the outcome lists its boxes, or only counts them.
     pub boxes: bool,
+    /// Optimisation ends when the optimum is enclosed to this share of its size. The default is 1e-3.
+    pub rel_gap: Option<f64>,
+    /// It also ends when the optimum is enclosed to this width. The default is 1e-7.
+    pub abs_gap: Option<f64>,
+    /// With objectives, reads each equation `h = 0` as `abs(h) <= eq_tolerance`.
+    pub eq_tolerance: Option<f64>,
+    /// Finds all local optima, not only the global ones.
+    pub local: bool,
+    /// Finds only the strong equilibria of a game.
+    pub strong: bool,
     pub(crate) tools: Option<Vec<Tool>>,
     /// Whether the gauge chooses among `tools`, as it does among the default ones.
     pub(crate) gauge: bool,
@@ -60,6 +70,11 @@ impl Default for Options {
             max_memory: 1 << 30,
             first: false,
             boxes: true,
+            rel_gap: None,
+            abs_gap: None,
+            eq_tolerance: None,
+            local: false,
+            strong: false,
             tools: None,
             gauge: false,
             exclusion: Variant::default(),
@@ -75,7 +90,12 @@ const MOST_THREADS: usize = 1024;
 
 impl Options {
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        for (name, value) in [("eps", self.eps)] {
+        for (name, value) in [
+            ("eps", self.eps),
+            ("rel-gap", self.rel_gap),
+            ("abs-gap", self.abs_gap),
+            ("eq-tolerance", self.eq_tolerance),
+        ] {
             if let Some(value) = value.filter(|value| !(value.is_finite() && *value >= 0.0)) {
                 return Err(Error::input(format!("{name} must be a finite number, zero or more, and not {value}")));
             }

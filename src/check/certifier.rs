@@ -28,13 +28,24 @@ impl<'p> Certifier<'p> {
         Self { problem, equations, inequalities, limits, variables: (0..problem.dimension()).collect() }
     }
 
-    /// Whether every point of the box is in the domain and satisfies the inequalities.
+    /// Whether every point of the box is in the domain and satisfies the inequalities. Compound
+    /// constraints are beyond the certifier, so with those it never is.
     pub(super) fn is_interior(&self, sides: &[Interval]) -> bool {
+        self.problem.holds(sides) && self.problem.compounds().next().is_none() && self.satisfies(sides)
+    }
+
+    /// Whether every plain constraint holds at every point of the box.
+    pub fn is_feasible(&self, sides: &[Interval]) -> bool {
+        self.residuals(sides).iter().all(|value| *value == Interval::ZERO) && self.satisfies(sides)
+    }
+
+    /// The plain inequalities alone.
+    pub(super) fn satisfies(&self, sides: &[Interval]) -> bool {
         let holds = |ranges: Vec<crate::interval::Precise>| {
             ranges.iter().zip(&self.limits).all(|(value, atom)| value.bounds().within(atom.range.inner))
         };
         let natural = || self.inequalities.values.run(sides).is_some_and(|(ranges, _)| holds(ranges));
-        self.problem.holds(sides) && (natural() || self.inequalities.ranges(sides).is_some_and(holds))
+        natural() || self.inequalities.ranges(sides).is_some_and(holds)
     }
 
     /// For a box that holds one root of the equations: a box around that root which the operator

@@ -29,14 +29,20 @@ fn simplest(side: Interval) -> f64 {
     (0..=63).rev().map(cut).find(|&size| size >= sizes.lo).unwrap_or(sizes.lo).copysign(side.hi)
 }
 
-/// Whether `holds` for every piece of `face`, which is split as far as the budget allows.
-fn throughout(face: Vec<Interval>, whole: &[Interval], holds: impl Fn(&[Interval]) -> bool) -> bool {
+/// Whether `holds` for every piece of `face`, which is split as far as the budget allows, in the
+/// side that is widest for its own in `whole`.
+pub(super) fn throughout(
+    face: Vec<Interval>,
+    whole: &[Interval],
+    budget: usize,
+    holds: impl Fn(&[Interval]) -> bool,
+) -> bool {
     let mut pieces = vec![face];
-    for _ in 0..FACE_BUDGET {
+    for _ in 0..budget {
         let Some(mut piece) = pieces.pop() else { return true };
         if !holds(&piece) {
             let share = |j: usize| piece[j].width() / whole[j].width();
-            let open = (0..piece.len()).filter(|&j| piece[j].lo.next_up() < piece[j].hi);
+            let open = (0..piece.len()).filter(|&j| piece[j].lo.next_up() < piece[j].hi && share(j) > 1e-9);
             let Some(j) = open.max_by(|&a, &b| share(a).total_cmp(&share(b))) else { return false };
             let (mut upper, cut) = (piece.clone(), piece[j].mid());
             (piece[j].hi, upper[j].lo) = (cut, cut);
@@ -73,7 +79,7 @@ impl Certifier<'_> {
             _ if !bounded => false,
             Theorem::ExactPoint => {
                 let point: Vec<Interval> = sides.iter().map(|&side| Interval::point(simplest(side))).collect();
-                self.is_interior(&point) && self.residuals(&point).iter().all(|value| *value == Interval::ZERO)
+                self.is_interior(&point) && self.is_feasible(&point)
             }
             Theorem::Miranda => applies() && self.miranda(sides, stopped),
             Theorem::Borsuk => applies() && self.borsuk(sides, stopped),
@@ -93,7 +99,7 @@ impl Certifier<'_> {
             let [low, high] =
                 [0, 1].map(|k| self.residuals(&faces[k].iter().map(|side| side.middle()).collect::<Vec<_>>()));
             let keeps = |k: usize, row: usize, sign: Interval| {
-                throughout(faces[k].clone(), sides, |piece| {
+                throughout(faces[k].clone(), sides, FACE_BUDGET, |piece| {
                     !stopped() && (self.residuals(piece)[row] * sign.middle()).positive()
                 })
             };
@@ -121,6 +127,7 @@ impl Certifier<'_> {
                 })
         };
         offsets.iter().all(|offset| offset.hi > 0.0)
-            && (0..sides.len()).all(|j| throughout(with(&offsets, j, offsets[j].hi), &offsets, never_parallel))
+            && (0..sides.len())
+                .all(|j| throughout(with(&offsets, j, offsets[j].hi), &offsets, FACE_BUDGET, never_parallel))
     }
 }

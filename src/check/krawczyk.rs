@@ -137,3 +137,13 @@ impl<'f> Krawczyk<'f> {
 pub fn contains(outer: &[Interval], inner: &[Interval]) -> bool {
     inner.iter().zip(outer).all(|(inner, outer)| inner.within(*outer))
 }
+
+/// A box near `sides` in which, for each value of the other sides, the `dependents` solve the equations.
+pub fn solve_for_all(
+    functions: &Functions,
+    dependents: &[usize],
+    sides: &[Interval],
+    stopped: Stopped<'_>,
+) -> Option<Vec<Interval>> {
+    Krawczyk::inflate(functions, dependents, sides, stopped).map(|(_, _, image)| image)
+}

@@ -3,6 +3,7 @@
 //! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU.
 
 mod certifier;
+mod claims;
 mod degree;
 mod existence;
 mod functions;
@@ -10,6 +11,10 @@ mod krawczyk;
 mod program;
 #[cfg(test)]
 mod tests;
+mod verdict;
 
 pub use certifier::Certifier;
 pub use existence::Theorem;
+pub use krawczyk::solve_for_all;
+pub use program::Functions;
+pub use verdict::verify;

@@ -14,9 +14,20 @@ use crate::{Device, Options};
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} (certifying arithmetic: {})", env!("CARGO_PKG_VERSION"), Precise::NAME));
 
+const EXAMPLES: &str = "Examples:
+  boxwood problems                          list the problems that are built in
+  boxwood solve puma8                       solve one of them
+  boxwood solve model.mbx --plot out.svg    solve a file, and draw the result
+  boxwood solve model.mbx -o out.json       save the result, with checkpoints on the way
+  boxwood check model.mbx out.json          prove its claims again
+  echo 'variables x; constraints x^2 = 2; end' | boxwood solve -
+
+Exit status: 0 finished, 1 a failure of the machine or the program, 2 a wrong file or command line,
+3 stopped early with a valid partial result.";
+
 /// Finds every solution of a nonlinear problem in a box, and proves what it reports
 #[derive(Parser)]
-#[command(name = "boxwood", version = VERSION.as_str())]
+#[command(name = "boxwood", version = VERSION.as_str(), after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -28,13 +39,76 @@ pub enum Command {
     Solve(Box<Solve>),
     /// List the adapters, with the outcome of each one's self-test
     Devices,
+    /// Measure throughput and time to solution, device by device
+    Bench(Bench),
+    /// Prove a result's claims again, independently
+    Check(Check),
+    /// Draw a result
+    Plot(Plot),
+    /// List the problems that are built in, or print one
+    Problems {
+        /// The problem to print
+        name: Option<String>,
+    },
+    /// Print a script that completes boxwood's commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
-#[command(allow_negative_numbers = true)]
-pub struct Solve {
-    /// A model in the Minibex language, or - for standard input
+pub struct Source {
+    /// A model in the Minibex language, the name of a built-in problem, or - for standard input
     pub file: PathBuf,
+    /// Give a constant of the model another value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    pub set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub source: Source,
+    /// A result, as `solve -o FILE.json` saves it
+    pub result: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    /// A result, as `solve -o FILE.json` saves it
+    pub result: PathBuf,
+    /// The picture: .svg, .png or .html
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// The variables or objectives to draw, by name or number [default: the first two; a Pareto front]
+    #[arg(long, value_name = "X,Y")]
+    pub axes: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    /// Models, or names of built-in problems [default: a built-in set]
+    pub files: Vec<PathBuf>,
+    /// Measure only this device beside the CPU: cpu, gpu, or gpu:N [default: every adapter]
+    #[arg(long, value_parser = device)]
+    pub device: Option<Device>,
+    /// How often each figure is measured
+    #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u8).range(1..))]
+    pub repeats: u8,
+    /// The limit on each search
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Measure nothing, and set such reports side by side
+    #[arg(long, value_name = "REPORT", num_args = 1.., conflicts_with_all = ["files", "device", "json"])]
+    pub compare: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true, after_help = EXAMPLES)]
+pub struct Solve {
+    #[command(flatten)]
+    pub source: Source,
     /// auto, cpu, gpu, or gpu:N for a number from `boxwood devices`
     #[arg(long, default_value = "auto", value_parser = device)]
     pub device: Device,
@@ -42,15 +116,38 @@ pub struct Solve {
     #[arg(long, value_name = "W")]
     pub eps: Option<f64>,
 
+    /// Go on from the pending boxes of a stopped run
+    #[arg(long, value_name = "RESULT")]
+    pub resume: Option<PathBuf>,
+    /// Spread the search over the ranks of an MPI job; needs a build with the feature `mpi`
+    #[arg(long)]
+    pub mpi: bool,
+
+    /// End when the optimum is enclosed to this share of its size [default: 1e-3]
+    #[arg(long, value_name = "R", help_heading = "Objectives")]
+    pub rel_gap: Option<f64>,
+    /// End when the optimum is enclosed to this width [default: 1e-7]
+    #[arg(long, value_name = "A", help_heading = "Objectives")]
+    pub abs_gap: Option<f64>,
+    /// Read each equation h = 0 as abs(h) <= T [default: prove feasibility exactly]
+    #[arg(long, value_name = "T", help_heading = "Objectives")]
+    pub eq_tolerance: Option<f64>,
+    /// Find all local optima, not only the global ones
+    #[arg(long, help_heading = "Objectives")]
+    pub local: bool,
+    /// Find only the strong equilibria of a game
+    #[arg(long, help_heading = "Objectives")]
+    pub strong: bool,
+
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub threads: Option<usize>,
     /// Stop after this long, with what is left as pending
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     pub timeout: Option<Duration>,
-    /// Stop before the boxes need more memory than this, such as 500M or 8G
-    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = size, help_heading = "Limits")]
-    pub max_memory: u64,
+    /// Stop before the boxes need more memory than this, such as 500M or 8G [default: 1G, or half of what the machine allows]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
     /// Stop at the first proved solution
     #[arg(long, help_heading = "Limits")]
     pub first: bool,
@@ -58,6 +155,18 @@ pub struct Solve {
     /// Print the result as JSON
     #[arg(long, help_heading = "Results")]
     pub json: bool,
+    /// Save the result as .json, .csv or IBEX's .cov; may be repeated
+    #[arg(short, long, value_name = "FILE", help_heading = "Results")]
+    pub output: Vec<PathBuf>,
+    /// With -o, save a checkpoint this often
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Results")]
+    pub checkpoint_every: Duration,
+    /// Draw the result as .svg, .png or .html; may be repeated
+    #[arg(long, value_name = "FILE", conflicts_with = "no_boxes", help_heading = "Results")]
+    pub plot: Vec<PathBuf>,
+    /// The variables or objectives to draw, by name or number [default: the first two; a Pareto front]
+    #[arg(long, value_name = "X,Y", requires = "plot", help_heading = "Results")]
+    pub axes: Option<String>,
     /// Count the boxes, and keep none
     #[arg(long, help_heading = "Results")]
     pub no_boxes: bool,
@@ -89,7 +198,12 @@ impl Solve {
             eps: self.eps,
             threads: self.threads,
             timeout: self.timeout,
-            max_memory: self.max_memory,
+            max_memory: self.max_memory.unwrap_or_else(default_memory),
+            rel_gap: self.rel_gap,
+            abs_gap: self.abs_gap,
+            eq_tolerance: self.eq_tolerance,
+            local: self.local,
+            strong: self.strong,
             first: self.first,
             boxes: !self.no_boxes,
             tools: self.tools.clone(),
@@ -101,6 +215,20 @@ impl Solve {
             fault: None,
         }
     }
+}
+
+/// Linux tells of the machine's memory, and of a container's limit.
+fn default_memory() -> u64 {
+    let first_number =
+        |path| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok());
+    let containers = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].map(first_number);
+    let limits =
+        containers.into_iter().chain([first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10)]).flatten();
+    limits.map(|bytes| bytes / 2).fold(Options::default().max_memory, u64::min)
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("expected NAME=VALUE")
 }
 
 fn device(text: &str) -> Result<Device, &'static str> {

@@ -1,13 +1,19 @@
 //! The command line.
 
 mod arguments;
+mod bench;
 mod devices;
+mod input;
+mod output;
+mod problems;
+mod progress;
+mod saved;
 mod solve;
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::{Error, gpu};
 
@@ -41,11 +47,21 @@ fn dispatch(command: Command) -> Result<i32, Error> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Devices => devices::run(),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Check(arguments) => saved::check(&arguments),
+        Command::Plot(arguments) => saved::plot(&arguments),
+        Command::Problems { name } => problems::run(name.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "boxwood", &mut script);
+            print(|out| out.write_all(&script)).map(|()| FINISHED)
+        }
     }
 }
 
 /// A line on standard error. If that is closed, there is nobody to tell.
 fn remark(label: &str, text: &str) {
+    progress::clear();
     _ = writeln!(io::stderr(), "{label}: {text}");
 }
 

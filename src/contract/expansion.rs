@@ -36,7 +36,7 @@ fn subterms(graph: &Graph, roots: &[Id], tool: Tool) -> FxHashSet<Id> {
     chosen.into_iter().filter(|id| uses.contains_key(id) && !matches!(graph.node(*id), Node::Neg(_))).collect()
 }
 
-/// The new variables follow the old, and their equations come first, each after those that it reads.
+/// The new variables follow the old, and so do their equations: the constraints choose their pivots first.
 pub fn expand(system: &System, tool: Tool) -> System {
     let (mut graph, n) = (system.graph.clone(), system.tape.variables);
     let roots: Vec<Id> = system.atoms.iter().map(|atom| atom.node).collect();
@@ -50,6 +50,6 @@ pub fn expand(system: &System, tool: Tool) -> System {
         variable
     });
     let variables = n + atoms.len();
-    atoms.extend(roots.into_iter().zip(&system.atoms).map(|(node, atom)| Atom { node, range: atom.range }));
+    atoms.splice(..0, roots.into_iter().zip(&system.atoms).map(|(node, atom)| Atom { node, range: atom.range }));
     System::new(&graph, variables, &atoms, Expansion::Written)
 }

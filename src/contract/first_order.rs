@@ -49,6 +49,19 @@ pub fn mean_value(slopes: &mut Differentiator<'_>, sides: &[Pack], mut alive: u8
     alive
 }
 
+/// The lanes in which that function shows the constraints from `first` on to hold at every point.
+pub fn holds_by_mean_value(slopes: &mut Differentiator<'_>, first: usize, sides: &[Pack]) -> u8 {
+    let (tape, mut lanes) = (slopes.over_box.tape, slopes.run(slopes.pattern.rows.len(), sides));
+    for row in first..tape.rows.len() {
+        let terms = slopes.slopes(row).map(|(j, slope)| slope * (sides[j] - slopes.middles[j]));
+        let value = terms.fold(*slopes.at_middle.row(row), |sum, term| sum + term).meet(*slopes.over_box.row(row));
+        lanes &= Portable::bits(
+            value.within(Pack::constant(tape.row(row).range.map_or(Interval::ENTIRE, |range| range.inner))),
+        );
+    }
+    lanes
+}
+
 /// The componentwise Newton operator (Herbort and Ratz 1997): each row is solved for each of its
 /// variables. Notes in `gaps` the widest gap that a division leaves in each lane.
 pub fn componentwise(

@@ -5,7 +5,7 @@ mod consistency;
 pub mod cut;
 pub mod exclusion;
 mod expansion;
-mod first_order;
+pub mod first_order;
 mod gauge;
 pub mod newton;
 mod polytope;

@@ -34,13 +34,13 @@ impl Polytope {
     }
 
     /// Narrows `sides`, the box in that lane of the slabs. False if it holds no solution.
-    /// The last variable's lower bound comes first; with `only_first`, it is the only one.
+    /// The last variable's lower bound comes first.
     pub fn contract(
         &mut self,
         slabs: &Slabs<'_, Portable>,
         lane: usize,
         sides: &mut [Interval],
-        only_first: bool,
+
         stopped: &dyn Fn() -> bool,
     ) -> bool {
         let pattern = slabs.pattern;
@@ -55,7 +55,7 @@ impl Polytope {
         self.seen.clear();
         self.seen.resize(pattern.variables, Interval::EMPTY);
         let frame = |j: usize| (slabs.centres[j].0[lane], slabs.reaches[j].0[lane]);
-        if !dispatch!(V => self.bound_all::<V>(slabs, lane, only_first, stopped)) {
+        if !dispatch!(V => self.bound_all::<V>(slabs, lane, stopped)) {
             return false;
         }
         for (j, side) in sides.iter_mut().enumerate() {
@@ -70,13 +70,7 @@ impl Polytope {
     /// Takes next the bound that the present vertex is nearest to, and skips those that a feasible
     /// vertex has nearly reached.
     #[inline(always)]
-    fn bound_all<V: Vector>(
-        &mut self,
-        slabs: &Slabs<'_, Portable>,
-        lane: usize,
-        only_first: bool,
-        stopped: &dyn Fn() -> bool,
-    ) -> bool {
+    fn bound_all<V: Vector>(&mut self, slabs: &Slabs<'_, Portable>, lane: usize, stopped: &dyn Fn() -> bool) -> bool {
         let (n, rows) = (slabs.pattern.variables, slabs.pattern.rows.len());
         let near = crate::knob!("NEAR", 0.2);
         let mut next = Some((n - 1, 1.0));
@@ -115,7 +109,7 @@ impl Polytope {
                 for (sign, gap, distance) in
                     [(1.0, seen.lo - range.lo, value - range.lo), (-1.0, range.hi - seen.hi, range.hi - value)]
                 {
-                    if gap > margin && distance < nearest && !only_first {
+                    if gap > margin && distance < nearest {
                         (next, nearest) = (Some((j, sign)), distance);
                     }
                 }

@@ -45,6 +45,8 @@ pub struct Toolbox<'s> {
     pub(super) blame: Vec<Portable>,
     pub(super) gaps: [Option<Cut>; LANES],
     one_box: Vec<Interval>,
+    /// Where the last variable was least in each lane's relaxation; NaN if that was not found.
+    vertices: Vec<Portable>,
     /// Work done by tools that do not count their own.
     cost: u64,
     pub counters: Counters,
@@ -76,6 +78,7 @@ impl<'s> Toolbox<'s> {
             blame: numbers(tape.registers()),
             gaps: [None; LANES],
             one_box: Vec::new(),
+            vertices: numbers(tape.variables),
             cost: 0,
             counters: Counters::default(),
         }
@@ -125,6 +128,7 @@ impl<'s> Toolbox<'s> {
         let (tape, start, above) =
             (&self.system.tape, self.cost(), |share, limit| Portable::bits(Portable::splat(limit).lt(share)));
         self.gaps = [None; LANES];
+        self.vertices.fill(Portable([f64::NAN; LANES]));
         self.measure(sides);
         let (discarded, propagated) = match self.policy.has(Tool::Hc4) {
             true => self.apply(Tool::Hc4, sides, lanes, stopped),
@@ -197,11 +201,7 @@ impl<'s> Toolbox<'s> {
         match tool {
             Tool::Hc4 => self.propagator.contract(sides, lanes),
             Tool::Affine => self.newton(sides, lanes, stopped),
-            Tool::Simplex => self.each_box(sides, lanes, |own, lane, one| {
-                own.linear
-                    .as_mut()
-                    .is_none_or(|linear| own.polytope.contract(&linear.slabs(), lane, one, false, stopped))
-            }),
+            Tool::Simplex => self.each_box(sides, lanes, |own, lane, one| own.simplex(lane, one, stopped)),
             Tool::Shave => self.each_box(sides, lanes, |own, lane, one| {
                 own.shaver.shave_all(one, |j| own.blame[j].0[lane], eps, stopped)
             }),
@@ -246,6 +246,21 @@ impl<'s> Toolbox<'s> {
             }
             Tool::Exclusion | Tool::ExactPoint | Tool::Miranda | Tool::Borsuk | Tool::Degree => lanes,
         }
+    }
+
+    /// Linear programming on one lane of the relaxation that was built last.
+    fn simplex(&mut self, lane: usize, sides: &mut [Interval], stopped: Stopped<'_>) -> bool {
+        let Some(slabs) = self.linear.as_mut().map(Linearisation::slabs) else { return true };
+        let alive = self.polytope.contract(&slabs, lane, sides, stopped);
+        for (j, z) in self.polytope.vertex.iter().enumerate() {
+            self.vertices[j].0[lane] = slabs.centres[j].0[lane] + z * slabs.reaches[j].0[lane];
+        }
+        alive
+    }
+
+    /// After `contract`: a variable's value where the last one was least in the box's relaxation.
+    pub fn vertex(&self, variable: usize, lane: usize) -> Option<f64> {
+        Some(self.vertices[variable].0[lane]).filter(|value| value.abs() < Portable::LIMIT)
     }
 
     /// A Newton step on the relaxation that was built last.

@@ -2,6 +2,11 @@
 
 use crate::interval::{Arithmetic, Interval};
 
+/// A cluster is small if no side is wider than this share of its size, or of one.
+const SMALL_CLUSTER: f64 = 0.02;
+/// More undecided boxes than this are a continuum, not clusters.
+const MOST_CLUSTERED: usize = 200_000;
+
 pub struct Cluster {
     pub members: Vec<usize>,
     pub hull: Vec<Interval>,
@@ -37,4 +42,37 @@ pub fn clusters(boxes: &[&[Interval]], margin: impl Fn(Interval) -> f64) -> Vec<
     }
     closed.extend(open.into_iter().map(|(_, cluster)| cluster));
     closed
+}
+
+fn is_small(hull: &[Interval], eps: f64) -> bool {
+    hull.iter().all(|side| {
+        side.width() <= (SMALL_CLUSTER * side.mignitude().max(1.0)).max(16.0 * eps) || side.lo.next_up() >= side.hi
+    })
+}
+
+/// Rounding noise breaks a cluster up; boxes this near belong together all the same.
+fn gap(side: Interval, eps: f64) -> f64 {
+    (4.0 * eps).max(side.width()).max(1e-14 * side.mignitude()).min(f64::MAX)
+}
+
+/// Clusters, and then clusters of the small ones, whose greater size lets them reach further.
+fn merged(boxes: &[&[Interval]], eps: f64) -> Vec<Cluster> {
+    let (small, mut all): (Vec<_>, Vec<_>) =
+        clusters(boxes, |side| gap(side, eps)).into_iter().partition(|cluster| is_small(&cluster.hull, eps));
+    for mut outer in clusters(&small.iter().map(|cluster| &cluster.hull[..]).collect::<Vec<_>>(), |side| gap(side, eps))
+    {
+        outer.members = outer.members.iter().flat_map(|&inner| small[inner].members.iter().copied()).collect();
+        all.push(outer);
+    }
+    all
+}
+
+/// The small clusters, and the numbers of the boxes that are in none.
+pub fn small_clusters(boxes: &[&[Interval]], eps: f64) -> (Vec<Cluster>, Vec<usize>) {
+    if boxes.len() > MOST_CLUSTERED {
+        return (Vec::new(), (0..boxes.len()).collect());
+    }
+    let (small, large): (Vec<_>, Vec<_>) =
+        merged(boxes, eps).into_iter().partition(|cluster| is_small(&cluster.hull, eps));
+    (small, large.into_iter().flat_map(|cluster| cluster.members).collect())
 }

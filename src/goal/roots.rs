@@ -5,35 +5,21 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::cluster::clusters;
+use super::cluster::{clusters, small_clusters};
 use super::system::{Solutions, narrow_width};
 use crate::check::{Certifier, Theorem};
 use crate::contract::{Stopped, Tally, Tool};
 use crate::interval::{Arithmetic, Interval, Pack};
+use crate::logic::Logic;
 use crate::prove::{Claim, Prover, Status};
 use crate::search::{Paving, lane_of};
 
-/// A cluster is small if no side is wider than this share of its size, or of one.
-const SMALL_CLUSTER: f64 = 0.02;
-/// More undecided boxes than this are a continuum, not clusters.
-const MOST_CLUSTERED: usize = 1_000_000;
 /// With more clusters than this, none is tested for existence.
 const MOST_TESTED: usize = 500;
 /// Operations for each existence test, shared among the clusters: a few milliseconds.
 const EXISTENCE_EFFORT: usize = 200_000;
 
 type Entry = (Claim, Vec<Interval>);
-
-pub fn is_small(hull: &[Interval], eps: f64) -> bool {
-    hull.iter().all(|side| {
-        side.width() <= (SMALL_CLUSTER * side.mignitude().max(1.0)).max(16.0 * eps) || side.lo.next_up() >= side.hi
-    })
-}
-
-/// Rounding noise breaks a cluster up; boxes this near belong together all the same.
-pub fn gap(side: Interval, eps: f64) -> f64 {
-    (4.0 * eps).max(side.width()).max(1e-14 * side.mignitude()).min(f64::MAX)
-}
 
 impl Solutions<'_> {
     /// Once `hurried` answers true, roots are left as wide as the search proved them.
@@ -64,7 +50,7 @@ impl Solutions<'_> {
         some_unlisted: bool,
         mut prover: Option<&mut Prover<'_>>,
     ) -> (Vec<Entry>, Vec<Entry>) {
-        let (mut distinct, mut doubtful) = (Vec::new(), Vec::new());
+        let (mut distinct, mut doubtful, mut logic) = (Vec::new(), Vec::new(), Logic::new(&self.compounds));
         for cluster in clusters(&roots.iter().map(|root| root.1).collect::<Vec<_>>(), |_| 0.0) {
             let best = cluster.members.iter().map(|&member| roots[member].0).min().unwrap_or(&Claim::POSSIBLE).clone();
             if some_unlisted && cluster.hull.iter().any(|&side| side.width() > narrow_width(side)) {
@@ -74,8 +60,9 @@ impl Solutions<'_> {
                 distinct.push((best, cluster.hull));
             } else {
                 let sides: Vec<Pack> = cluster.hull.iter().map(|&side| Pack::constant(side)).collect();
-                let attempt =
-                    prover.as_mut().map(|prover| (prover.attempt(self.problem, &sides, 1, &|| false), prover));
+                let attempt = prover
+                    .as_mut()
+                    .map(|prover| (prover.attempt(self.problem, &mut logic, &sides, 1, &|| false), prover));
                 match attempt {
                     Some((attempt, _)) if attempt.empty != 0 => {}
                     Some((attempt, prover)) if attempt.proved != 0 => {
@@ -107,11 +94,7 @@ impl Solutions<'_> {
     fn merge(&self, loose: &[(&Claim, &[Interval])], result: &mut Paving, hurried: Stopped<'_>) {
         let eps = self.policy.eps;
         let keep = |result: &mut Paving, sides: &[Interval]| result.push(&Claim::POSSIBLE, sides.iter().copied());
-        if loose.len() > MOST_CLUSTERED {
-            return loose.iter().for_each(|entry| keep(result, entry.1));
-        }
-        let all = merged(&loose.iter().map(|entry| entry.1).collect::<Vec<_>>(), eps);
-        let (small, large): (Vec<_>, Vec<_>) = all.into_iter().partition(|cluster| is_small(&cluster.hull, eps));
+        let (small, rest) = small_clusters(&loose.iter().map(|entry| entry.1).collect::<Vec<_>>(), eps);
         let certifier = (1..=MOST_TESTED).contains(&small.len()).then(|| Certifier::new(self.problem));
         let proved: Vec<_> = small
             .par_iter()
@@ -131,7 +114,7 @@ impl Solutions<'_> {
                 None => keep(result, &cluster.hull),
             }
         }
-        large.iter().flat_map(|cluster| &cluster.members).for_each(|&member| keep(result, loose[member].1));
+        rest.into_iter().for_each(|member| keep(result, loose[member].1));
     }
 
     /// A box around the cluster that is proved to hold a solution, and meets none of the `roots`.
@@ -174,16 +157,4 @@ impl Solutions<'_> {
             })
         })
     }
-}
-
-/// Clusters, and then clusters of the small ones, whose greater size lets them reach further.
-pub fn merged(boxes: &[&[Interval]], eps: f64) -> Vec<super::cluster::Cluster> {
-    let (small, mut all): (Vec<_>, Vec<_>) =
-        clusters(boxes, |side| gap(side, eps)).into_iter().partition(|cluster| is_small(&cluster.hull, eps));
-    for mut outer in clusters(&small.iter().map(|cluster| &cluster.hull[..]).collect::<Vec<_>>(), |side| gap(side, eps))
-    {
-        outer.members = outer.members.iter().flat_map(|&inner| small[inner].members.iter().copied()).collect();
-        all.push(outer);
-    }
-    all
 }

@@ -9,6 +9,7 @@ use crate::contract::{Bisection, Counters, Evaluator, Gauge, Narrowed, Policy, S
 use crate::gpu::Offload;
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
+use crate::logic::{Compounds, Logic, relaxed_atoms};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::prove::{self, Claim, Prover};
@@ -30,6 +31,9 @@ pub enum Shape {
 pub struct Solutions<'p> {
     pub problem: &'p Problem,
     pub system: System,
+    pub compounds: Compounds,
+    /// What a GPU is told of the constraints, if some are compound.
+    relaxed: Option<System>,
     pub policy: Policy,
     pub shape: Shape,
     pub listed: bool,
@@ -56,11 +60,20 @@ impl<'p> Solutions<'p> {
         };
         let thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
         let default_eps = || super::default_eps(&system, problem.domain(), spread.max(usize::from(thick)));
-        let rule = if shape == Shape::Manifold { Bisection::Widest } else { Bisection::Curvature };
+        let compounds = Compounds::new(problem);
+        let relaxed = (!compounds.is_empty()).then(|| {
+            let mut graph = problem.graph.clone();
+            let atoms = [&atoms[..], &relaxed_atoms(problem, &mut graph)].concat();
+            System::new(&graph, n, &atoms, Expansion::Simplified)
+        });
+        let rule =
+            if shape == Shape::Manifold || !compounds.is_empty() { Bisection::Widest } else { Bisection::Curvature };
         let policy = options.policy(options.eps.unwrap_or_else(default_eps), rule);
         Self {
             problem,
             system,
+            compounds,
+            relaxed,
             policy,
             shape,
             listed: options.boxes,
@@ -114,18 +127,25 @@ impl Goal for Solutions<'_> {
     /// Only the host can tell when a piece of a curve or a region needs no more splitting.
     fn offload(&self) -> Offload<'_> {
         let splittable = if self.shape == Shape::Points && !self.thick { self.dimension() } else { 0 };
-        Offload { system: &self.system, policy: &self.policy, splittable }
+        Offload { system: self.relaxed.as_ref().unwrap_or(&self.system), policy: &self.policy, splittable }
     }
 
     fn judge(&self) -> Box<dyn Judge + '_> {
         let (toolbox, values) = (Toolbox::new(&self.system, &self.policy), Evaluator::new(&self.system.tape));
-        Box::new(Pruner { goal: self, toolbox, prover: Prover::new(&self.system), values })
+        Box::new(Pruner {
+            goal: self,
+            toolbox,
+            logic: Logic::new(&self.compounds),
+            prover: Prover::new(&self.system),
+            values,
+        })
     }
 }
 
 struct Pruner<'g> {
     goal: &'g Solutions<'g>,
     toolbox: Toolbox<'g>,
+    logic: Logic<'g>,
     prover: Option<Prover<'g>>,
     values: Evaluator<'g>,
 }
@@ -136,10 +156,11 @@ impl Judge for Pruner<'_> {
         let mut gauges: [Gauge; LANES] = batch.notes.map(|note| note.gauge);
         let Narrowed { mut alive, again, ripe } =
             self.toolbox.contract(&mut batch.sides, batch.lanes, &mut gauges, stopped);
+        alive = self.logic.contract(&mut batch.sides[..], alive, stopped);
         let sides = &batch.sides;
         match goal.shape {
             _ if alive == 0 => return,
-            Shape::Region => alive &= !self.report_inner(sides, alive, sink),
+            Shape::Region => alive &= !self.report_inner(sides, alive, sink, stopped),
             Shape::Manifold => alive &= !self.report_segments(sides, alive & !again, sink, stopped),
             Shape::Points => {}
         }
@@ -167,7 +188,7 @@ impl Judge for Pruner<'_> {
 
     fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         let Some(prover) = &mut self.prover else { return self.judge(batch, sink, stopped) };
-        let attempt = prover.attempt(self.goal.problem, &batch.sides, batch.lanes, stopped);
+        let attempt = prover.attempt(self.goal.problem, &mut self.logic, &batch.sides, batch.lanes, stopped);
         for lane in each(attempt.proved) {
             let listed = self.goal.listed
                 || sink.found.len() < KEPT_UNLISTED
@@ -203,18 +224,19 @@ fn is_settled(root: &[Pack], cell: &[Pack], lane: usize) -> bool {
 
 impl Pruner<'_> {
     /// Returns the lanes that it has dealt with.
-    fn report_inner(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink) -> u8 {
+    fn report_inner(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink, stopped: Stopped<'_>) -> u8 {
         let (holding, claim) = prove::inner(&mut self.values, sides);
-        for lane in each(holding & lanes) {
+        let holding = self.logic.holds(sides, holding & lanes, stopped);
+        for lane in each(holding) {
             report_within_domain(self.goal.problem, &claim, lane_of(sides, lane).collect(), sink, self.goal.listed);
         }
-        holding & lanes
+        holding
     }
 
     /// A segment that may leave the domain or an inequality is split further, down to `eps`.
     fn report_segments(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink, stopped: Stopped<'_>) -> u8 {
         let Some(prover) = self.prover.as_mut().filter(|_| lanes != 0) else { return 0 };
-        let attempt = prover.attempt(self.goal.problem, sides, lanes, stopped);
+        let attempt = prover.attempt(self.goal.problem, &mut self.logic, sides, lanes, stopped);
         let mut done = attempt.empty;
         for lane in each(attempt.proved) {
             let small = || {

@@ -106,32 +106,72 @@ impl Engine {
         (BUFFER_BYTES / records.max(16 * self.pitch(1) * self.kernels.slots)).clamp(WORKGROUP, 1 << 17)
     }
 
-    /// Starts `rounds` rounds, each of `lanes` boxes at most, on a stack of `boxes`, which are laid
-    /// end to end. There must be fewer than twice `lanes` of them.
-    pub fn submit(&mut self, boxes: &[Interval], lanes: usize, rounds: usize) -> Result<Flight, Trouble> {
-        let (context, n) = (Arc::clone(&self.context), self.kernels.variables);
-        let bytes = |lanes| 4 * (SAMPLES + self.capacity(lanes)) * record_length(n);
-        let (records, room) = (bytes(lanes), lanes.next_power_of_two().min(self.most_lanes()).max(lanes));
-        let (most, heads) = (bytes(room), 16 * self.pitch(room));
-        let buffers = match self.spare.pop().filter(|spare| spare.1 >= lanes) {
-            Some(spare) => spare,
-            None => (context.buffers(most, heads, heads * self.kernels.slots, size_of::<Ledger>() + most)?, room),
-        };
-        self.stamp += 1;
+    fn record_bytes(&self, lanes: usize) -> usize {
+        4 * (SAMPLES + self.capacity(lanes)) * record_length(self.kernels.variables)
+    }
+
+    fn buffers(&self, lanes: usize) -> Result<Buffers, Trouble> {
+        let (records, heads) = (self.record_bytes(lanes), 16 * self.pitch(lanes));
+        self.context.buffers(records, heads, heads * self.kernels.slots, size_of::<Ledger>() + records)
+    }
+
+    /// `words` is scratch space.
+    fn upload(&self, buffers: &Buffers, words: &mut Vec<u32>, boxes: &[Interval], lanes: usize) -> Plan {
+        let (n, queue) = (self.kernels.variables, &self.context.queue);
         let sizes = [lanes, self.pitch(lanes), self.capacity(lanes), n, self.kernels.slots, self.kernels.splittable];
         let [lanes, pitch, capacity, variables, slots, splittable] = sizes.map(|size| size as u32);
         let plan =
             Plan { stamp: self.stamp, lanes, pitch, capacity, variables, slots, splittable, eps: self.kernels.eps };
-        self.words.clear();
-        self.words.resize(SAMPLES * record_length(n), 0);
-        boxes
-            .chunks_exact(n)
-            .zip(0..)
-            .for_each(|(sides, origin)| layout::pack(&mut self.words, plan.stamp, origin, sides));
-        let (own, sent) = (&buffers.0, boxes.len() / n);
-        context.queue.write_buffer(&own.plan, 0, bytes_of(&plan));
-        context.queue.write_buffer(&own.ledger, 0, bytes_of(&Ledger { top: sent as u32, ..Ledger::default() }));
-        context.queue.write_buffer(&own.records, 0, cast_slice(&self.words));
+        words.clear();
+        words.resize(SAMPLES * record_length(n), 0);
+        boxes.chunks_exact(n).zip(0..).for_each(|(sides, origin)| layout::pack(words, plan.stamp, origin, sides));
+        queue.write_buffer(&buffers.plan, 0, bytes_of(&plan));
+        queue.write_buffer(
+            &buffers.ledger,
+            0,
+            bytes_of(&Ledger { top: (boxes.len() / n) as u32, ..Ledger::default() }),
+        );
+        queue.write_buffer(&buffers.records, 0, cast_slice(words));
+        plan
+    }
+
+    /// For the kernels of `Kernels::one_pass`: their time on the boxes, and that of converting the
+    /// boxes and moving them there and back.
+    pub fn time(&self, boxes: &[Interval]) -> Result<[Duration; 2], Trouble> {
+        let lanes = boxes.len() / self.kernels.variables;
+        let (buffers, passes) = (self.buffers(lanes)?, 2..2 + self.kernels.propagation.len());
+        let run = |kernels: std::ops::Range<usize>, bytes: usize| {
+            let dispatches = self.round[kernels]
+                .iter()
+                .map(|(pipeline, width)| (pipeline, (lanes * width).div_ceil(WORKGROUP).max(1)));
+            let start = Instant::now();
+            let submission = self.context.submit(&buffers, dispatches, &[(&buffers.records, bytes)])?;
+            self.context
+                .read(&buffers, submission, |words| std::hint::black_box(words.to_vec()))
+                .map(|_| start.elapsed())
+        };
+        // New buffers are cleared at their first use.
+        run(0..0, self.record_bytes(lanes))?;
+        let start = Instant::now();
+        self.upload(&buffers, &mut Vec::new(), boxes, lanes);
+        let there = start.elapsed() + run(0..passes.start, 16)?;
+        Ok([run(passes, 16)?, there + run(0..0, self.record_bytes(lanes) / 16 * 8)?])
+    }
+
+    /// Starts `rounds` rounds, each of `lanes` boxes at most, on a stack of `boxes`, which are laid
+    /// end to end. There must be fewer than twice `lanes` of them.
+    pub fn submit(&mut self, boxes: &[Interval], lanes: usize, rounds: usize) -> Result<Flight, Trouble> {
+        let (context, sent) = (Arc::clone(&self.context), boxes.len() / self.kernels.variables);
+        let room = lanes.next_power_of_two().min(self.most_lanes()).max(lanes);
+        let buffers = match self.spare.pop().filter(|spare| spare.1 >= lanes) {
+            Some(spare) => spare,
+            None => (self.buffers(room)?, room),
+        };
+        self.stamp += 1;
+        let mut words = std::mem::take(&mut self.words);
+        let (own, records) = (&buffers.0, self.record_bytes(lanes));
+        let plan = self.upload(own, &mut words, boxes, lanes);
+        self.words = words;
         let dispatches = (0..rounds).flat_map(|round| {
             let lanes = (sent << round.min(20)).min(lanes as usize);
             self.round.iter().map(move |(pipeline, width)| (pipeline, (lanes * width).div_ceil(WORKGROUP).max(1)))

@@ -81,6 +81,17 @@ impl<'t> Draft<'t> {
         self.empty = self.empty | revise(self.tape, block, &mut self.registers, &mut self.before, &mut sums);
     }
 
+    /// The natural inclusion function alone.
+    fn evaluate(&mut self, block: &Block) {
+        block.inputs.iter().chain([&block.root()]).for_each(|&slot| self.load(slot));
+        block
+            .registers
+            .clone()
+            .for_each(|register| self.registers[register] = self.tape.forward(register, &self.registers));
+        let range = Span::constant(block.range.map_or(Interval::ENTIRE, |range| range.outer));
+        self.empty = self.empty | self.registers[block.root()].meet(range).is_empty();
+    }
+
     /// Returns each variable's blame, and its width before the step.
     fn newton(&mut self, pattern: &Pattern) -> Vec<[Float; 2]> {
         let (tape, numbers) = (self.tape, |count| vec![Float::splat(0.0); count]);
@@ -121,32 +132,52 @@ pub fn entry_point(body: &str) -> String {
     format!("@compute @workgroup_size(64)\nfn main(@builtin(global_invocation_id) id: vec3<u32>) {{\n{body}}}\n")
 }
 
+/// For each register that is a slot, its column in `cells`.
+///
+/// Shared subterms beyond those that can be revised get no column, and so are the whole line.
+fn columns(tape: &Tape) -> Vec<Option<usize>> {
+    let mut columns: Vec<Option<usize>> = (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
+    let shared = tape.blocks.iter().filter(|block| block.range.is_none()).take(MOST_VARIABLES);
+    shared.zip(tape.variables..).for_each(|(block, column)| columns[block.root()] = Some(column));
+    columns
+}
+
+fn fits(block: &&Block) -> bool {
+    u64::from(block.cost) <= DEAREST_RECORDED.min(LONGEST_SUM as u64 / 2)
+}
+
 impl Kernels {
-    /// `None` if the boxes are too large for a GPU.
-    pub fn new(offload: &Offload<'_>) -> Option<Self> {
-        let (tape, policy) = (&offload.system.tape, offload.policy);
+    /// One pass of HC4, or without `contract` of evaluation, and whether it takes in every block.
+    /// One that is left out is only a constraint that the kernels do not know.
+    fn pass(tape: &Tape, columns: &[Option<usize>], contract: bool) -> Option<(Self, bool)> {
         (tape.variables <= MOST_VARIABLES).then_some(())?;
-        let mut columns: Vec<Option<usize>> =
-            (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
-        let mut slots = tape.variables;
-        // A block that is left out is only a constraint that the kernels do not know. Shared
-        // subterms beyond those that can be revised get no column, and so are the whole line.
-        for block in tape.blocks.iter().filter(|block| block.range.is_none()).take(MOST_VARIABLES) {
-            columns[block.root()] = Some(slots);
-            slots += 1;
-        }
-        let fits = |block: &&Block| u64::from(block.cost) <= DEAREST_RECORDED.min(LONGEST_SUM as u64 / 2);
         let (mut blocks, mut propagation, mut total) = (tape.blocks.iter().filter(fits).peekable(), Vec::new(), 0);
         while blocks.peek().is_some() && total < TOTAL_WEIGHT {
-            let mut draft = Draft::new(tape, &columns);
+            let mut draft = Draft::new(tape, columns);
             while let Some(block) = blocks.next_if(|_| recorder::weight() < PROPAGATION_WEIGHT) {
-                draft.revise(block);
+                if contract { draft.revise(block) } else { draft.evaluate(block) }
             }
             let (text, weight) = draft.finish(&[]);
             propagation.push(text);
             total += weight;
         }
+        let (slots, whole) =
+            (columns.iter().flatten().count(), blocks.peek().is_none() && tape.blocks.iter().all(|block| fits(&block)));
+        Some((
+            Self { propagation, newton: None, shave: false, variables: tape.variables, slots, splittable: 0, eps: 0.0 },
+            whole,
+        ))
+    }
 
+    /// For measuring. `None` unless it takes in the whole system.
+    pub fn one_pass(system: &System, contract: bool) -> Option<Self> {
+        Self::pass(&system.tape, &columns(&system.tape), contract).filter(|pass| pass.1).map(|pass| pass.0)
+    }
+
+    /// `None` if the boxes are too large for a GPU.
+    pub fn new(offload: &Offload<'_>) -> Option<Self> {
+        let (tape, policy, columns) = (&offload.system.tape, offload.policy, columns(&offload.system.tape));
+        let (pass, _) = Self::pass(tape, &columns, true)?;
         let small = tape.variables.max(tape.equations) <= MOST_ELIMINATED && tape.cost <= DEAREST_RECORDED;
         let wanted = small && tape.blocks.iter().all(|block| fits(&block)) && policy.has(Tool::Affine);
         let newton = offload.system.pattern.as_ref().filter(|_| wanted).and_then(|pattern| {
@@ -162,6 +193,6 @@ impl Kernels {
         let shave =
             policy.has(Tool::Shave) && (!policy.gauged || newton.is_none() || crate::knob!("GSHAVE", 0.0) > 0.0);
         let eps = policy.eps.min(1e15) as f32;
-        Some(Self { propagation, newton, shave, variables: tape.variables, slots, splittable, eps })
+        Some(Self { newton, shave, splittable, eps, ..pass })
     }
 }

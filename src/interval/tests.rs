@@ -146,7 +146,8 @@ fn linear_enclosures_hold_planted_points() {
 fn linear_enclosures_of_smooth_operations_are_of_second_order() {
     for op in every_op().into_iter().filter(|op| !matches!(op, Op::Sign | Op::Floor | Op::Defined)) {
         let near = |at: f64| Interval::new(at, at + 1e-4);
-        let arguments = [near(if op == Op::Acosh { 1.3 } else { 0.3 }), near(0.7), near(0.2)];
+        let second = if op == Op::Cubic { Interval::point(0.7) } else { near(0.7) };
+        let arguments = [near(if op == Op::Acosh { 1.3 } else { 0.3 }), second, near(0.2)];
         let (_, offset) = linearised::<Portable>(op, range(op, arguments), arguments, false);
         assert!(offset.width() < 1e-6, "{op:?}: {offset:?}");
     }

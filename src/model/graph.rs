@@ -68,6 +68,7 @@ impl Graph {
     pub const MINUS_ONE: Id = 2;
     pub const PI: Id = 3;
 
+    #[cfg(test)]
     pub fn size(&self) -> usize {
         self.entries.len()
     }
@@ -243,6 +244,22 @@ impl Graph {
             new.insert(id, replace(self, id, built));
         }
         roots.iter().map(|root| new[root]).collect()
+    }
+
+    /// A graph of `roots` alone, and their numbers in it.
+    pub fn excerpt(&self, roots: &[Id]) -> (Self, Vec<Id>) {
+        let (mut graph, mut new) = (Self::default(), FxHashMap::<Id, Id>::default());
+        for id in self.cone(roots) {
+            let copy = match (self.value(id), self.node(id)) {
+                (Some(value), _) => graph.enclosed(value, self.is_thick(id)),
+                (_, Node::Add(a, b)) => graph.add(new[&a], new[&b]),
+                (_, Node::Neg(a)) => graph.neg(new[&a]),
+                (_, Node::Apply(op, ids)) => graph.apply(op, &ids.map(|id| new[&id])),
+                (_, variable) => graph.intern(variable, None, false, false),
+            };
+            new.insert(id, copy);
+        }
+        (graph, roots.iter().map(|root| new[root]).collect())
     }
 
     /// The indices of the variables that `roots` depend on, in order.

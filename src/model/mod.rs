@@ -1,5 +1,6 @@
 //! Minibex text to an expression graph.
 
+mod builder;
 mod built_in;
 mod calculus;
 mod cursor;
@@ -21,11 +22,13 @@ mod tests;
 use std::io::Read;
 use std::path::Path;
 
+pub use builder::{Builder, Expr};
 use cursor::Cursor;
 pub use graph::{Graph, Id, Node};
 use lexer::Kind;
 pub use problem::{Atom, Formula, Objective, Problem, Range};
 use source::Checked;
+pub use source::decode;
 use syntax::Item;
 
 use crate::error::{Error, printable};

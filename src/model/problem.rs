@@ -18,6 +18,27 @@ impl Range {
     pub const fn exactly(set: Interval) -> Self {
         Self { outer: set, inner: set }
     }
+
+    /// The reals of size `size` at most, where that was rounded from a decimal.
+    fn around_zero(size: f64) -> Self {
+        Self {
+            outer: Interval::new(-size.next_up(), size.next_up()),
+            inner: Interval::new(-size.next_down(), size.next_down()),
+        }
+    }
+
+    /// Whether it is that of `<`, and so lacks its upper end.
+    pub fn is_strict(self) -> bool {
+        self.outer.hi == 0.0 && self.inner.hi < 0.0
+    }
+
+    /// Enclosures of its lower and its upper end, where those are finite.
+    pub fn ends(self) -> [Option<Interval>; 2] {
+        let (outer, inner) =
+            (self.outer, if self.inner.is_empty() { Interval::new(self.outer.hi, self.outer.lo) } else { self.inner });
+        let (lower, upper) = (Interval::new(outer.lo, inner.lo), Interval::new(inner.hi, outer.hi));
+        [(inner.lo > f64::NEG_INFINITY).then_some(lower), (inner.hi < f64::INFINITY).then_some(upper)]
+    }
 }
 
 /// Says that `node` is defined and in `range`.
@@ -39,6 +60,17 @@ pub enum Formula {
     Atom(Atom),
     Quantified { universal: bool, parameters: std::ops::Range<usize>, body: Vec<Formula> },
     AtLeast { count: usize, groups: Vec<Vec<Formula>> },
+}
+
+impl Formula {
+    /// Every atom in it, at any depth.
+    pub fn atoms(&self) -> Vec<Atom> {
+        match self {
+            Self::Atom(atom) => vec![*atom],
+            Self::Quantified { body, .. } => body.iter().flat_map(Self::atoms).collect(),
+            Self::AtLeast { groups, .. } => groups.iter().flatten().flat_map(Self::atoms).collect(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +113,21 @@ impl Problem {
         let mut seen = rustc_hash::FxHashSet::default();
         let atoms = self.constraints.iter().filter_map(atom).filter(|atom| !trivial(atom));
         atoms.filter(|atom| !atom.is_equation() || seen.insert(atom.node)).collect()
+    }
+
+    /// The problem with each plain equation `h = 0` read as `abs(h) <= tolerance`.
+    pub fn with_tolerance(&self, tolerance: Option<f64>) -> std::borrow::Cow<'_, Self> {
+        let mut problem = std::borrow::Cow::Borrowed(self);
+        if let Some(tolerance) = tolerance.filter(|&tolerance| tolerance > 0.0) {
+            for formula in &mut problem.to_mut().constraints {
+                if let Formula::Atom(atom) = formula
+                    && atom.is_equation()
+                {
+                    atom.range = Range::around_zero(tolerance);
+                }
+            }
+        }
+        problem
     }
 
     /// The constraints that are not plain.

@@ -11,6 +11,7 @@ use super::{Claim, Status, in_domain};
 use crate::contract::{Differentiator, Evaluator, Linearisation, Stopped, System};
 use crate::interval::simd::{Portable, Vector};
 use crate::interval::{Arithmetic, Bounds, Pack, Real};
+use crate::logic::Logic;
 use crate::model::Problem;
 
 /// Each inflation adds this share of a side's width at both ends, and a little of its size.
@@ -63,8 +64,15 @@ impl<'s> Prover<'s> {
     }
 
     /// Tries to prove the solutions of the equations in the given boxes, and judges what it proves
-    /// against the domain and the inequalities.
-    pub fn attempt(&mut self, problem: &Problem, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Attempt {
+    /// against the domain and the other constraints.
+    pub fn attempt(
+        &mut self,
+        problem: &Problem,
+        logic: &mut Logic<'_>,
+        sides: &[Pack],
+        lanes: u8,
+        stopped: Stopped<'_>,
+    ) -> Attempt {
         let mut attempt = self.solve(sides, lanes, stopped);
         let tape = self.values.tape;
         let (holds, fails) = match attempt.proved != 0 && tape.rows.len() > tape.equations {
@@ -73,7 +81,8 @@ impl<'s> Prover<'s> {
         };
         attempt.empty |= attempt.proved & fails;
         attempt.proved &= !fails;
-        attempt.interior = in_domain(problem, &self.enclosures, attempt.proved & holds);
+        attempt.interior =
+            logic.holds(&self.enclosures, in_domain(problem, &self.enclosures, attempt.proved & holds), stopped);
         attempt
     }
 

@@ -1,9 +1,11 @@
 //! Proofs. A box gets a status above `possible` only from here.
 
 mod claim;
+mod curvature;
 mod inflation;
 
 pub use claim::{Claim, Status};
+pub use curvature::{Curvature, curvature};
 pub use inflation::Prover;
 
 use crate::contract::Evaluator;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+pub use super::json_reader::read;
 use super::{Head, Outcome};
 use crate::interval::Interval;
 use crate::prove::Status;
@@ -41,8 +42,11 @@ impl Serialize for Interval {
 
 #[derive(Serialize)]
 struct Entry<'o> {
-    status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    status: Option<Status>,
     bounds: &'o [Interval],
+    #[serde(skip_serializing_if = "<[Interval]>::is_empty")]
+    objectives: &'o [Interval],
     #[serde(skip_serializing_if = "<[usize]>::is_empty")]
     parameters: &'o [usize],
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -55,14 +59,30 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     let front = serde_json::to_vec(&Front { format: FORMAT, status, counts: counts.collect(), head: &outcome.head })?;
     // The object is left open, for the boxes to follow on a line each.
     out.write_all(&front[..front.len() - 1])?;
+    let entry = |sides| {
+        let (bounds, objectives) = <[_]>::split_at(sides, outcome.head.variables.len());
+        Entry { status: None, bounds, objectives, parameters: &[], at_edge: false }
+    };
+    if !outcome.witnesses.is_empty() {
+        write_list("feasible", outcome.witnesses.iter().map(|witness| entry(witness)), out)?;
+    }
     if outcome.listed {
-        out.write_all(b",\"boxes\":[")?;
-        for (index, (claim, bounds)) in outcome.paving.iter().enumerate() {
-            out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
-            let (status, parameters, at_edge) = (claim.status(), claim.parameters(), claim.at_edge());
-            serde_json::to_writer(&mut *out, &Entry { status, bounds, parameters, at_edge })?;
-        }
-        out.write_all(b"\n]")?;
+        let boxes = outcome.paving.iter().map(|(claim, sides)| Entry {
+            status: Some(claim.status()),
+            parameters: claim.parameters(),
+            at_edge: claim.at_edge(),
+            ..entry(sides)
+        });
+        write_list("boxes", boxes, out)?;
     }
     out.write_all(b"}\n")
+}
+
+fn write_list<'o>(key: &str, entries: impl Iterator<Item = Entry<'o>>, out: &mut impl Write) -> io::Result<()> {
+    write!(out, ",\"{key}\":[")?;
+    for (index, entry) in entries.enumerate() {
+        out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+        serde_json::to_writer(&mut *out, &entry)?;
+    }
+    out.write_all(b"\n]")
 }

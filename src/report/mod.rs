@@ -1,7 +1,11 @@
 //! The outcome of a search, and its forms as text and files.
 
+pub mod cov;
+pub mod csv;
 pub mod json;
+mod json_reader;
 mod outcome;
+pub mod plot;
 pub mod summary;
 
-pub use outcome::{Enclosure, Head, Outcome, Recorded, Stats, Stop, UsedDevice};
+pub use outcome::{Enclosure, Head, Network, Outcome, Recorded, Sense, Stats, Stop, UsedDevice, Verdict, column_names};

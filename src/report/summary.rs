@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Outcome, Stop};
+use super::{Outcome, Sense, Stop, Verdict};
 use crate::error::printable;
+use crate::goal::Kind;
 use crate::interval::decimal::outward;
 use crate::interval::{Arithmetic, Interval};
 use crate::prove::Status;
@@ -12,6 +13,20 @@ use crate::prove::Status;
 const MOST_BOXES: usize = 20;
 const MOST_VARIABLES: usize = 30;
 const MOST_LINES: usize = 150;
+
+/// What the boxes enclose: one, and many.
+fn nouns(outcome: &Outcome) -> [&'static str; 2] {
+    let maximize = outcome.head.senses.first() == Some(&Sense::Maximize);
+    match outcome.head.kind {
+        Kind::System => ["solution", "solutions"],
+        Kind::Optimum => ["optimiser", "optimisers"],
+        Kind::Local if maximize => ["local maximiser", "local maximisers"],
+        Kind::Local => ["local minimiser", "local minimisers"],
+        Kind::Pareto => ["Pareto point", "Pareto points"],
+        Kind::Nash => ["equilibrium", "equilibria"],
+        Kind::Strong => ["strong equilibrium", "strong equilibria"],
+    }
+}
 
 fn meaning(status: Status) -> &'static str {
     match status {
@@ -36,18 +51,22 @@ pub fn counted(count: u64, one: &str, many: &str) -> String {
 
 fn headline(outcome: &Outcome) -> String {
     let total: u64 = Status::ALL.iter().map(|&status| outcome.count(status)).sum();
+    let [one, many] = nouns(outcome);
     let reason = match outcome.head.stop {
-        None if total == 0 => return "No solution: proved for the whole domain.".to_owned(),
-        None if total == outcome.count(Status::Unique) => {
-            return format!("Exactly {} in the domain.", counted(total, "solution", "solutions"));
+        None if outcome.head.verdict == Some(Verdict::Infeasible) => {
+            return "Infeasible: no point of the domain satisfies the constraints.".to_owned();
         }
-        None => return format!("Search complete: every solution lies in {}.", counted(total, "box", "boxes")),
+        None if total == 0 => return format!("No {one}: proved for the whole domain."),
+        None if total == outcome.count(Status::Unique) => {
+            return format!("Exactly {} in the domain.", counted(total, one, many));
+        }
+        None => return format!("Search complete: every {one} lies in {}.", counted(total, "box", "boxes")),
         Some(Stop::Timeout) => "at the time limit",
         Some(Stop::Memory) => "at the memory limit",
         Some(Stop::First) => "at the first solution",
         Some(Stop::Interrupted | Stop::Checkpoint) => "on request",
     };
-    format!("Stopped {reason}: every solution lies in {}.", counted(total, "box", "boxes"))
+    format!("Stopped {reason}: every {one} lies in {}.", counted(total, "box", "boxes"))
 }
 
 fn write_box(title: &str, names: &[String], sides: &[Interval], out: &mut impl Write) -> io::Result<()> {
@@ -64,12 +83,12 @@ fn write_box(title: &str, names: &[String], sides: &[Interval], out: &mut impl W
 
 /// Lists the boxes of each status, or the first few, or where there are many of a region, their hull.
 fn write_boxes(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
-    let names = outcome.variables();
+    let names = &outcome.columns();
     let most = (MOST_LINES / (names.len().min(MOST_VARIABLES) + 2)).clamp(1, MOST_BOXES);
     for status in Status::ALL.into_iter().filter(|&status| status != Status::Pending && outcome.count(status) > 0) {
         let boxes = outcome.paving.iter().filter(|(claim, _)| claim.status() == status).map(|(_, sides)| sides);
         let count = outcome.count(status);
-        if count > most as u64 && status > Status::Exists {
+        if count > most as u64 && status > Status::Exists || (count > 4 && outcome.head.kind == Kind::Optimum) {
             let mut hull = vec![Interval::EMPTY; names.len()];
             boxes.for_each(|sides| hull.iter_mut().zip(sides).for_each(|(own, side)| *own = own.hull(*side)));
             write_box(&format!("The {status} boxes (-o FILE saves them) lie within"), names, &hull, out)?;
@@ -85,13 +104,33 @@ fn write_boxes(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-fn advice(outcome: &Outcome) -> Option<&'static str> {
+fn advice(outcome: &Outcome, saved: bool) -> Option<&'static str> {
     Some(match outcome.head.stop {
         Some(Stop::Memory) => {
             "The solutions may fill a curve or a region: try a larger --eps, --no-boxes or a larger --max-memory."
         }
+        Some(_) if saved => "To go on, give the saved JSON result to --resume.",
         Some(_) => "To go on later, save the result with -o FILE.json, and give that file to --resume.",
+        None if outcome.head.verdict == Some(Verdict::Unbounded) => {
+            "Give the variables bounds, or add the constraint that is missing."
+        }
+        None if outcome.head.verdict == Some(Verdict::Open) && outcome.witnesses.is_empty() => {
+            "No feasible point could be proved. If equations are dependent or singular, try --eq-tolerance 1e-8."
+        }
+        None if outcome.head.verdict == Some(Verdict::Open) => {
+            "The gap could not be closed. The objective may be unbounded, have a pole or a jump, or hold an\n\
+             interval constant; a bound that keeps the variables off such a point may help."
+        }
         None if outcome.count(Status::Possible) == 0 => return None,
+        None if outcome.head.kind == Kind::Optimum => {
+            "A smaller --rel-gap tightens the optimum, and --eps refines the boxes."
+        }
+        None if outcome.head.kind == Kind::Pareto => {
+            "A smaller --eps thins the cover. --plot FILE.svg draws the front."
+        }
+        None if outcome.head.kind != Kind::System => {
+            "A possible box may hold a kink, a flat optimum or a tie. A smaller --eps may decide it."
+        }
         None if outcome.count(Status::Inner) + outcome.count(Status::Segment) > 0 => {
             "Possible boxes lie at edges and singular points of the solution set. A smaller --eps thins them."
         }
@@ -102,17 +141,41 @@ fn advice(outcome: &Outcome) -> Option<&'static str> {
     })
 }
 
-pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+fn write_optimum(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    let (Some(optimum), Some(verdict)) = (outcome.head.objective, outcome.head.verdict) else { return Ok(()) };
+    let name = if outcome.head.senses == [Sense::Maximize] { "maximum" } else { "minimum" };
+    match verdict {
+        Verdict::Infeasible => Ok(()),
+        Verdict::Unbounded => {
+            writeln!(out, "Unbounded, as far as doubles reach: the {name} is in {}.", outward(optimum))
+        }
+        Verdict::Optimal | Verdict::Open => writeln!(out, "The {name} is in {}.", outward(optimum)),
+    }
+}
+
+/// `saved` says whether the result is also in a file that can be resumed.
+pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result<()> {
+    write_optimum(outcome, out)?;
     writeln!(out, "{}", headline(outcome))?;
     let present = Status::ALL.into_iter().filter(|&status| outcome.count(status) > 0);
     let width = present.clone().map(|status| grouped(outcome.count(status)).len()).max().unwrap_or(0);
     for status in present {
-        writeln!(out, "  {:>width$} {status}: {}", grouped(outcome.count(status)), meaning(status))?;
+        writeln!(
+            out,
+            "  {:>width$} {status}: {}",
+            grouped(outcome.count(status)),
+            meaning(status).replace("solution", nouns(outcome)[0])
+        )?;
+    }
+    if let Some(best) =
+        outcome.witnesses.first().filter(|_| outcome.head.kind == Kind::Optimum && outcome.count(Status::Unique) == 0)
+    {
+        write_box("The best point found, proved feasible", &outcome.columns(), best, out)?;
     }
     if outcome.listed {
         write_boxes(outcome, out)?;
     }
-    if let Some(advice) = advice(outcome) {
+    if let Some(advice) = advice(outcome, saved) {
         writeln!(out, "\n{advice}")?;
     }
     let (head, boxes) = (&outcome.head, counted(outcome.head.stats.boxes, "box", "boxes"));

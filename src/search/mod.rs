@@ -59,8 +59,6 @@ pub trait Judge: Send {
 pub struct Pulse {
     pub boxes: u64,
     pub proved: u64,
-    /// Whether some box certainly holds a solution.
-    pub solved: bool,
     pub waiting: usize,
     /// Of the whole search, what is still to do.
     pub share: f64,
@@ -69,14 +67,24 @@ pub struct Pulse {
 }
 
 impl Pulse {
-    const NONE: Self =
-        Self { boxes: 0, proved: 0, solved: false, waiting: 0, share: 0.0, bytes: 0, least_key: f64::INFINITY };
+    fn of(pool: &Pool) -> Self {
+        let (stock, boxes) = (pool.lock(), pool.device_boxes.load(Relaxed));
+        let (share, bytes) = (stock.open.share() + stock.reserved.share(), stock.open.bytes() + stock.reserved.bytes());
+        Self {
+            boxes,
+            proved: 0,
+            waiting: stock.len(),
+            share,
+            bytes,
+            least_key: stock.open.least_key().min(stock.reserved.least_key()),
+        }
+    }
 
     fn plus(self, other: Self) -> Self {
         Self {
             boxes: self.boxes + other.boxes,
             proved: self.proved + other.proved,
-            solved: self.solved || other.solved,
+
             waiting: self.waiting + other.waiting,
             share: self.share + other.share,
             bytes: self.bytes + other.bytes,
@@ -113,8 +121,8 @@ impl<'g> Search<'g> {
     }
 
     /// Adds boxes to search, as equal shares of the whole.
-    pub fn seed<'b>(&mut self, boxes: impl ExactSizeIterator<Item = &'b [Interval]>) {
-        let note = Note { share: 1.0 / boxes.len() as f32, key: f64::NEG_INFINITY, ..Note::default() };
+    pub fn seed<'b>(&mut self, boxes: impl Iterator<Item = &'b [Interval]> + Clone) {
+        let note = Note { share: 1.0 / boxes.clone().count() as f32, key: f64::NEG_INFINITY, ..Note::default() };
         self.pool.update(|stock| boxes.for_each(|sides| stock.push(sides, note)));
     }
 
@@ -126,7 +134,7 @@ impl<'g> Search<'g> {
 
     /// Searches until no box is left, or `tick` breaks off. It can then be run again, and on one
     /// thread goes on exactly as if it had not paused.
-    pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Pulse, &Pool) -> ControlFlow<()>) {
+    pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Pulse) -> ControlFlow<()>) {
         let (goal, pool, first) = (self.goal, &self.pool, self.first);
         let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
         let devices: Vec<_> = self.devices.iter_mut().filter(|device| device.trouble.is_none()).collect();
@@ -148,27 +156,8 @@ impl<'g> Search<'g> {
                     });
                 }
                 while !pool.wait_for_end(TICK) {
-                    let stock = pool.lock();
-                    let (waiting, share) = (stock.len(), stock.open.share() + stock.reserved.share());
-                    let (bytes, least_key) = (stock.open.bytes() + stock.reserved.bytes(), stock.open.least_key());
-                    drop(stock);
                     let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
-                    if tick(
-                        pulses.fold(
-                            Pulse {
-                                boxes: pool.device_boxes.load(Relaxed),
-                                waiting,
-                                share,
-                                bytes,
-                                least_key,
-                                ..Pulse::NONE
-                            },
-                            Pulse::plus,
-                        ),
-                        pool,
-                    )
-                    .is_break()
-                    {
+                    if tick(pulses.fold(Pulse::of(pool), Pulse::plus)).is_break() {
                         pool.halt();
                     }
                 }
@@ -176,8 +165,17 @@ impl<'g> Search<'g> {
         });
     }
 
-    pub fn is_over(&self) -> bool {
-        self.pool.lock().len() == 0 && self.workers.iter().all(|worker| worker.sink.pulse().waiting == 0)
+    /// Between runs, it is exact.
+    pub fn pulse(&self) -> Pulse {
+        self.workers.iter().map(|worker| worker.sink.pulse()).fold(Pulse::of(&self.pool), Pulse::plus)
+    }
+
+    /// Between runs: gives up half the boxes of each queue, `most` at most of each.
+    pub fn give(&mut self, most: usize, mut receive: impl FnMut(&[Interval], Note)) {
+        let stock = &mut *self.pool.lock();
+        let queues =
+            self.workers.iter_mut().map(|worker| &mut worker.sink.queue).chain([&mut stock.open, &mut stock.reserved]);
+        queues.for_each(|queue| queue.halve(most, &mut receive));
     }
 
     pub fn is_solved(&self) -> bool {

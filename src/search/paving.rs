@@ -86,6 +86,15 @@ impl Paving {
         self.unlisted.iter_mut().zip(other.unlisted).for_each(|(own, other)| *own += other);
     }
 
+    /// Negates that side of every box.
+    pub fn negate(&mut self, side: usize) {
+        self.sides
+            .iter_mut()
+            .skip(side)
+            .step_by(self.dimension)
+            .for_each(|own| *own = Interval::new(0.0 - own.hi, 0.0 - own.lo));
+    }
+
     /// Keeps the counts alone.
     pub fn unlist(&mut self) {
         *self = Self { unlisted: Status::ALL.map(|status| self.count(status)), ..Self::new(self.dimension) };

@@ -43,8 +43,6 @@ pub struct Pool {
     ended: Condvar,
     /// Workers that wait for boxes.
     hungry: AtomicUsize,
-    /// Set to ask for boxes on behalf of someone who does not wait here.
-    pub requested: AtomicBool,
     halted: AtomicBool,
     /// Open boxes are left to the devices.
     pub exclusive: AtomicBool,
@@ -58,7 +56,7 @@ impl Pool {
             changed: Condvar::new(),
             ended: Condvar::new(),
             hungry: AtomicUsize::new(0),
-            requested: AtomicBool::new(false),
+
             halted: AtomicBool::new(false),
             exclusive: AtomicBool::new(false),
             device_boxes: AtomicU64::new(0),
@@ -139,7 +137,7 @@ impl Pool {
     /// Gives up to half of `queue` away, if someone is waiting.
     #[inline]
     pub fn share(&self, queue: &mut Queue) {
-        if queue.len() > 1 && (self.hungry.load(Relaxed) > 0 || self.requested.load(Relaxed)) {
+        if queue.len() > 1 && self.hungry.load(Relaxed) > 0 {
             let mut stock = self.lock();
             if stock.len() == 0 {
                 queue.halve(LARGEST_GIFT, |sides, note| stock.push(sides, note));

@@ -17,7 +17,7 @@ const OUTBOX: usize = 256;
 
 /// Where a judge puts what is left of a batch. A box that goes nowhere is discarded.
 pub struct Sink {
-    pub(super) queue: Queue,
+    pub queue: Queue,
     ripe: Queue,
     outbox: Queue,
     exporting: bool,
@@ -93,7 +93,7 @@ impl Sink {
         Pulse {
             boxes: self.counters.boxes,
             proved: self.found.proved(),
-            solved: self.found.solved(),
+
             waiting: queues.iter().map(|queue| queue.len()).sum(),
             share: queues.iter().map(|queue| queue.share()).sum(),
             bytes: self.found.bytes() + queues.iter().map(|queue| queue.bytes()).sum::<usize>(),

@@ -1,11 +1,17 @@
 //! Runs a search from a model to its outcome.
 
+mod finish;
 mod gpus;
+#[cfg(feature = "mpi")]
+pub mod mpi;
+mod ranks;
+mod resume;
 mod run;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+pub use ranks::Peers;
 pub use run::{Hooks, run};
 
 use crate::{Error, Model, Options, Outcome};
@@ -22,6 +28,8 @@ pub struct Progress {
     pub boxes: u64,
     /// Boxes proved so far. A root on the border of two boxes may count twice.
     pub proved: u64,
+    /// For a global optimisation, about the bounds on the optimum so far.
+    pub objective: Option<[f64; 2]>,
     /// Whether a GPU is at work.
     pub gpu: bool,
 }

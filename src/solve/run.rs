@@ -1,81 +1,165 @@
-//! One search, with its limits.
+//! One search, with its limits, its checkpoints and its peers.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
 use cpu_time::ThreadTime;
 
-use super::Progress;
-use super::gpus::{Gpus, used_device};
-use crate::contract::{Stopped, Tool, name_of};
+use super::gpus::Gpus;
+use super::ranks::{Peers, Plan, Ranks};
+use super::{Progress, resume};
+use crate::contract::Stopped;
 use crate::goal::{self, Task};
-
-use crate::report::{Head, Recorded, Stats, Stop};
-use crate::search::{Paving, Pulse, Search, TICK};
-use crate::{Device, Error, Model, Options, Outcome, Status};
+use crate::prove::Claim;
+use crate::report::Stop;
+use crate::search::{Pulse, Search, TICK};
+use crate::{Device, Error, Model, Options, Outcome};
 
 /// Making a result of boxes takes up to this many times their own size.
 const MEMORY_FACTOR: u64 = 5;
 /// After a stop, roots are tightened for this long at most.
 const GRACE: Duration = Duration::from_millis(400);
+/// The search runs at least this many times as long as its last checkpoint took.
+const WORK_PER_CHECKPOINT: u32 = 4;
 
-/// How a caller follows a run.
+/// How a caller follows a run, and what it brings to it.
 pub struct Hooks<'h> {
     pub watch: &'h mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    /// A stopped run, to go on from.
+    pub earlier: Option<Outcome>,
+    /// How often a checkpoint is made, and what saves it.
+    pub checkpoints: Option<(Duration, &'h mut dyn FnMut(&Outcome))>,
+    pub peers: Option<&'h mut dyn Peers>,
 }
 
 impl<'h> Hooks<'h> {
     pub fn new(watch: &'h mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Self {
-        Self { watch }
+        Self { watch, earlier: None, checkpoints: None, peers: None }
     }
 }
 
-struct Run<'r, 'h> {
-    model: &'r Model,
-    options: &'r Options,
-    task: &'r dyn Task,
-    threads: &'r rayon::ThreadPool,
-    hooks: Hooks<'h>,
-    start: (Instant, ThreadTime),
+pub(super) struct Run<'r, 'h> {
+    pub model: &'r Model,
+    pub options: &'r Options,
+    pub task: &'r dyn Task,
+    pub threads: &'r rayon::ThreadPool,
+    pub hooks: Hooks<'h>,
+    pub ranks: Option<Ranks<'h>>,
+    pub start: (Instant, ThreadTime),
+    pub gpus: Gpus,
+    pub stop: Option<(Stop, Instant)>,
     progress: Progress,
-    gpus: Gpus,
-    stop: Option<(Stop, Instant)>,
+    /// The time from the start at which the next checkpoint is due.
+    next_checkpoint: Option<Duration>,
 }
 
-pub fn run(model: &Model, options: &Options, hooks: Hooks<'_>) -> Result<Outcome, Error> {
-    options.validate()?;
+/// Among several processes, only the outcome of rank 0 has boxes.
+pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Outcome, Error> {
     let start = (Instant::now(), ThreadTime::now());
+    let options =
+        &hooks.earlier.as_ref().map_or(Ok(options.clone()), |earlier| resume::inherit(options, model, earlier))?;
+    options.validate()?;
     let count = options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let threads = rayon::ThreadPoolBuilder::new().num_threads(count).build();
     let threads = &threads.map_err(|error| Error::machine(format!("cannot start {count} threads: {error}")))?;
-    let task = &*goal::task(&model.problem, options)?;
-    let (progress, gpus) = (Progress::default(), Gpus::default());
-    let mut run = Run { model, options, task, threads, hooks, start, progress, gpus, stop: None };
-    run.await_gpus()?;
-    let mut search = run.begin();
-    while run.stop.is_none() && !search.is_over() {
-        run.gpus.arrived.drain(..).for_each(|engine| search.attach(engine));
-        run.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
-        search.run(threads, |pulse, _| run.tick(pulse));
-        if search.devices.iter().any(|device| device.caught) {
-            run.gpus.warnings = run.gpus.warnings(&search);
-            search = run.begin();
-        } else if options.first && search.is_solved() {
-            run.halt(Stop::First);
-        }
+    let problem = model.problem.with_tolerance(options.eq_tolerance);
+    let task = &*goal::task(&problem, options)?;
+    let identity = || {
+        format!(
+            "{:?}",
+            (
+                env!("CARGO_PKG_VERSION"),
+                &model.fingerprint,
+                task.kind(),
+                options.boxes,
+                [options.eps, options.rel_gap, options.abs_gap, options.eq_tolerance]
+            )
+        )
+    };
+    let ranks = hooks.peers.take().map(|peers| Ranks::new(peers, &identity())).transpose()?;
+    if let Some(earlier) = &mut hooks.earlier {
+        resume::flip(earlier);
+        task.learn(&std::mem::take(&mut earlier.witnesses));
     }
-    Ok(run.outcome(&search))
+    let (progress, gpus, next_checkpoint) =
+        (Progress::default(), Gpus::default(), hooks.checkpoints.as_ref().map(|checkpoints| checkpoints.0));
+    let mut run =
+        Run { model, options, task, threads, hooks, ranks, start, gpus, stop: None, progress, next_checkpoint };
+    if !run.is_leader() {
+        run.hooks.earlier = None;
+    }
+    run.await_gpus()?;
+    run.search()
 }
 
 impl<'r> Run<'r, '_> {
+    fn is_leader(&self) -> bool {
+        self.ranks.as_ref().is_none_or(|ranks| ranks.peers.rank() == 0)
+    }
+
+    fn search(&mut self) -> Result<Outcome, Error> {
+        let mut search = self.begin();
+        loop {
+            self.gpus.arrived.drain(..).for_each(|engine| search.attach(engine));
+            self.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
+            let mut paused = None;
+            if self.stop.is_none() && search.pulse().waiting > 0 {
+                search.run(self.threads, |pulse| {
+                    let plan = self.tick(pulse, Plan::default());
+                    paused = (plan.needs_a_pause() || !self.gpus.arrived.is_empty()).then_some(plan);
+                    if paused.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                });
+            }
+            let (pulse, restart) = (search.pulse(), search.devices.iter().any(|device| device.caught));
+            if self.options.first && search.is_solved() && !restart {
+                self.halt(Stop::First);
+            }
+            let mut plan = paused
+                .unwrap_or_else(|| self.tick(pulse, Plan { idle: pulse.waiting == 0, restart, ..Plan::default() }));
+            self.ranks.iter_mut().for_each(|ranks| ranks.trade(&plan, &mut search, self.task.dimension()));
+            if !plan.idle && (plan.stop.is_some() || plan.save) {
+                // Only now that every rank has paused is it certain that none has caught a GPU out.
+                plan = self.tick(search.pulse(), Plan { restart, ..Plan::default() });
+            }
+            if plan.restart {
+                self.gpus.warnings = self.gpus.warnings(&search);
+                search = self.begin();
+                // The last checkpoint may lack what that GPU discarded.
+                self.next_checkpoint = self.next_checkpoint.map(|_| Duration::ZERO);
+            } else if plan.idle || plan.stop.is_some() {
+                return self.finish(search);
+            } else if plan.save {
+                self.save(&search)?;
+            }
+        }
+    }
+
     fn begin(&mut self) -> Search<'r> {
         let (task, mut search) =
             (self.task, Search::new(self.task, self.threads.current_num_threads(), self.options.first));
-        search.seed(self.watching(|hurried| task.start(hurried)).iter().map(Vec::as_slice));
+        match &self.hooks.earlier {
+            Some(earlier) => {
+                search.seed(earlier.paving.iter().filter(|entry| *entry.0 == Claim::PENDING).map(|entry| entry.1))
+            }
+            None if self.is_leader() => {
+                search.seed(self.watching(|hurried| task.start(hurried)).iter().map(Vec::as_slice))
+            }
+            None => {}
+        }
         search
+    }
+
+    fn save(&mut self, search: &Search<'_>) -> Result<(), Error> {
+        let start = Instant::now();
+        let outcome = self.checkpoint(search)?;
+        if let Some((every, save)) = &mut self.hooks.checkpoints {
+            outcome.iter().for_each(save);
+            self.next_checkpoint =
+                self.start.0.elapsed().checked_add((*every).max(WORK_PER_CHECKPOINT * start.elapsed()));
+        }
+        Ok(())
     }
 
     /// A GPU that was asked for by name is made ready before the search.
@@ -105,25 +189,32 @@ impl<'r> Run<'r, '_> {
         }
     }
 
-    fn tick(&mut self, pulse: Pulse) -> ControlFlow<()> {
-        let done = (1.0 - pulse.share).clamp(self.progress.done, 1.0);
-        self.progress = Progress { done, boxes: pulse.boxes, proved: pulse.proved, ..self.progress };
+    /// Completes the plan from the limits, and agrees it with the other ranks.
+    fn tick(&mut self, mut pulse: Pulse, mut plan: Plan) -> Plan {
         self.watch();
-        if pulse.bytes as u64 * MEMORY_FACTOR > self.options.max_memory {
+        let carried = self.hooks.earlier.as_ref().map_or(0, |earlier| earlier.paving.bytes());
+        if pulse.bytes as u64 * MEMORY_FACTOR + 2 * carried as u64 > self.options.max_memory {
             self.halt(Stop::Memory);
         }
         self.gpus.start_if_worthwhile(self.task, self.options, self.progress.elapsed, &pulse);
         // Under `auto`, a missing adapter is no error.
         _ = self.gpus.poll(Duration::ZERO);
-        if self.stop.is_some() || !self.gpus.arrived.is_empty() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        plan.stop = self.stop.map(|(reason, _)| reason);
+        plan.save = self.next_checkpoint.is_some_and(|due| self.progress.elapsed >= due);
+        self.ranks.iter_mut().for_each(|ranks| ranks.agree(self.task, &mut plan, &mut pulse));
+        plan.stop.into_iter().for_each(|reason| self.halt(reason));
+        let optimum = self
+            .task
+            .optimum(pulse.least_key)
+            .map(|cost| if self.model.problem.objectives[0].maximize { -cost } else { cost });
+        let (done, objective) =
+            ((1.0 - pulse.share).clamp(self.progress.done, 1.0), optimum.map(|optimum| [optimum.lo, optimum.hi]));
+        self.progress = Progress { done, objective, boxes: pulse.boxes, proved: pulse.proved, ..self.progress };
+        plan
     }
 
     /// Runs `work` on the search's threads, while this one keeps watch and tells it when to hurry.
-    fn watching<T: Send + Default>(&mut self, work: impl FnOnce(Stopped<'_>) -> T + Send) -> T {
+    pub fn watching<T: Send + Default>(&mut self, work: impl FnOnce(Stopped<'_>) -> T + Send) -> T {
         let ((sender, receiver), hurried) = (mpsc::channel(), &AtomicBool::new(false));
         self.threads.in_place_scope(|scope| {
             scope.spawn(move |_| _ = sender.send(work(&|| hurried.load(Relaxed))));
@@ -137,54 +228,5 @@ impl<'r> Run<'r, '_> {
                 hurried.store(self.stop.is_some_and(|(_, since)| since.elapsed() > GRACE), Relaxed);
             }
         })
-    }
-
-    fn outcome(&mut self, search: &Search<'_>) -> Outcome {
-        let mut found = Paving::new(self.task.dimension());
-        search.collect(&mut found);
-        let (task, options, mut counters) = (self.task, self.options, search.counters());
-        let paving = self.watching(|hurried| {
-            let mut paving = task.conclude(found, hurried);
-            if !options.boxes {
-                paving.unlist();
-            }
-            paving.sorted()
-        });
-        counters.add(&task.counters());
-        let used =
-            Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| options.timed && tally.calls > 0);
-        let pooled: Duration = self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum();
-        let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
-        let stats = Stats {
-            seconds: self.start.0.elapsed().as_secs_f64(),
-            boxes: counters.boxes,
-            bisections: counters.bisections,
-            gpu_boxes: counters.gpu_boxes,
-            host_seconds: (pooled + driving + self.start.1.elapsed()).as_secs_f64(),
-            compile_seconds: search
-                .devices
-                .iter()
-                .map(|device| device.engine.ready_after)
-                .max()
-                .unwrap_or_default()
-                .as_secs_f64(),
-            gradients: counters.gradients,
-            preconditioners: counters.preconditioners,
-            tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),
-        };
-        let head = Head {
-            stop: self.stop.map(|(reason, _)| reason).filter(|_| paving.count(Status::Pending) > 0),
-            kind: self.task.kind(),
-            fingerprint: self.model.fingerprint.clone(),
-            options: Recorded {
-                eps: self.task.eps(),
-                tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
-                bisect: options.bisection.as_ref().map(name_of),
-            },
-            variables: self.model.variables().to_vec(),
-            device: used_device(search),
-            stats,
-        };
-        Outcome { head, paving, listed: options.boxes, warnings: self.gpus.warnings(search) }
     }
 }

@@ -89,17 +89,13 @@ impl Tape {
         register >= self.variables && matches!(self.step(register), Step::Constant(_))
     }
 
+    /// Whether some step has a kink or a jump.
+    pub fn has_kinks(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Apply(op, _) if !op.is_entire() && !op.is_partial()))
+    }
+
     #[inline(always)]
     pub fn row(&self, row: usize) -> &Block {
         &self.blocks[self.rows[row]]
-    }
-
-    /// The registers that a step reads.
-    pub fn arguments(&self, register: usize) -> Vec<usize> {
-        match self.step(register) {
-            Step::Constant(_) => Vec::new(),
-            Step::Sum { terms, .. } => self.terms[terms.clone()].iter().map(|term| term.register).collect(),
-            Step::Apply(op, arguments) => arguments[..op.arity()].iter().map(|&register| register as usize).collect(),
-        }
     }
 }

@@ -1,0 +1,113 @@
+//! Proves one claimed box again. Where a single evaluation is too coarse, the box is split.
+
+use super::Certifier;
+use super::existence::{Theorem, throughout};
+use super::krawczyk::{Krawczyk, contains};
+use crate::interval::{Arithmetic, Interval, Tight};
+
+/// Pieces of one box, and operations for an existence test: well above what the search spends.
+const PIECES: usize = 20_000;
+const EXISTENCE_EFFORT: usize = 20_000_000;
+
+type Sides = Vec<Interval>;
+
+impl Certifier<'_> {
+    pub(super) fn is_inner(&self, sides: &[Interval]) -> bool {
+        self.problem.holds(sides) && throughout(sides.to_vec(), sides, PIECES, |piece| self.is_feasible(piece))
+    }
+
+    pub(super) fn holds_a_solution(&self, sides: &[Interval]) -> bool {
+        let regular = || {
+            self.equations.count == sides.len()
+                && self.solution_near(&self.variables, sides, sides).is_some_and(|(_, root)| self.is_interior(&root))
+        };
+        Theorem::ALL.into_iter().any(|theorem| self.exists(theorem, sides, EXISTENCE_EFFORT, &|| false)) || regular()
+    }
+
+    /// A region with one solution for each value of the parameters in `start`, and an enclosure
+    /// of those solutions that lies in `sides`.
+    fn solution_near(&self, dependents: &[usize], start: &[Interval], sides: &[Interval]) -> Option<(Sides, Sides)> {
+        let (operator, region, _) = Krawczyk::inflate(&self.equations, dependents, start, &|| false)?;
+        // The box itself is tried first, since a tightened root is one that the operator maps into itself.
+        let mut enclosure =
+            if contains(&region, sides) && operator.image(sides).is_some_and(|image| contains(sides, &image)) {
+                sides.to_vec()
+            } else {
+                region.clone()
+            };
+        for step in 0..12 {
+            let finer =
+                (step % 3 == 2).then(|| Krawczyk::new(&self.equations, dependents, &enclosure, &|| false)).flatten();
+            if contains(sides, &enclosure) {
+                return Some((region, enclosure));
+            }
+            let image = finer.as_ref().unwrap_or(&operator).image(&enclosure)?;
+            enclosure.iter_mut().zip(image).for_each(|(side, image)| *side = side.meet(image));
+            enclosure.iter().all(|side| !side.is_empty()).then_some(())?;
+        }
+        None
+    }
+
+    /// Plain Newton steps from the middle of the box. Returns it with thin dependent sides.
+    fn approximate(&self, dependents: &[usize], sides: &[Interval]) -> Option<Sides> {
+        let (mut point, mut start): (Sides, _) = (sides.iter().map(|side| side.middle()).collect(), sides.to_vec());
+        for _ in 0..4 {
+            point = Krawczyk::new(&self.equations, dependents, &point, &|| false)?
+                .image(&point)?
+                .iter()
+                .map(|side| side.middle())
+                .collect();
+        }
+        dependents.iter().for_each(|&j| start[j] = point[j]);
+        Some(start)
+    }
+
+    /// Whether every solution of the equations in the piece lies in `region`.
+    fn leads_into(&self, dependents: &[usize], piece: &[Interval], region: &[Interval]) -> bool {
+        let excluded =
+            || self.equations.ranges(piece).is_some_and(|ranges| ranges.iter().any(|range| range.bounds().nonzero()));
+        let image = || Krawczyk::new(&self.equations, dependents, piece, &|| false)?.image(piece);
+        let led = |image: Sides| {
+            let left: Sides = image.iter().zip(piece).map(|(a, b)| a.meet(*b)).collect();
+            left.iter().any(|side| side.is_empty()) || contains(region, &left)
+        };
+        contains(region, piece) || excluded() || image().is_some_and(led)
+    }
+
+    /// Whether the equations have exactly one solution in the box for each value of the other sides
+    /// than `dependents`; and if `interior`, whether those satisfy the domain and the inequalities.
+    pub(super) fn holds_one_each(&self, dependents: &[usize], sides: &[Interval], interior: bool) -> bool {
+        let satisfies = |enclosure: &[Interval]| {
+            !interior
+                || (self.problem.holds(enclosure)
+                    && throughout(enclosure.to_vec(), enclosure, 400, |piece| self.satisfies(piece)))
+        };
+        let proves = |piece: &[Interval]| {
+            let direct = self.solution_near(dependents, piece, piece);
+            let found = direct.or_else(|| self.solution_near(dependents, &self.approximate(dependents, piece)?, piece));
+            found.is_some_and(|(region, enclosure)| {
+                satisfies(&enclosure)
+                    && throughout(piece.to_vec(), piece, 200, |part| self.leads_into(dependents, part, &region))
+            })
+        };
+        // Only the parameters are split: a side that counts as infinitely wide never is.
+        let mut scales = sides.to_vec();
+        dependents.iter().for_each(|&j| scales[j] = Interval::ENTIRE);
+        throughout(sides.to_vec(), &scales, PIECES, proves)
+    }
+
+    /// Whether the box holds a point that satisfies the domain and the plain constraints. A side of
+    /// some width is one that the equations are solved for, or a whole domain that holds no double.
+    pub(super) fn holds_a_feasible_point(&self, sides: &[Interval]) -> bool {
+        let ranges = &self.problem.ranges;
+        let is_whole = |j: usize| ranges[j].inner.is_empty() && sides[j] == ranges[j].outer;
+        let dependents: Vec<usize> = (0..sides.len()).filter(|&j| sides[j].width() > 0.0 && !is_whole(j)).collect();
+        let solvable = || {
+            dependents.len() == self.equations.count
+                && !dependents.is_empty()
+                && self.solution_near(&dependents, sides, sides).is_some()
+        };
+        (0..sides.len()).all(|j| is_whole(j) || sides[j].within(ranges[j].inner))
+            && (self.is_feasible(sides) || (self.satisfies(sides) && solvable()))
+    }
+}

@@ -1,0 +1,38 @@
+//! Opens the models and results that a command names.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use super::{problems, remark};
+use crate::error::printable;
+use crate::report::json;
+use crate::{Error, Model, Outcome};
+
+pub fn shown(path: &Path) -> String {
+    printable(&path.display().to_string())
+}
+
+/// A file comes before a built-in problem of the same name.
+pub fn model(path: &Path, settings: &[(String, String)], warn: bool) -> Result<Model, Error> {
+    let name = path.display().to_string();
+    let model = match problems::find(&name).filter(|_| !path.is_file()) {
+        _ if name == "-" => Model::read("standard input", Ok(std::io::stdin().lock()), settings)?,
+        Some(text) => Model::load(&name, text, settings)?,
+        None if !path.exists() && !name.contains(['.', '/', '\\']) => {
+            return Err(Error::input(format!(
+                "cannot read {}: there is no such file, and no such name in `boxwood problems`",
+                shown(path)
+            )));
+        }
+        None => Model::read(&name, File::open(path), settings)?,
+    };
+    model.warnings().iter().filter(|_| warn).for_each(|warning| remark("warning", warning));
+    Ok(model)
+}
+
+pub fn result(path: &Path) -> Result<Outcome, Error> {
+    let file = File::open(path).map_err(|error| Error::input(format!("cannot read {}: {error}", shown(path))))?;
+    json::read(BufReader::with_capacity(1 << 16, file), false)
+        .map_err(|why| Error::input(format!("{} is not a whole result in JSON: {why}", shown(path))))
+}

@@ -1,0 +1,56 @@
+//! One line on a terminal, rewritten as the search goes on. It has no colour.
+
+use std::io::{IsTerminal, Write, stderr};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use crate::Progress;
+use crate::report::summary::grouped;
+
+/// A search that ends sooner shows nothing.
+const QUIET: Duration = Duration::from_millis(400);
+const REFRESH: Duration = Duration::from_millis(150);
+/// A line that wrapped could not be rewritten.
+const COLUMNS: usize = 79;
+
+/// The length of the line that is showing.
+static SHOWN: AtomicUsize = AtomicUsize::new(0);
+
+pub fn clear() {
+    if let length @ 1.. = SHOWN.swap(0, Relaxed) {
+        _ = write!(stderr(), "\r{:length$}\r", "");
+    }
+}
+
+fn line(progress: &Progress) -> String {
+    let seconds = progress.elapsed.as_secs_f64();
+    let found = match progress.objective {
+        Some([lo, hi]) if (hi - lo).is_finite() => format!("gap {:.1e} at {:.4e}", hi - lo, lo / 2.0 + hi / 2.0),
+        Some(_) => "gap not yet finite".to_owned(),
+        None => format!("{} proved", grouped(progress.proved)),
+    };
+    let (rate, device) = (grouped((progress.boxes as f64 / seconds) as u64), if progress.gpu { "gpu" } else { "cpu" });
+    format!("{:5.1}% in {seconds:.0} s, {rate} boxes/s, {found}, on {device}", 100.0 * progress.done)
+}
+
+pub struct Meter {
+    next: Option<Duration>,
+}
+
+impl Meter {
+    pub fn new(wanted: bool) -> Self {
+        Self {
+            next: (wanted && stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|kind| kind != "dumb"))
+                .then_some(QUIET),
+        }
+    }
+
+    pub fn show(&mut self, progress: &Progress) {
+        if self.next.is_some_and(|next| progress.elapsed >= next) {
+            let line = line(progress);
+            let length = SHOWN.swap(line.len().min(COLUMNS), Relaxed);
+            _ = write!(stderr(), "\r{line:length$.COLUMNS$}");
+            self.next = Some(progress.elapsed + REFRESH);
+        }
+    }
+}

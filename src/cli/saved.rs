@@ -1,0 +1,52 @@
+//! `boxwood check` and `boxwood plot`, which work on a saved result.
+
+use std::io::Write;
+
+use super::arguments::{Check, Plot};
+use super::output::{Format, PICTURES, Target};
+use super::{FINISHED, input, print};
+use crate::Error;
+use crate::report::plot::{self, Axes};
+
+pub fn check(arguments: &Check) -> Result<i32, Error> {
+    let (model, outcome) =
+        (input::model(&arguments.source.file, &arguments.source.set, true)?, input::result(&arguments.result)?);
+    let tally = crate::check::verify(&model, &outcome)
+        .map_err(|error| Error::input(format!("{}: {error}", input::shown(&arguments.result))))?;
+    print(|out| {
+        writeln!(
+            out,
+            "{}",
+            if tally.confirmed.is_empty() {
+                "The result has no claim that can be proved again."
+            } else {
+                "Proved again:"
+            }
+        )?;
+        tally.confirmed.iter().try_for_each(|claim| writeln!(out, "  {claim}"))?;
+        writeln!(out, "Not checked:")?;
+        tally.unchecked.iter().try_for_each(|claim| writeln!(out, "  {claim}"))
+    })?;
+    Ok(FINISHED)
+}
+
+pub fn plot(arguments: &Plot) -> Result<i32, Error> {
+    let (target, outcome) = (Target::new(&arguments.output, PICTURES)?, input::result(&arguments.result)?);
+    let (true, Format::Picture(picture)) = (outcome.listed, target.format) else {
+        return Err(Error::input(format!(
+            "{} was made with --no-boxes, so it has nothing to draw",
+            input::shown(&arguments.result)
+        )));
+    };
+    let axes =
+        Axes::choose(&outcome.columns(), outcome.variables().len(), outcome.head.kind, arguments.axes.as_deref())?;
+    target.save(|out| plot::write(&outcome, &title(&arguments.result), axes, picture, out)).map(|()| FINISHED)
+}
+
+pub fn title(path: &std::path::Path) -> String {
+    if path.as_os_str() == "-" {
+        "standard input".to_owned()
+    } else {
+        path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}

@@ -1,0 +1,138 @@
+//! Moves points to where the constraints nearly hold, by Gauss-Newton steps of least length.
+//! It proves nothing.
+
+use super::costs::Costs;
+use crate::contract::{Differentiator, Stopped};
+use crate::interval::simd::{LANES, each};
+use crate::interval::{Arithmetic, Interval, Pack};
+
+const STEPS: usize = 10;
+/// The normal equations are dense, so a point that breaks more constraints than this is given up.
+const MOST_ACTIVE: usize = 250;
+
+#[derive(Clone, Default)]
+struct Walker {
+    /// The constraints that have been broken on the way, each with the value to aim for.
+    active: Vec<(usize, f64)>,
+    /// How freely each variable moves; not at all once it has met an end of the domain.
+    weights: Vec<f64>,
+}
+
+pub struct Projector<'c> {
+    costs: &'c Costs<'c>,
+    pub slopes: Differentiator<'c>,
+    walkers: [Walker; LANES],
+    /// How many times its rounding error a constraint must hold by. Proving equations needs room.
+    caution: f64,
+}
+
+/// Solves a symmetric system that is positive semidefinite, leaving out rows that depend on others.
+fn solve(matrix: &mut [f64], right: &mut [f64]) {
+    let m = right.len();
+    let floors: Vec<f64> = (0..m).map(|k| 1e-13 * matrix[k * m + k]).collect();
+    for k in 0..m {
+        let (upper, lower) = matrix.split_at_mut((k + 1) * m);
+        let pivot = &mut upper[k * m..];
+        pivot[k] = if pivot[k] > floors[k] { 1.0 / pivot[k] } else { 0.0 };
+        for (i, row) in (k + 1..).zip(lower.chunks_exact_mut(m)) {
+            let factor = pivot[i] * pivot[k];
+            row[i..].iter_mut().zip(&pivot[i..]).for_each(|(entry, own)| *entry -= factor * own);
+            right[i] -= factor * right[k];
+        }
+    }
+    for k in (0..m).rev() {
+        right[k] = (right[k] - (k + 1..m).map(|i| matrix[k * m + i] * right[i]).sum::<f64>()) * matrix[k * m + k];
+    }
+}
+
+impl<'c> Projector<'c> {
+    pub fn new(costs: &'c Costs<'c>) -> Option<Self> {
+        let slopes = Differentiator::new(&costs.functions.tape, costs.functions.pattern.as_ref()?);
+        let caution = if costs.limits.iter().any(|atom| atom.is_equation()) { 2000.0 } else { 4.0 };
+        Some(Self { costs, slopes, walkers: Default::default(), caution })
+    }
+
+    /// Each variable moves in proportion to its side in `frames`. Returns the lanes that arrive.
+    pub fn project(&mut self, points: &mut [Pack], frames: &[Pack], mut moving: u8, stopped: Stopped<'_>) -> u8 {
+        for lane in each(moving) {
+            let weight = |(point, frame): (&Pack, &Pack)| {
+                let size = 1.0 + point.get(lane).magnitude();
+                frame.get(lane).width().clamp(1e-5 * size, size).powi(2)
+            };
+            self.walkers[lane] =
+                Walker { active: Vec::new(), weights: points.iter().zip(frames).map(weight).collect() };
+        }
+        let mut arrived = 0;
+        for _ in 0..STEPS {
+            if moving == 0 || stopped() {
+                break;
+            }
+            let smooth = self.slopes.run(self.slopes.pattern.rows.len(), points);
+            for lane in each(moving) {
+                let broken = self.note_broken(lane);
+                arrived |= u8::from(!broken) << lane;
+                if !(broken && smooth >> lane & 1 == 1 && self.step(points, lane)) {
+                    moving &= !(1 << lane);
+                }
+            }
+        }
+        arrived
+    }
+
+    fn note_broken(&mut self, lane: usize) -> bool {
+        let (active, mut broken) = (&mut self.walkers[lane].active, false);
+        for (atom, row) in self.costs.limits.iter().zip(self.costs.count..) {
+            let (value, inner) = (self.slopes.over_box.row(row).get(lane), atom.range.inner);
+            let margin = (self.caution * value.width() + 1e-11).min(0.45 * inner.width());
+            let holds = match atom.is_equation() {
+                true => value.mignitude() <= value.width() + 1e-15,
+                false => value.inflate((0.1 * margin).min(0.1 * self.caution * value.width())).within(inner),
+            };
+            if !holds {
+                broken = true;
+                active.retain(|entry| entry.0 != row);
+                active.push((row, value.mid().max(inner.lo + margin).min(inner.hi - margin)));
+            }
+        }
+        broken
+    }
+
+    /// False if the point is lost.
+    fn step(&mut self, points: &mut [Pack], lane: usize) -> bool {
+        let (Walker { active, weights }, slopes, n) = (&mut self.walkers[lane], &self.slopes, points.len());
+        let m = active.len();
+        if m > MOST_ACTIVE {
+            return false;
+        }
+        let entries = |row: usize| slopes.slopes(row).map(|(j, slope)| (j, slope.get(lane).mid()));
+        let (mut matrix, mut dense) = (vec![0.0; m * m], vec![0.0; n]);
+        for (k, &(row, _)) in active.iter().enumerate() {
+            entries(row).for_each(|(j, slope)| dense[j] = slope * weights[j]);
+            (k..m).for_each(|i| matrix[k * m + i] = entries(active[i].0).map(|(j, slope)| slope * dense[j]).sum());
+            entries(row).for_each(|(j, _)| dense[j] = 0.0);
+        }
+        let mut multipliers: Vec<f64> =
+            active.iter().map(|&(row, aim)| aim - slopes.over_box.row(row).get(lane).mid()).collect();
+        solve(&mut matrix, &mut multipliers);
+        for (&(row, _), multiplier) in active.iter().zip(multipliers) {
+            entries(row).for_each(|(j, slope)| dense[j] += multiplier * slope * weights[j]);
+        }
+        for (j, point) in points.iter_mut().enumerate().filter(|(j, _)| dense[*j] != 0.0) {
+            let wanted = point.get(lane).mid() + dense[j];
+            let reached = nearest(self.costs, j, wanted);
+            weights[j] = if reached == Interval::point(wanted) { weights[j] } else { 0.0 };
+            point.set(lane, reached);
+        }
+        dense.iter().all(|step| step.is_finite()) && dense.iter().any(|&step| step != 0.0)
+    }
+}
+
+/// The point of the variable's domain that is nearest; the whole domain, if that holds no double.
+pub fn nearest(costs: &Costs<'_>, variable: usize, wanted: f64) -> Interval {
+    let range = costs.problem.ranges[variable];
+    if range.inner.is_empty() {
+        range.outer
+    } else {
+        Interval::point(wanted.max(range.inner.lo.max(f64::MIN)).min(range.inner.hi.min(f64::MAX)))
+    }
+}

@@ -1,0 +1,187 @@
+//! Looks for feasible points, and proves them.
+
+use std::sync::OnceLock;
+
+use super::Witness;
+use super::costs::Costs;
+use super::projection::{Projector, nearest};
+use crate::check::Certifier;
+use crate::contract::{Evaluator, Stopped, System};
+use crate::interval::simd::{LANES, each};
+use crate::interval::{Arithmetic, Interval, Pack};
+use crate::logic::Logic;
+use crate::prove::Prover;
+use crate::search::lane_of;
+use crate::tape::Expansion;
+
+/// The relative room that a variable inside the domain gets, so that equations are solved for it
+/// and not for one at an end.
+const ROOM: f64 = 2e-13;
+
+/// What scouts share.
+pub struct Terrain<'p> {
+    equations: System,
+    certifier: OnceLock<Certifier<'p>>,
+}
+
+impl Terrain<'_> {
+    pub fn new(costs: &Costs<'_>) -> Self {
+        let equations: Vec<_> = costs.limits.iter().copied().filter(|atom| atom.is_equation()).collect();
+        Self {
+            equations: System::new(&costs.problem.graph, costs.n, &equations, Expansion::Simplified),
+            certifier: OnceLock::new(),
+        }
+    }
+}
+
+pub struct Scout<'c, 'p> {
+    costs: &'c Costs<'p>,
+    terrain: &'c Terrain<'p>,
+    projector: Option<Projector<'c>>,
+    values: Evaluator<'c>,
+    prover: Option<Prover<'c>>,
+    logic: Logic<'c>,
+}
+
+/// Says whether a point with such costs would be worth having.
+pub type Wanted<'a> = &'a dyn Fn(&[Interval]) -> bool;
+
+impl<'c, 'p> Scout<'c, 'p> {
+    pub fn new(costs: &'c Costs<'p>, terrain: &'c Terrain<'p>) -> Self {
+        let (values, logic) = (Evaluator::new(&costs.functions.tape), Logic::new(&costs.compounds));
+        Self {
+            costs,
+            terrain,
+            projector: Projector::new(costs),
+            values,
+            prover: Prover::new(&terrain.equations),
+            logic,
+        }
+    }
+
+    /// Starts in each lane from the `guess` for a variable, within that lane's box in `frames`.
+    pub fn explore(
+        &mut self,
+        frames: &[Pack],
+        mut lanes: u8,
+        guess: impl Fn(usize, usize) -> f64,
+        wanted: Wanted<'_>,
+        stopped: Stopped<'_>,
+    ) -> Vec<Witness> {
+        let mut points = vec![Pack::point(0.0); self.costs.n];
+        for (j, point) in points.iter_mut().enumerate() {
+            each(lanes).for_each(|lane| point.set(lane, nearest(self.costs, j, guess(j, lane))));
+        }
+        if let Some(projector) = self.projector.as_mut().filter(|_| !self.costs.limits.is_empty()) {
+            lanes = projector.project(&mut points, frames, lanes, stopped) | self.exact_candidates(lanes);
+        }
+        self.certify(&points, lanes, wanted, stopped)
+    }
+
+    /// Lanes whose points miss the constraints, if at all, by no more than rounding.
+    fn exact_candidates(&self, lanes: u8) -> u8 {
+        let values = self.projector.iter().map(|projector| &projector.slopes.over_box);
+        let near = |values: &Evaluator<'_>, lane| {
+            self.costs
+                .limits
+                .iter()
+                .zip(self.costs.count..)
+                .all(|(atom, row)| values.row(row).get(lane).intersects(atom.range.outer))
+        };
+        each(lanes)
+            .filter(|&lane| values.clone().all(|values| near(values, lane)))
+            .fold(0, |bits, lane| bits | 1 << lane)
+    }
+
+    /// One round of projected gradient descent on the first cost, with a step length for each lane.
+    pub fn descend(
+        &mut self,
+        from: &Witness,
+        frame: &[Interval],
+        wanted: Wanted<'_>,
+        stopped: Stopped<'_>,
+    ) -> Vec<Witness> {
+        let (n, Some(projector)) = (self.costs.n, &mut self.projector) else { return Vec::new() };
+        let spread = |sides: &[Interval]| sides[..n].iter().map(|&side| Pack::constant(side)).collect::<Vec<_>>();
+        if projector.slopes.run(1, &spread(from)) == 0 {
+            return Vec::new();
+        }
+        let (mut steps, reach) = (vec![0.0; n], |j: usize| frame[j].width().min(1.0 + from[j].magnitude()));
+        projector.slopes.slopes(0).for_each(|(j, slope)| steps[j] = -slope.get(0).mid() * reach(j));
+        let longest = steps.iter().fold(1e-300, |longest, step| step.abs().max(longest));
+        let guess =
+            |j: usize, lane: usize| from[j].mid() + steps[j] / longest * reach(j) * 4.0 * 0.25f64.powi(lane as i32);
+        self.explore(&spread(frame), u8::MAX, guess, wanted, stopped)
+    }
+
+    /// Proves witnesses from elsewhere again.
+    pub fn confirm(&mut self, witnesses: &[Witness], wanted: Wanted<'_>) -> Vec<Witness> {
+        let batches = witnesses.chunks(LANES).map(|batch| {
+            let mut points = vec![Pack::point(0.0); self.costs.n];
+            for (j, point) in points.iter_mut().enumerate() {
+                batch
+                    .iter()
+                    .zip(0..)
+                    .for_each(|(witness, lane)| point.set(lane, nearest(self.costs, j, witness[j].mid())));
+            }
+            self.certify(&points, u8::MAX >> (LANES - batch.len()), wanted, &|| false)
+        });
+        batches.flatten().collect()
+    }
+
+    /// Each lane's box, as `values` last saw it, with its costs.
+    fn read(&self, lane: usize) -> Witness {
+        let costs = (0..self.costs.count).map(|row| self.values.row(row).get(lane));
+        lane_of(&self.values.registers[..self.costs.n], lane).chain(costs).collect()
+    }
+
+    /// The points must be as `nearest` gives them.
+    fn certify(&mut self, points: &[Pack], lanes: u8, wanted: Wanted<'_>, stopped: Stopped<'_>) -> Vec<Witness> {
+        let (costs, defined) = (self.costs, self.values.run(points).defined);
+        let mut found: Vec<(usize, Witness)> = each(lanes & defined).map(|lane| (lane, self.read(lane))).collect();
+        found.retain(|(_, witness)| wanted(&witness[costs.n..]));
+        let candidates = found.iter().fold(0u8, |bits, entry| bits | 1 << entry.0);
+        let (plain, certifier) = (costs.satisfied(|row| self.values.row(row), true), || Certifier::new(costs.problem));
+        // The lanes round outward even where nothing is lost, so they cannot see a constraint hold exactly.
+        let rounded = |(atom, row): (&crate::model::Atom, usize), lane| {
+            self.values.row(row).get(lane).intersects(atom.range.inner)
+        };
+        found.retain(|(lane, witness)| {
+            let near = || costs.limits.iter().zip(costs.count..).all(|entry| rounded(entry, *lane));
+            plain >> lane & 1 == 1
+                || (near() && self.terrain.certifier.get_or_init(certifier).is_feasible(&witness[..costs.n]))
+        });
+        let exact = found.iter().fold(0u8, |bits, entry| bits | 1 << entry.0);
+        let holding = self.logic.holds(points, exact, stopped);
+        let found = found.into_iter().filter(|entry| holding >> entry.0 & 1 == 1).map(|entry| entry.1);
+        found.chain(self.solve_equations(points, candidates & !exact, stopped)).collect()
+    }
+
+    /// Boxes next to the points in which the equations have a solution, and all else holds.
+    fn solve_equations(&mut self, points: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Vec<Witness> {
+        let (costs, Some(prover)) = (self.costs, self.prover.as_mut().filter(|_| lanes != 0)) else {
+            return Vec::new();
+        };
+        let mut boxes = points.to_vec();
+        for (side, range) in boxes.iter_mut().zip(&costs.problem.ranges) {
+            for lane in each(lanes) {
+                let roomy = side.get(lane).inflate(ROOM * (side.get(lane).magnitude() + 1e-2));
+                side.set(lane, if roomy.within(range.inner) { roomy } else { side.get(lane) });
+            }
+        }
+        let (attempt, mut proved) = (prover.solve(&boxes, lanes, stopped), 0);
+        for lane in each(attempt.proved) {
+            // A segment holds a solution for each value of its parameters, and so for the point's own.
+            let (parameters, mut inside) = (prover.claim(&attempt, lane).parameters().to_vec(), true);
+            for (j, side) in boxes.iter_mut().enumerate() {
+                let (solved, own) = (prover.enclosures[j].get(lane), points[j].get(lane));
+                let is_parameter = parameters.binary_search(&j).is_ok();
+                inside &= if is_parameter { own.within(solved) } else { solved.within(costs.problem.ranges[j].inner) };
+                side.set(lane, if is_parameter { own } else { solved });
+            }
+            proved |= u8::from(inside) << lane;
+        }
+        proved &= self.values.run(&boxes).defined & costs.satisfied(|row| self.values.row(row), false);
+        each(self.logic.holds(&boxes, proved, stopped)).map(|lane| self.read(lane)).collect()
+    }
+}

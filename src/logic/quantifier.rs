@@ -1,0 +1,217 @@
+//! `forall` and `exists`, each by a nested search over its parameters for one box of the variables.
+//!
+//! To show that `forall` holds or that `exists` fails, the pieces must cover the parameters' outer
+//! range. For the converse, one point of their inner range is enough. A search that runs out of
+//! rounds decides nothing.
+
+use std::collections::VecDeque;
+
+use super::{Body, Clause, box_in, contract, holds};
+use crate::contract::Stopped;
+use crate::interval::simd::{LANES, each};
+use crate::interval::{Arithmetic, Interval, Pack};
+use crate::model::{Formula, Problem, Range};
+
+/// Batches of pieces for one box: with one parameter, and with more.
+const ROUNDS: [usize; 2] = [48, 400];
+/// Pieces are split until they are this much finer, within their range, than the box is in its own.
+const FINENESS: f64 = 0.25;
+/// Attempts to solve the equations of an `exists` for one box.
+const NEWTON_ATTEMPTS: usize = 4;
+
+type Sides = Vec<Interval>;
+
+#[derive(Clone)]
+pub struct Quantifier {
+    universal: bool,
+    parameters: std::ops::Range<usize>,
+    ranges: Vec<Range>,
+    /// The sides from outside that the body reads, each with the width of its range.
+    reads: Vec<(usize, f64)>,
+}
+
+fn spread(sides: &[Interval]) -> Vec<Pack> {
+    sides.iter().map(|&side| Pack::constant(side)).collect()
+}
+
+impl Quantifier {
+    pub fn new(problem: &Problem, universal: bool, parameters: std::ops::Range<usize>, body: &[Formula]) -> Self {
+        let roots: Vec<_> = body.iter().flat_map(Formula::atoms).map(|atom| atom.node).collect();
+        let outside = problem.graph.variables_of(&roots).into_iter().filter(|&j| j < parameters.start);
+        let reads = outside.map(|j| (j, problem.ranges[j].outer.width())).collect();
+        Self { universal, ranges: problem.ranges[parameters.clone()].to_vec(), parameters, reads }
+    }
+
+    fn rounds(&self) -> usize {
+        ROUNDS[usize::from(self.ranges.len() > 1)]
+    }
+
+    /// The parameter that is widest for its range, and its share of that range.
+    fn widest(&self, piece: &[Interval]) -> (usize, f64) {
+        let share = |(j, range): (usize, &Range)| (j, piece[j].width() / range.outer.width());
+        self.parameters
+            .clone()
+            .zip(&self.ranges)
+            .map(share)
+            .fold((self.parameters.start, 0.0), |a, b| if b.1 > a.1 { b } else { a })
+    }
+
+    fn is_fine(&self, piece: &[Interval], sides: &[Interval]) -> bool {
+        let share = |&(j, whole): &(usize, f64)| {
+            sides[j].width() / if whole.is_finite() { whole } else { 1.0 + sides[j].mignitude() }
+        };
+        self.widest(piece).1 <= FINENESS * self.reads.iter().map(share).fold(1e-14, f64::max)
+    }
+
+    /// Eight parts that cover the piece.
+    fn parts(&self, piece: &[Interval]) -> Vec<Pack> {
+        let (mut batch, mut shape) = (spread(piece), piece.to_vec());
+        for bit in 0..LANES.ilog2() {
+            let j = self.widest(&shape).0;
+            shape[j].hi = shape[j].mid();
+            for lane in 0..LANES {
+                let side = batch[j].get(lane);
+                let (lo, hi) = if lane >> bit & 1 == 0 { (side.lo, side.mid()) } else { (side.mid(), side.hi) };
+                batch[j].set(lane, Interval::new(lo, hi));
+            }
+        }
+        batch
+    }
+
+    /// The box `sides`, with each lane's parameters at a point of their inner range.
+    fn at_points(&self, parts: &[Pack], sides: &[Interval]) -> Vec<Pack> {
+        let mut batch = spread(sides);
+        for (j, range) in self.parameters.clone().zip(&self.ranges) {
+            batch[j] = parts[j].middle().max(Pack::point(range.inner.lo)).min(Pack::point(range.inner.hi));
+        }
+        batch
+    }
+
+    /// The same parts, with everything from outside at the middle of `sides`.
+    fn at_middle(&self, parts: &[Pack], sides: &[Interval]) -> Vec<Pack> {
+        let mut batch = parts.to_vec();
+        self.reads.iter().for_each(|&(j, _)| batch[j] = Pack::constant(sides[j].middle()));
+        batch
+    }
+
+    fn with_outside(&self, mut piece: Sides, sides: &[Interval]) -> Sides {
+        piece[..self.parameters.start].copy_from_slice(&sides[..self.parameters.start]);
+        piece
+    }
+
+    /// `sides` has the parameters' whole ranges, and so has the result. `None` if nothing is left.
+    pub fn contract(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> Option<Sides> {
+        if self.universal {
+            self.meet_of_points(body, sides, stopped)
+        } else {
+            self.hull_of_pieces(body, sides, stopped)
+        }
+    }
+
+    pub fn holds(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> bool {
+        if self.universal {
+            self.holds_on_pieces(body, sides, stopped)
+        } else {
+            self.holds_at_a_point(body, sides, stopped)
+        }
+    }
+
+    fn holds_on_pieces(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> bool {
+        let mut pieces = vec![sides.clone()];
+        for _ in 0..4 * self.rounds() {
+            let Some(piece) = pieces.pop() else { return true };
+            let parts = self.parts(&piece);
+            let open = !holds(body, &parts, u8::MAX, stopped);
+            // What fails at a point is not mended by smaller pieces.
+            if open != 0 && holds(body, &self.at_points(&parts, &sides), open, stopped) != open {
+                return false;
+            }
+            pieces.extend(each(open).map(|lane| box_in(&parts, lane)));
+        }
+        false
+    }
+
+    fn meet_of_points(&self, body: &mut Body<'_>, mut sides: Sides, stopped: Stopped<'_>) -> Option<Sides> {
+        let mut pieces = VecDeque::from([sides.clone()]);
+        for _ in (0..self.rounds()).take_while(|_| !stopped()) {
+            let Some(piece) = pieces.pop_front() else { break };
+            let parts = self.parts(&self.with_outside(piece, &sides));
+            let mut batch = self.at_points(&parts, &sides);
+            (contract(body, &mut batch, u8::MAX, stopped) == u8::MAX).then_some(())?;
+            for &(j, _) in &self.reads {
+                sides[j] = Some((0..LANES).fold(sides[j], |side, lane| side.meet(batch[j].get(lane))))
+                    .filter(|side| !side.is_empty())?;
+            }
+            if !self.is_fine(&box_in(&parts, 0), &sides) {
+                let promising = !holds(body, &self.at_middle(&parts, &sides), u8::MAX, stopped);
+                pieces.extend(each(promising).map(|lane| box_in(&parts, lane)));
+            }
+        }
+        Some(sides)
+    }
+
+    fn hull_of_pieces(&self, body: &mut Body<'_>, mut sides: Sides, stopped: Stopped<'_>) -> Option<Sides> {
+        let (mut pieces, mut hull, mut rounds) = (vec![sides.clone()], None::<Sides>, 0);
+        while let Some(piece) = pieces.pop() {
+            if hull.as_ref().is_some_and(|hull| self.reads.iter().all(|&(j, _)| piece[j].within(hull[j]))) {
+                continue;
+            }
+            if rounds >= self.rounds() || self.is_fine(&piece, &sides) || stopped() {
+                hull =
+                    Some(hull.map_or(piece.clone(), |hull| hull.iter().zip(&piece).map(|(a, b)| a.hull(*b)).collect()));
+                continue;
+            }
+            let mut parts = self.parts(&piece);
+            pieces.extend(each(contract(body, &mut parts, u8::MAX, stopped)).map(|lane| box_in(&parts, lane)));
+            rounds += 1;
+        }
+        let hull = hull?;
+        self.reads.iter().for_each(|&(j, _)| sides[j] = hull[j]);
+        Some(sides)
+    }
+
+    fn holds_at_a_point(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> bool {
+        let equations = if let Some(Clause::Plain(tester)) = body.first() { tester.equations() } else { 0 };
+        let (mut pieces, mut attempts) = (VecDeque::from([sides.clone()]), 0);
+        for _ in (0..self.rounds()).take_while(|_| equations <= self.ranges.len() && !stopped()) {
+            // A solution of equations is found by going deep, a point within inequalities by going wide.
+            let Some(piece) = (if equations > 0 { pieces.pop_back() } else { pieces.pop_front() }) else { break };
+            let mut parts = self.at_middle(&self.parts(&piece), &sides);
+            let alive = contract(body, &mut parts, u8::MAX, stopped);
+            let points = self.at_points(&parts, &sides);
+            if equations == 0 && holds(body, &points, alive, stopped) != 0 {
+                return true;
+            }
+            for lane in each(alive) {
+                let part = box_in(&parts, lane);
+                if !self.is_fine(&part, &sides) {
+                    pieces.push_back(part);
+                } else if equations > 0 && attempts < NEWTON_ATTEMPTS {
+                    let first = self.parameters.start + attempts % (self.ranges.len() + 1 - equations);
+                    if self.solves(
+                        body,
+                        &(first..first + equations).collect::<Vec<_>>(),
+                        &box_in(&points, lane),
+                        stopped,
+                    ) {
+                        return true;
+                    }
+                    attempts += 1;
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether, throughout the box, the `unknowns` can solve the body's equations and satisfy the rest of it.
+    fn solves(&self, body: &mut Body<'_>, unknowns: &[usize], start: &[Interval], stopped: Stopped<'_>) -> bool {
+        let [Clause::Plain(tester), rest @ ..] = body else { return false };
+        tester.solve(unknowns, start, stopped).is_some_and(|solved| {
+            let (inside, batch) = (
+                solved[self.parameters.clone()].iter().zip(&self.ranges).all(|(side, range)| side.within(range.inner)),
+                spread(&solved),
+            );
+            inside && holds(rest, &batch, tester.holds(&batch, 1, true), stopped) == 1
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! Results as a table, with a row for each box.
+
+use std::io::{self, Write};
+
+use super::Outcome;
+
+/// Quoted where it must be, and marked as text where a spreadsheet would see a formula.
+fn cell(text: &str) -> String {
+    let text = if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    let columns = outcome.columns();
+    // Excel needs the mark to read UTF-8, and pandas skips it.
+    write!(out, "{}status", if columns.iter().all(|name| name.is_ascii()) { "" } else { "\u{feff}" })?;
+    for name in &columns {
+        write!(out, ",{},{}", cell(&format!("{name} lower")), cell(&format!("{name} upper")))?;
+    }
+    writeln!(out, ",parameters,at_edge")?;
+    for (claim, sides) in outcome.paving.iter() {
+        write!(out, "{}", claim.status())?;
+        sides.iter().try_for_each(|side| write!(out, ",{:?},{:?}", side.lo, side.hi))?;
+        let parameters: Vec<&str> = claim.parameters().iter().map(|&j| columns[j].as_str()).collect();
+        writeln!(out, ",{},{}", cell(&parameters.join(" ")), claim.at_edge())?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn formulas_and_separators_stay_text() {
+        let cells = ["=1+1", " @sum(A1)", "A(1,2)", "-\"x\"", "x"].map(super::cell);
+        assert_eq!(cells, ["'=1+1", "' @sum(A1)", "\"A(1,2)\"", "\"'-\"\"x\"\"\"", "x"]);
+    }
+}

@@ -1,0 +1,159 @@
+//! Makes an outcome of a search that has paused or ended.
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+use cpu_time::ThreadTime;
+
+use super::gpus::used_device;
+use super::resume;
+use super::run::Run;
+use crate::contract::{Stopped, Tool, name_of};
+use crate::goal::{Gaps, Kind};
+use crate::interval::Interval;
+use crate::prove::Claim;
+use crate::report::{Head, Recorded, Sense, Stats, Stop, Verdict};
+use crate::search::{Paving, Search};
+use crate::{Error, Outcome, Status};
+
+/// A cost below this is at the end of what the lanes can tell apart.
+const UNBOUNDED: f64 = -1e290;
+
+fn verdict(cost: Interval, gaps: Gaps) -> Verdict {
+    match cost {
+        _ if cost.lo == f64::INFINITY => Verdict::Infeasible,
+        _ if cost.lo == f64::NEG_INFINITY && cost.hi < UNBOUNDED => Verdict::Unbounded,
+        _ if gaps.closed_by(cost) => Verdict::Optimal,
+        _ => Verdict::Open,
+    }
+}
+
+impl Run<'_, '_> {
+    pub fn finish(&mut self, search: Search<'_>) -> Result<Outcome, Error> {
+        let raw = self.raw(&search);
+        let blank = Outcome {
+            head: raw.head.clone(),
+            paving: Paving::default(),
+            witnesses: Vec::new(),
+            listed: false,
+            warnings: Vec::new(),
+        };
+        let warnings = self.gpus.warnings(&search);
+        drop(search);
+        let outcome = self.gathered(raw)?.map_or(blank, |raw| self.concluded(raw, None));
+        Ok(Outcome { warnings, ..outcome })
+    }
+
+    /// `None` on every rank but the first.
+    pub fn checkpoint(&mut self, search: &Search<'_>) -> Result<Option<Outcome>, Error> {
+        let raw = self.raw(search);
+        Ok(self.gathered(raw)?.map(|raw| self.concluded(raw, Some(Stop::Checkpoint))))
+    }
+
+    fn stats(&self, search: &Search<'_>) -> Stats {
+        let mut counters = search.counters();
+        let pooled: Duration = self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum();
+        let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
+        counters.tools.iter_mut().for_each(|tally| tally.calls *= u64::from(self.options.timed));
+        let used = Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| tally.calls > 0);
+        Stats {
+            seconds: 0.0,
+            boxes: counters.boxes,
+            bisections: counters.bisections,
+            gpu_boxes: counters.gpu_boxes,
+            host_seconds: (pooled + driving + self.start.1.elapsed()).as_secs_f64(),
+            compile_seconds: search
+                .devices
+                .iter()
+                .map(|device| device.engine.ready_after)
+                .max()
+                .unwrap_or_default()
+                .as_secs_f64(),
+            gradients: counters.gradients,
+            preconditioners: counters.preconditioners,
+            tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),
+            network: None,
+        }
+    }
+
+    /// This process's boxes, as the search has them.
+    fn raw(&self, search: &Search<'_>) -> Outcome {
+        let (options, kind, gaps) = (self.options, self.task.kind(), Gaps::of(self.options));
+        let (mut paving, mut stats) = (Paving::new(self.task.dimension()), self.stats(search));
+        search.collect(&mut paving);
+        if let Some(earlier) = &self.hooks.earlier {
+            earlier
+                .paving
+                .iter()
+                .filter(|entry| *entry.0 != Claim::PENDING)
+                .for_each(|(claim, sides)| paving.push(claim, sides.iter().copied()));
+            stats.add(&earlier.head.stats);
+        }
+        let sense =
+            |objective: &crate::model::Objective| if objective.maximize { Sense::Maximize } else { Sense::Minimize };
+        let head = Head {
+            stop: None,
+            kind,
+            fingerprint: self.model.fingerprint.clone(),
+            options: Recorded {
+                eps: self.task.eps(),
+                eps_given: options.eps.is_some(),
+                rel_gap: (kind == Kind::Optimum).then_some(gaps.relative),
+                abs_gap: (kind == Kind::Optimum).then_some(gaps.absolute),
+                eq_tolerance: options.eq_tolerance,
+                tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
+                bisect: options.bisection.as_ref().map(name_of),
+            },
+            variables: self.model.variables().to_vec(),
+            senses: self.model.problem.objectives.iter().map(sense).collect(),
+            objective: None,
+            verdict: None,
+            device: used_device(search),
+            stats,
+        };
+        Outcome { head, paving, witnesses: Vec::new(), listed: true, warnings: Vec::new() }
+    }
+
+    fn gathered(&mut self, mut raw: Outcome) -> Result<Option<Outcome>, Error> {
+        let Some(ranks) = &mut self.ranks else { return Ok(Some(raw)) };
+        raw.witnesses = if ranks.peers.rank() == 0 { Vec::new() } else { self.task.witnesses() };
+        Ok(ranks.gather(raw)?.inspect(|whole| self.task.learn(&whole.witnesses)))
+    }
+
+    /// With a `pause`, the search will go on, so nothing is tightened.
+    fn concluded(&mut self, Outcome { mut head, paving, .. }: Outcome, pause: Option<Stop>) -> Outcome {
+        let (task, listed, n) = (self.task, self.options.boxes, head.variables.len());
+        let host_time = |run: &Self| {
+            run.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum::<Duration>().as_secs_f64()
+        };
+        let before = host_time(self);
+        let (paving, least) = self.watching(|hurried: Stopped<'_>| {
+            let mut paving = task.conclude(paving, &|| pause.is_some() || hurried());
+            let least = paving
+                .iter()
+                .filter_map(|(_, sides)| sides.get(n))
+                .fold(f64::INFINITY, |least, cost| cost.lo.min(least));
+            if !listed {
+                paving.unlist();
+            }
+            (paving.sorted(), least)
+        });
+        let used = Tool::value_variants()
+            .iter()
+            .zip(task.counters().tools)
+            .filter(|(_, tally)| self.options.timed && tally.calls > 0);
+        head.stats.tools.extend(used.map(|(tool, tally)| (name_of(tool), tally)));
+        head.stats.host_seconds += host_time(self) - before;
+        head.stats.seconds = self.start.0.elapsed().as_secs_f64()
+            + self.hooks.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
+        head.stop = pause.or(self.stop.map(|(reason, _)| reason)).filter(|_| paving.count(Status::Pending) > 0);
+        if let Some(cost) = task.optimum(least) {
+            (head.objective, head.verdict) =
+                (Some(head.senses[0].signed(cost)), Some(verdict(cost, Gaps::of(self.options))));
+        }
+        let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
+        let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
+        resume::flip(&mut outcome);
+        outcome
+    }
+}

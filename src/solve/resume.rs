@@ -1,0 +1,37 @@
+//! What a run takes over from an earlier one.
+
+use crate::goal::Kind;
+use crate::report::{Outcome, Sense};
+use crate::{Error, Model, Options};
+
+/// Turns the objectives' sides into costs, or back.
+pub fn flip(outcome: &mut Outcome) {
+    let n = outcome.head.variables.len();
+    for (side, _) in (n..).zip(&outcome.head.senses).filter(|(_, sense)| **sense == Sense::Maximize) {
+        outcome.paving.negate(side);
+        outcome.witnesses.iter_mut().for_each(|witness| witness[side] = -witness[side]);
+    }
+}
+
+/// The options, with those of the earlier run wherever none is given. Those that say what a solution
+/// is must not change.
+pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Options, Error> {
+    earlier.belongs_to(model)?;
+    let (recorded, kind) = (&earlier.head.options, earlier.head.kind);
+    let inherited = Options {
+        eps: options.eps.or(recorded.eps_given.then_some(recorded.eps)),
+        rel_gap: options.rel_gap.or(recorded.rel_gap),
+        abs_gap: options.abs_gap.or(recorded.abs_gap),
+        eq_tolerance: options.eq_tolerance.or(recorded.eq_tolerance),
+        local: options.local || kind == Kind::Local,
+        strong: options.strong || kind == Kind::Strong,
+        ..options.clone()
+    };
+    if !earlier.listed {
+        Err(Error::input("the result was made with --no-boxes, so it has no pending boxes to go on from"))
+    } else if inherited.eq_tolerance != recorded.eq_tolerance || Kind::of(&model.problem, &inherited)? != kind {
+        Err(Error::input("--local, --strong and --eq-tolerance cannot change when a run is resumed; leave them out"))
+    } else {
+        Ok(inherited)
+    }
+}
