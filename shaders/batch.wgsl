@@ -39,6 +39,8 @@ struct Head {
     depth: u32,
     // An entry of the LIVE list.
     live: u32,
+    // The stages of the Newton step that have ended in this round.
+    stage: u32,
 }
 
 @group(0) @binding(0) var<uniform> plan: Plan;

@@ -58,7 +58,7 @@ fn take(@builtin(global_invocation_id) id: vec3<u32>) {
     for (; slot < plan.slots; slot++) {
         cells[cell(slot, lane)] = vec4(ENTIRE, 0.0, 0.0);
     }
-    heads[lane] = Head(select(0u, alive(), slot == plan.slots), records[start], records[start + 1u], 0u);
+    heads[lane] = Head(select(0u, alive(), slot == plan.slots), records[start], records[start + 1u], 0u, 0u);
     if is_sampling(lane) { store(lane, lane, 0u, NO_LANE, EMPTY); }
 }
 
@@ -86,9 +86,10 @@ fn choose(lane: u32, count: u32) -> Choice {
     }
     var choice = Choice(NO_LANE, true, 1.0);
     var most = -1.0;
+    var blocked = -1.0;
     for (var j = 0u; j < count; j++) {
         let side = cells[cell(j, lane)];
-        let least = max(max(plan.eps, 0x1p-40f), 0x1p-10f * max(size(side.xy).y, 0x1p-6f * largest));
+        let least = max(max(plan.eps, 0x1p-40f), 0x1p-10f * max(size(side.xy).y, 0x1p-6f * min(largest, 1.0)));
         let share = max(side.y - side.x, least) / max(side.w, least);
         choice.left *= min(share, 1.0);
         if side.y - side.x > least {
@@ -97,8 +98,12 @@ fn choose(lane: u32, count: u32) -> Choice {
                 most = side.z * share;
                 choice.variable = j;
             }
+        } else {
+            blocked = max(blocked, side.z * share);
         }
     }
+    // Splitting the others would be futile.
+    choice.variable = select(choice.variable, NO_LANE, blocked > 8.0 * most);
     return choice;
 }
 

@@ -41,11 +41,3 @@ pub use options::{Device, Options};
 pub use prove::Status;
 pub use report::{Enclosure, Outcome};
 pub use solve::{Progress, solve, solve_with};
-
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<Option<f64>> = std::sync::OnceLock::new();
-        VALUE.get_or_init(|| std::env::var(concat!("K_", $name)).ok()?.parse().ok()).unwrap_or($default)
-    }};
-}
-pub(crate) use knob;

@@ -121,7 +121,11 @@ pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
         tally.unchecked.extend(proved.map(|boxes| format!("{boxes}, which the result only counts")));
     } else if kind == Kind::System {
         check_system(&certifier, outcome)?;
-        tally.confirmed.extend(proved);
+        tally.confirmed.extend(
+            proved.map(
+                |boxes| if compound { boxes + ", as to the domain and the plain constraints alone" } else { boxes },
+            ),
+        );
     } else {
         tally.unchecked.extend(proved.map(|boxes| format!("{boxes}: that each holds an optimiser or an equilibrium")));
     }

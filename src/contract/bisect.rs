@@ -25,14 +25,12 @@ impl Toolbox<'_> {
             return Some(cut);
         }
         let width = |j: usize, _: Interval| self.widths[j].0[lane];
+
         let (variable, side) = match self.policy.bisection {
             Bisection::Widest => best(open, width)?,
             Bisection::Kubica => self.kubica(open, lane)?,
             Bisection::Smear | Bisection::Curvature => best(open, |j, side| match side.is_bounded() {
-                true => {
-                    (self.blame[j].0[lane] + LEAST_BLAME) * width(j, side) / self.blamed_widths[j].0[lane]
-                        * width(j, side).powf(crate::knob!("BA", 0.0))
-                }
+                true => (self.blame[j].0[lane] + LEAST_BLAME) * width(j, side) / self.blamed_widths[j].0[lane],
                 false => width(j, side),
             })?,
         };

@@ -27,7 +27,7 @@ pub fn point(side: Interval, share: f64) -> f64 {
         |other: f64| if other.is_finite() { (2.0 * folds(other)).max(0.0) + INFINITE_REACH } else { INFINITE_REACH };
     let from = if side.lo.is_finite() { folds(lo) } else { -beyond(-side.hi) };
     let to = if side.hi.is_finite() { folds(hi) } else { beyond(side.lo) };
-    if side.is_bounded() && to - from < crate::knob!("WIDEST", WIDEST_LINEAR) {
+    if side.is_bounded() && to - from < WIDEST_LINEAR {
         return even.clamp(lo, hi);
     }
     let fold = from + share * (to - from);
@@ -36,7 +36,7 @@ pub fn point(side: Interval, share: f64) -> f64 {
 
 /// Where to bisect, if a double lies strictly inside. Off centre, as roots favour round numbers.
 pub fn bisection(side: Interval) -> Option<f64> {
-    [point(side, crate::knob!("SHARE", 0.49)), side.mid()].into_iter().find(|&cut| side.lo < cut && cut < side.hi)
+    [point(side, 0.49), side.mid()].into_iter().find(|&cut| side.lo < cut && cut < side.hi)
 }
 
 /// The ends of one slice for each lane, in order.

@@ -9,7 +9,6 @@
 
 use super::Tool;
 use crate::interval::simd::{LANES, Portable, each};
-use crate::knob;
 
 /// The running mean at which a tool just pays, the highest, and the first.
 const PAYS: f64 = 60.0;
@@ -18,6 +17,16 @@ const HIGHEST: f64 = 240.0;
 const FIRST: u8 = 130;
 /// The weight of the past in the running mean.
 const MEMORY: f64 = 0.75;
+/// The plain rounds that one bit is worth, and the bits that a discard counts for. On the benchmarks
+/// the time is level for a worth from 2 to 8, and for 3 to 12 bits.
+const WORTH: f64 = 4.0;
+const DISCARD_BITS: f64 = 3.0;
+const MOST_BITS: f64 = 30.0;
+/// The share of each plain round that is paid into every account; an account's limit, in plain
+/// rounds; and its overdraft, in uses of the tool.
+const ALLOWANCE: f64 = 0.15;
+const MOST_CREDIT: f64 = 3000.0;
+const MOST_DEBT: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Gauge([u8; Tool::CONTRACTORS]);
@@ -44,8 +53,7 @@ impl Accounts {
     /// Those of `lanes` that are to get the tool.
     pub fn choose(&mut self, tool: Tool, lanes: u8, gauges: &[Gauge; LANES]) -> u8 {
         let credit = &mut self.credit[tool as usize];
-        *credit = (*credit + knob!("ALLOW", 0.15) * self.plain * f64::from(lanes.count_ones()))
-            .min(knob!("CAP", 3000.0) * self.plain);
+        *credit = (*credit + ALLOWANCE * self.plain * f64::from(lanes.count_ones())).min(MOST_CREDIT * self.plain);
         let paying = each(lanes).filter(|&lane| f64::from(gauges[lane].0[tool as usize]) >= PAYS);
         if *credit > 0.0 { lanes } else { paying.fold(0, |bits, lane| bits | 1 << lane) }
     }
@@ -60,12 +68,11 @@ impl Accounts {
         gauges: &mut [Gauge; LANES],
     ) {
         let cost = cost.max(1) as f64 / f64::from(lanes.count_ones());
-        let worth = if tool == Tool::Simplex { knob!("WLP", 4.0) } else { knob!("WORTH", 4.0) };
         for lane in each(lanes) {
-            let bits = if discarded >> lane & 1 == 1 { knob!("DBITS", 3.0) } else { -share.0[lane].log2() }
-                .clamp(0.0, knob!("MBITS", 30.0));
-            let (earned, mean) = (worth * bits * self.plain, &mut gauges[lane].0[tool as usize]);
-            self.credit[tool as usize] = (self.credit[tool as usize] + earned - cost).max(-knob!("DEBT", 20.0) * cost);
+            let bits =
+                if discarded >> lane & 1 == 1 { DISCARD_BITS } else { -share.0[lane].log2() }.clamp(0.0, MOST_BITS);
+            let (earned, mean) = (WORTH * bits * self.plain, &mut gauges[lane].0[tool as usize]);
+            self.credit[tool as usize] = (self.credit[tool as usize] + earned - cost).max(-MOST_DEBT * cost);
             *mean = (MEMORY * f64::from(*mean) + (1.0 - MEMORY) * (PAYS * earned / cost).min(HIGHEST)) as u8;
         }
     }

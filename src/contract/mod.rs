@@ -13,6 +13,7 @@ mod preconditioned;
 mod propagate;
 mod quadratic;
 pub mod revise;
+mod shaving;
 pub mod slabs;
 pub mod smear;
 mod sparse;

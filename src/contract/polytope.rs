@@ -14,6 +14,8 @@ use crate::tape::Pattern;
 
 /// A larger tableau is too slow to pay.
 const MOST_ENTRIES: usize = 400_000;
+/// A bound is not optimised if it could move by no more than this share of the side.
+const LEAST_GAIN: f64 = 0.2;
 
 #[derive(Default)]
 pub struct Polytope {
@@ -72,7 +74,7 @@ impl Polytope {
     #[inline(always)]
     fn bound_all<V: Vector>(&mut self, slabs: &Slabs<'_, Portable>, lane: usize, stopped: &dyn Fn() -> bool) -> bool {
         let (n, rows) = (slabs.pattern.variables, slabs.pattern.rows.len());
-        let near = crate::knob!("NEAR", 0.2);
+
         let mut next = Some((n - 1, 1.0));
         let mut first = true;
         while let Some((variable, sign)) = next.take().filter(|_| !stopped()) {
@@ -105,7 +107,7 @@ impl Polytope {
                     }
                 }
                 let (range, seen) = (self.ranges[j], self.seen[j]);
-                let margin = near * range.width();
+                let margin = LEAST_GAIN * range.width();
                 for (sign, gap, distance) in
                     [(1.0, seen.lo - range.lo, value - range.lo), (-1.0, range.hi - seen.hi, range.hi - value)]
                 {

@@ -1,11 +1,11 @@
-//! HC4 propagation over a queue of blocks, and shaving, which is built on it.
+//! HC4 propagation over a queue of blocks, and the shaving of one variable, which is built on it.
 
 use std::collections::VecDeque;
 
 use bytemuck::cast_slice_mut;
 
+use super::cut;
 use super::revise::revise;
-use super::{Stopped, cut};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack};
 use crate::tape::Tape;
@@ -23,6 +23,8 @@ pub struct Propagator<'t> {
     /// The slots that may differ between lanes, while one box is being shaved.
     touched: Vec<usize>,
     is_touched: Vec<bool>,
+    /// Of that box's sides.
+    widths: Vec<f64>,
     /// Work done so far, in multiplications of lanes.
     pub cost: u64,
     ratio: f64,
@@ -42,6 +44,7 @@ impl<'t> Propagator<'t> {
             queued: vec![false; tape.blocks.len()],
             touched: Vec::new(),
             is_touched: vec![false; count],
+            widths: vec![0.0; tape.variables],
             cost: 0,
             ratio,
             passes,
@@ -146,6 +149,10 @@ impl<'t> Propagator<'t> {
         }
         let alive = self.start(u8::MAX);
         self.touched.drain(..).for_each(|slot| self.is_touched[slot] = false);
+        self.widths
+            .iter_mut()
+            .zip(&self.registers)
+            .for_each(|(width, side)| *width = side.get(0).width().clamp(0.0, 1e100));
         alive != 0
     }
 
@@ -153,41 +160,11 @@ impl<'t> Propagator<'t> {
         self.registers[variable].get(0)
     }
 
-    /// Shaves the sides that are wider than `eps`, those with the most `blame` first. False if the
-    /// box holds no solution.
-    pub fn shave_all(
-        &mut self,
-        sides: &mut [Interval],
-        blame: impl Fn(usize) -> f64,
-        eps: f64,
-        stopped: Stopped<'_>,
-    ) -> bool {
-        if !self.load(sides) {
-            return false;
-        }
-        let (mut order, mut misses): (Vec<usize>, _) = ((0..sides.len()).collect(), 0.0);
-        order.sort_by(|&a, &b| blame(b).total_cmp(&blame(a)));
-        for variable in order {
-            let before = self.side(variable).width();
-            if before <= eps || stopped() {
-                continue;
-            }
-            if !self.shave(variable) {
-                return false;
-            }
-            misses = if self.side(variable).width() < 0.9 * before { 0.0 } else { misses + 1.0 };
-            if misses >= crate::knob!("MISSES", 1e9) {
-                break;
-            }
-        }
-        sides.iter_mut().enumerate().for_each(|(j, side)| *side = self.side(j));
-        true
-    }
-
     /// Constructive interval disjunction (Trombettoni and Chabert 2007) on the loaded box: each
     /// lane propagates one slice of `variable`, and every slot becomes the hull of the lanes that
-    /// survive. The slices cover the side, so no solution is lost. False if none survives.
-    fn shave(&mut self, variable: usize) -> bool {
+    /// survive. The slices cover the side, so no solution is lost.
+    /// Returns the share of the volume that is left, or `None` if no slice survives.
+    pub fn shave(&mut self, variable: usize, eps: f64) -> Option<f64> {
         let cuts = cut::slices(self.side(variable));
         for lane in 0..LANES {
             self.registers[variable].set(lane, Interval::new(cuts[lane], cuts[lane + 1]));
@@ -199,14 +176,18 @@ impl<'t> Propagator<'t> {
             self.queued[neighbour as usize] = true;
             self.queue.push_back(neighbour);
         }
-        let alive = self.run(u8::MAX);
+        let (alive, mut share) = (self.run(u8::MAX), 1.0);
         while let Some(slot) = self.touched.pop() {
             let lanes = &self.registers[slot];
             self.registers[slot] =
                 Pack::constant(each(alive).fold(Interval::EMPTY, |hull, lane| hull.hull(lanes.get(lane))));
             self.is_touched[slot] = false;
             self.reset_alarm(slot);
+            if let Some(width) = self.widths.get_mut(slot) {
+                let now = self.registers[slot].get(0).width().clamp(0.0, 1e100);
+                share *= now.max(eps) / std::mem::replace(width, now).max(eps);
+            }
         }
-        alive != 0
+        (alive != 0).then_some(share)
     }
 }

@@ -3,6 +3,9 @@
 use crate::interval::{Bounds, Op, Real};
 use crate::tape::{Step, Tape};
 
+/// Against the blame for curvature, which alone would never split a variable that enters linearly.
+const SMEAR_WEIGHT: f64 = 0.1;
+
 /// The relative smear, in one reverse sweep: each constraint has
 /// one unit of blame, and each step passes its own to its arguments in proportion to what they add
 /// to its width. The variables' shares end up in the first places of `blame`.
@@ -19,7 +22,7 @@ pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
             let idle = A::constant(range.outer).lower().below(value) | A::constant(range.outer).lo().le(-limit);
             let idle = idle & (value.below(A::constant(range.outer).upper()) | limit.le(A::constant(range.outer).hi()));
             blame[block.root()] = blame[block.root()]
-                + if slack { A::Real::select(idle, zero, one) } else { one } * A::Real::splat(crate::knob!("BW", 0.1));
+                + if slack { A::Real::select(idle, zero, one) } else { one } * A::Real::splat(SMEAR_WEIGHT);
         }
         for register in block.registers.clone().rev() {
             let own = blame[register];

@@ -51,7 +51,7 @@ impl System {
     }
 
     pub fn is_dense(&self) -> bool {
-        self.tape.equations.max(self.tape.variables) <= crate::knob!("DENSE", LARGEST_DENSE as f64) as usize
+        self.tape.equations.max(self.tape.variables) <= LARGEST_DENSE
     }
 }
 

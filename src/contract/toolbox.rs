@@ -8,12 +8,23 @@ use super::gauge::{Accounts, Gauge};
 use super::polytope::Polytope;
 use super::preconditioned::{self, Operator};
 use super::quadratic::Quadratic;
+use super::shaving::Merits;
 use super::smear::smear;
 use super::{Bisection, Counters, Cut, Differentiator, Linearisation, Policy, Propagator, Stopped, System, Tool};
 use super::{consistency, first_order};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
-use crate::knob;
+
+/// Propagation goes on while a width falls to this share, for so many passes' work at most.
+const PROPAGATION: (f64, u64) = (0.8, 4);
+const SHAVING: (f64, u64) = (0.9, 6);
+/// Shares of a box's volume. With this little left, dearer tools are skipped; with the next two, the
+/// box has another round in place of a split.
+const ENOUGH: f64 = 0.1;
+const AGAIN: f64 = 0.3;
+const AGAIN_AFTER_PROPAGATION: f64 = 1e-3;
+/// A proof is tried once a round leaves this share of every side.
+const CONVERGING: f64 = 0.1;
 
 /// What became of a batch, as sets of lanes.
 #[derive(Clone, Copy, Default)]
@@ -33,6 +44,7 @@ pub struct Toolbox<'s> {
     accounts: Accounts,
     propagator: Propagator<'s>,
     shaver: Propagator<'s>,
+    merits: Merits,
     linear: Option<Linearisation<'s>>,
     polytope: Polytope,
     /// These are made when first needed.
@@ -66,8 +78,9 @@ impl<'s> Toolbox<'s> {
             policy: policy.clone(),
             order: contractors.iter().copied().filter(|&tool| policy.has(tool)).filter(usable).collect(),
             accounts: Accounts::default(),
-            propagator: Propagator::new(tape, knob!("RATIO", 0.8), knob!("PASSES", 4.0) as u64),
-            shaver: Propagator::new(tape, knob!("SRATIO", 0.9), knob!("SPASSES", 6.0) as u64),
+            propagator: Propagator::new(tape, PROPAGATION.0, PROPAGATION.1),
+            shaver: Propagator::new(tape, SHAVING.0, SHAVING.1),
+            merits: Merits::new(tape.variables),
             linear: Linearisation::new(system),
             polytope: Polytope::default(),
             slopes: None,
@@ -150,7 +163,7 @@ impl<'s> Toolbox<'s> {
             let plain = tool == Tool::Affine && self.system.is_dense();
             let gauged = self.policy.gauged && !plain;
             // A box that has shrunk much gets the cheap tools again before the dear ones.
-            let slow = alive & above(left, knob!("SKIP", 0.1)) & !ripe;
+            let slow = alive & above(left, ENOUGH) & !ripe;
             let chosen = if gauged { self.accounts.choose(tool, slow, gauges) } else { slow };
             if chosen == 0 || stopped() {
                 continue;
@@ -163,7 +176,7 @@ impl<'s> Toolbox<'s> {
                 self.accounts.book(tool, (chosen, discarded), share, self.cost() - before, gauges);
             }
         }
-        let again = !above(left, knob!("AGAIN", 0.3)) | !above(propagated, knob!("HAGAIN", 1e-3));
+        let again = !above(left, AGAIN) | !above(propagated, AGAIN_AFTER_PROPAGATION);
         Narrowed { alive, again, ripe }
     }
 
@@ -202,8 +215,8 @@ impl<'s> Toolbox<'s> {
             Tool::Hc4 => self.propagator.contract(sides, lanes),
             Tool::Affine => self.newton(sides, lanes, stopped),
             Tool::Simplex => self.each_box(sides, lanes, |own, lane, one| own.simplex(lane, one, stopped)),
-            Tool::Shave => self.each_box(sides, lanes, |own, lane, one| {
-                own.shaver.shave_all(one, |j| own.blame[j].0[lane], eps, stopped)
+            Tool::Shave => self.each_box(sides, lanes, |own, _, one| {
+                own.merits.shave(&mut own.shaver, one, own.policy.gauged, eps, stopped)
             }),
             Tool::ThreeB => self.each_box(sides, lanes, |own, _, one| {
                 consistency::trim(one, eps, stopped, |batch, _| own.shaver.contract(batch, u8::MAX))
@@ -329,7 +342,7 @@ impl<'s> Toolbox<'s> {
         dispatch!(V => {
             let mut lanes = u8::MAX;
             for (side, before) in cast_slice::<_, Lanes<V>>(sides).iter().zip(cast_slice::<_, V>(&self.blamed_widths)) {
-                lanes &= V::bits(side.extent().le((*before * V::splat(knob!("RIPE", 0.1))).max(resolution(*side, self.policy.eps))));
+                lanes &= V::bits(side.extent().le((*before * V::splat(CONVERGING)).max(resolution(*side, self.policy.eps))));
             }
             lanes
         })

@@ -3,7 +3,8 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::layout::narrow_outward;
-use super::recorder::{Flag, Float, Value, literal, record};
+use super::recorder::{Flag, Float, literal};
+use super::recording::{Kind, Value, record};
 use crate::interval::{Arithmetic, Bounds, Interval, Real, Weight};
 
 /// The limits that `weigh` and `HUGE` in the shaders set on a sum.
@@ -20,11 +21,11 @@ pub enum Span {
 
 fn constant(value: Interval) -> Value {
     let [lo, hi] = narrow_outward(value).map(literal);
-    record(0, &format!("Span({lo}, {hi})"), &[])
+    record(Kind::Span, 0, &format!("Span({lo}, {hi})"), &[])
 }
 
 fn call<const N: usize>(weight: usize, pattern: &str, arguments: [Span; N]) -> Span {
-    Span::Recorded(record(weight, pattern, &arguments.map(Span::value)))
+    Span::Recorded(record(Kind::Span, weight, pattern, &arguments.map(Span::value)))
 }
 
 /// `value`, widened by what the roundings of a sum of `length` terms may take from it.
@@ -37,12 +38,12 @@ impl Span {
         match self {
             Self::Constant(value) => constant(value),
             Self::Recorded(value) => value,
-            Self::Terms(value) => record(10, "settle($)", &[value]),
+            Self::Terms(value) => record(Kind::Span, 10, "settle($)", &[value]),
         }
     }
 
     fn term(self) -> Value {
-        if let Self::Terms(value) = self { value } else { record(4, "as_term($)", &[self.value()]) }
+        if let Self::Terms(value) = self { value } else { record(Kind::Span, 4, "as_term($)", &[self.value()]) }
     }
 
     /// Times a coefficient that has been widened.
@@ -51,7 +52,7 @@ impl Span {
             return Self::Terms((self * Self::Constant(by)).term());
         }
         let (x, by) = if by.lo > 0.0 { (self, by) } else { (-self, -by) };
-        Self::Terms(record(10, "weigh($, $)", &[x.value(), constant(by)]))
+        Self::Terms(record(Kind::Span, 10, "weigh($, $)", &[x.value(), constant(by)]))
     }
 }
 
@@ -68,7 +69,7 @@ impl Neg for Span {
         match self {
             Self::Constant(value) => Self::Constant(-value),
             Self::Recorded(_) => call(2, "negate($)", [self]),
-            Self::Terms(value) => Self::Terms(record(2, "negate($)", &[value])),
+            Self::Terms(value) => Self::Terms(record(Kind::Span, 2, "negate($)", &[value])),
         }
     }
 }
@@ -151,7 +152,9 @@ impl Arithmetic for Span {
                     clear
                 }
             }
-            Flag::Recorded(mask) => Self::Recorded(record(2, "select($, $, $)", &[clear.value(), set.value(), mask])),
+            Flag::Recorded(mask) => {
+                Self::Recorded(record(Kind::Span, 2, "select($, $, $)", &[clear.value(), set.value(), mask]))
+            }
         }
     }
     fn exp_m1(self) -> Self {
@@ -170,7 +173,7 @@ impl Arithmetic for Span {
     fn accumulate(self, terms: Self) -> Self {
         match (self, terms) {
             (Self::Constant(Interval::ZERO), rest) | (rest, Self::Constant(Interval::ZERO)) => rest,
-            _ => Self::Terms(record(2, "$ + $", &[self.term(), terms.term()])),
+            _ => Self::Terms(record(Kind::Span, 2, "$ + $", &[self.term(), terms.term()])),
         }
     }
     /// The compiler may add the total to the terms in any order, so it is widened as one of them.
@@ -186,17 +189,17 @@ impl Bounds for Span {
     fn lo(self) -> Float {
         match self {
             Self::Constant(value) => Float::Known(narrow_outward(value)[0]),
-            _ => Float::Recorded(record(0, "$.x", &[self.value()])),
+            _ => Float::Recorded(record(Kind::Float, 0, "$.x", &[self.value()])),
         }
     }
     fn hi(self) -> Float {
         match self {
             Self::Constant(value) => Float::Known(narrow_outward(value)[1]),
-            _ => Float::Recorded(record(0, "$.y", &[self.value()])),
+            _ => Float::Recorded(record(Kind::Float, 0, "$.y", &[self.value()])),
         }
     }
     fn thin(value: Float) -> Self {
-        Self::Recorded(record(8, "thin($)", &[value.value()]))
+        Self::Recorded(record(Kind::Span, 8, "thin($)", &[value.value()]))
     }
     fn extent(self) -> Float {
         self.hi() - self.lo()

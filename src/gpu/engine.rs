@@ -7,7 +7,7 @@ use bytemuck::{bytes_of, cast_slice};
 
 use super::context::{Buffers, Submission};
 use super::kernels::{PRELUDE, ROUNDS};
-use super::layout::{self, FOR_HOST, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
+use super::layout::{self, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
 use super::{Context, Kernels, Trouble, guarded};
 use crate::interval::Interval;
 
@@ -66,11 +66,13 @@ impl Engine {
             let [advance, take, compact, slice, gather, split] =
                 context.compile(&format!("{PRELUDE}{ROUNDS}"), names)?;
             let compile = |kernel: &String| context.compile(&format!("{PRELUDE}{kernel}"), ["main"]).map(|[main]| main);
-            let propagation = kernels.propagation.iter().map(compile).collect::<Result<Vec<_>, _>>()?;
+            let [propagation, newton] = [&kernels.propagation, &kernels.newton]
+                .map(|texts| texts.iter().map(compile).collect::<Result<Vec<_>, _>>());
+            let (propagation, newton) = (propagation?, newton?);
             let pass = |width: usize| propagation.iter().map(move |kernel| (kernel.clone(), width));
             let mut round = vec![(advance, 0), (take, 1)];
             round.extend(pass(1).chain([(compact, 1)]));
-            round.extend(kernels.newton.as_ref().map(compile).transpose()?.map(|newton| (newton, 1)));
+            round.extend(newton.into_iter().map(|stage| (stage, 1)));
             if kernels.shave {
                 round.extend([(slice, 1)].into_iter().chain(pass(SLICES_EACH)).chain([(gather, 1)]));
             }
@@ -103,7 +105,11 @@ impl Engine {
 
     pub fn most_lanes(&self) -> usize {
         let records = 4 * self.capacity(1) * record_length(self.kernels.variables);
-        (BUFFER_BYTES / records.max(16 * self.pitch(1) * self.kernels.slots)).clamp(WORKGROUP, 1 << 17)
+        (BUFFER_BYTES / records.max(self.cell_bytes(1))).clamp(WORKGROUP, 1 << 17)
+    }
+
+    fn cell_bytes(&self, lanes: usize) -> usize {
+        16 * self.pitch(lanes) * (self.kernels.slots + self.kernels.scratch)
     }
 
     fn record_bytes(&self, lanes: usize) -> usize {
@@ -111,8 +117,8 @@ impl Engine {
     }
 
     fn buffers(&self, lanes: usize) -> Result<Buffers, Trouble> {
-        let (records, heads) = (self.record_bytes(lanes), 16 * self.pitch(lanes));
-        self.context.buffers(records, heads, heads * self.kernels.slots, size_of::<Ledger>() + records)
+        let (records, heads) = (self.record_bytes(lanes), HEAD_BYTES * self.pitch(lanes));
+        self.context.buffers(records, heads, self.cell_bytes(lanes), size_of::<Ledger>() + records)
     }
 
     /// `words` is scratch space.

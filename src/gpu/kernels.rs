@@ -3,7 +3,8 @@
 //! Only numbers reach the text: no name or comment of a model does.
 
 use super::arithmetic::{LONGEST_SUM, Span};
-use super::recorder::{self, Flag, Float, Value, record};
+use super::recorder::{Flag, Float};
+use super::recording::{self, Kind, Stages, Value, record};
 use crate::contract::revise::revise;
 use crate::contract::slabs::{RELAX_SCRATCH, Slabs};
 use crate::contract::smear::{blame_curvature, smear};
@@ -18,10 +19,11 @@ pub const PRELUDE: &str = concat!(
 );
 pub const ROUNDS: &str = include_str!("../../shaders/rounds.wgsl");
 
-/// Weights, in scalar instructions. On lavapipe a kernel of 20,000 compiles in about a second, and
-/// the time grows faster than the weight.
+/// Weights, in scalar instructions. On lavapipe, stages of 30,000 compile in a second or two each and
+/// run as fast as one kernel; stages of 8,000 run half as fast, and one of 80,000 takes over 20 s.
+const STAGE_WEIGHT: usize = 30_000;
 const PROPAGATION_WEIGHT: usize = 15_000;
-const NEWTON_WEIGHT: usize = 90_000;
+const NEWTON_WEIGHT: usize = 150_000;
 const TOTAL_WEIGHT: usize = 60_000;
 /// In multiplications. Anything dearer would pass those weights, and is not even recorded.
 const DEAREST_RECORDED: u64 = 1500;
@@ -43,7 +45,9 @@ pub struct Kernels {
     /// Together, one pass of HC4 over as many blocks as compile in reasonable time.
     pub propagation: Vec<String>,
     /// Another pass, the blame, and a Newton step on the affine relaxation.
-    pub newton: Option<String>,
+    pub newton: Vec<String>,
+    /// The columns of `cells` that its stages need, after the slots.
+    pub scratch: usize,
     pub shave: bool,
     pub variables: usize,
     pub slots: usize,
@@ -70,7 +74,8 @@ impl<'t> Draft<'t> {
 
     fn load(&mut self, register: usize) {
         if let Some(column) = self.columns[register].filter(|_| !self.loaded.contains(&register)) {
-            self.registers[register] = Span::Recorded(record(4, &format!("cells[cell({column}u, lane)].xy"), &[]));
+            self.registers[register] =
+                Span::Recorded(record(Kind::Span, 4, &format!("cells[cell({column}u, lane)].xy"), &[]));
             self.loaded.push(register);
         }
     }
@@ -114,7 +119,9 @@ impl<'t> Draft<'t> {
     }
 
     /// A box dies only by this positive verdict, and each store alone leaves it valid.
-    fn finish(self, marks: &[[Float; 2]]) -> (String, usize) {
+    ///
+    /// Of several stages, each runs only if the one before has ended, and so has handed its values on.
+    fn finish(self, marks: &[[Float; 2]], heaviest: usize) -> Stages {
         let mut statements: Vec<(String, Vec<Value>)> =
             vec![("if $ { heads[lane].state = dead(); return; }".to_owned(), vec![self.empty.value()])];
         for &register in &self.loaded {
@@ -123,8 +130,17 @@ impl<'t> Draft<'t> {
             let [blame, width] = marks.get(register).copied().unwrap_or([side.extent(); 2]).map(Float::value);
             statements.push((format!("{cell} = vec4($, $, $);"), vec![side.value(), blame, width]));
         }
-        let (body, weight) = recorder::finish(&statements);
-        (entry_point(&format!("    let lane = lane_of(id.x);\n    if lane == NO_LANE {{ return; }}\n{body}")), weight)
+        let mut stages = recording::finish(&statements, heaviest, self.columns.iter().flatten().count());
+        let several = stages.bodies.len() > 1;
+        for (body, stage) in stages.bodies.iter_mut().zip(0..) {
+            let turn =
+                if several { format!("    if heads[lane].stage != {stage}u {{ return; }}\n") } else { String::new() };
+            let end = if several { "    heads[lane].stage += 1u;\n" } else { "" };
+            *body = entry_point(&format!(
+                "    let lane = lane_of(id.x);\n    if lane == NO_LANE {{ return; }}\n{turn}{body}{end}"
+            ));
+        }
+        stages
     }
 }
 
@@ -154,17 +170,26 @@ impl Kernels {
         let (mut blocks, mut propagation, mut total) = (tape.blocks.iter().filter(fits).peekable(), Vec::new(), 0);
         while blocks.peek().is_some() && total < TOTAL_WEIGHT {
             let mut draft = Draft::new(tape, columns);
-            while let Some(block) = blocks.next_if(|_| recorder::weight() < PROPAGATION_WEIGHT) {
+            while let Some(block) = blocks.next_if(|_| recording::weight() < PROPAGATION_WEIGHT) {
                 if contract { draft.revise(block) } else { draft.evaluate(block) }
             }
-            let (text, weight) = draft.finish(&[]);
-            propagation.push(text);
-            total += weight;
+            let stages = draft.finish(&[], usize::MAX);
+            propagation.extend(stages.bodies);
+            total += stages.weight;
         }
         let (slots, whole) =
             (columns.iter().flatten().count(), blocks.peek().is_none() && tape.blocks.iter().all(|block| fits(&block)));
         Some((
-            Self { propagation, newton: None, shave: false, variables: tape.variables, slots, splittable: 0, eps: 0.0 },
+            Self {
+                propagation,
+                newton: Vec::new(),
+                scratch: 0,
+                shave: false,
+                variables: tape.variables,
+                slots,
+                splittable: 0,
+                eps: 0.0,
+            },
             whole,
         ))
     }
@@ -185,14 +210,13 @@ impl Kernels {
             (0..tape.variables).for_each(|variable| draft.load(variable));
             tape.blocks.iter().for_each(|block| draft.revise(block));
             let marks = draft.newton(pattern);
-            let (text, weight) = draft.finish(&marks);
-            (weight <= NEWTON_WEIGHT).then_some(text)
+            Some(draft.finish(&marks, STAGE_WEIGHT)).filter(|stages| stages.weight <= NEWTON_WEIGHT)
         });
         // Without a Newton step, splitting on the device would make far more boxes than the CPU needs.
         let splittable = if newton.is_some() { offload.splittable } else { 0 };
-        let shave =
-            policy.has(Tool::Shave) && (!policy.gauged || newton.is_none() || crate::knob!("GSHAVE", 0.0) > 0.0);
+        let shave = policy.has(Tool::Shave) && (!policy.gauged || newton.is_none());
         let eps = policy.eps.min(1e15) as f32;
-        Some(Self { newton, shave, splittable, eps, ..pass })
+        let (scratch, newton) = newton.map(|stages| (stages.columns, stages.bodies)).unwrap_or_default();
+        Some(Self { newton, scratch, shave, splittable, eps, ..pass })
     }
 }

@@ -9,6 +9,7 @@ mod kernels;
 mod launch;
 mod layout;
 mod recorder;
+mod recording;
 mod self_test;
 #[cfg(test)]
 pub mod tests;

@@ -1,73 +1,9 @@
 //! Values that compute nothing: each operation on them writes a line of WGSL.
 
-use std::cell::RefCell;
-use std::fmt::Write;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use rustc_hash::FxHashMap;
-
+use super::recording::{Kind, Value, record};
 use crate::interval::{Mask, Real};
-
-/// The number of a line.
-pub type Value = u32;
-
-struct Line {
-    text: String,
-    arguments: Vec<Value>,
-    /// Roughly the scalar instructions that it compiles to.
-    weight: usize,
-}
-
-#[derive(Default)]
-struct Recording {
-    lines: Vec<Line>,
-    known: FxHashMap<String, Value>,
-}
-
-thread_local! {
-    static RECORDING: RefCell<Recording> = RefCell::default();
-}
-
-/// The pattern, with each `$` replaced by the next argument's name.
-fn fill(pattern: &str, arguments: &[Value]) -> String {
-    let names = arguments.iter().map(|value| format!("v{value}")).chain([String::new()]);
-    pattern.split('$').zip(names).flat_map(|(piece, name)| [piece.to_owned(), name]).collect()
-}
-
-/// Records an expression, once however often it is asked for.
-pub fn record(weight: usize, pattern: &str, arguments: &[Value]) -> Value {
-    let text = fill(pattern, arguments);
-    RECORDING.with_borrow_mut(|recording| {
-        *recording.known.entry(text.clone()).or_insert_with(|| {
-            recording.lines.push(Line { text, arguments: arguments.to_vec(), weight });
-            recording.lines.len() as Value - 1
-        })
-    })
-}
-
-/// The weight of all that has been recorded, needed or not.
-pub fn weight() -> usize {
-    RECORDING.with_borrow(|recording| recording.lines.iter().map(|line| line.weight).sum())
-}
-
-/// Ends the recording. Returns the lines that `statements` need followed by those, and their weight.
-pub fn finish(statements: &[(String, Vec<Value>)]) -> (String, usize) {
-    let lines = RECORDING.take().lines;
-    let mut needed = vec![false; lines.len()];
-    statements.iter().flat_map(|statement| &statement.1).for_each(|&value| needed[value as usize] = true);
-    for (index, line) in lines.iter().enumerate().rev() {
-        if needed[index] {
-            line.arguments.iter().for_each(|&value| needed[value as usize] = true);
-        }
-    }
-    let (mut text, mut weight) = (String::new(), 0);
-    for (index, line) in lines.iter().enumerate().filter(|(index, _)| needed[*index]) {
-        _ = writeln!(text, "    let v{index} = {};", line.text);
-        weight += line.weight;
-    }
-    statements.iter().for_each(|(pattern, arguments)| _ = writeln!(text, "    {}", fill(pattern, arguments)));
-    (text, weight)
-}
 
 /// A float, exactly: WGSL may round a decimal either way, but not a hexadecimal literal.
 pub fn literal(value: f32) -> String {
@@ -86,12 +22,12 @@ pub enum Flag {
 
 impl Flag {
     pub fn of(pattern: &str, arguments: &[Value]) -> Self {
-        Self::Recorded(record(1, pattern, arguments))
+        Self::Recorded(record(Kind::Flag, 1, pattern, arguments))
     }
 
     pub fn value(self) -> Value {
         match self {
-            Self::Known(truth) => record(0, &truth.to_string(), &[]),
+            Self::Known(truth) => record(Kind::Flag, 0, &truth.to_string(), &[]),
             Self::Recorded(value) => value,
         }
     }
@@ -157,7 +93,7 @@ const ONE: Float = Float::Known(1.0);
 impl Float {
     pub fn value(self) -> Value {
         match self {
-            Self::Known(number) => record(0, &literal(number), &[]),
+            Self::Known(number) => record(Kind::Float, 0, &literal(number), &[]),
             Self::Recorded(value) => value,
         }
     }
@@ -165,7 +101,7 @@ impl Float {
     fn binary(self, other: Self, pattern: &str, fold: fn(f32, f32) -> f32) -> Self {
         match (self, other) {
             (Self::Known(a), Self::Known(b)) if fold(a, b).is_finite() => Self::Known(fold(a, b)),
-            _ => Self::Recorded(record(1, pattern, &[self.value(), other.value()])),
+            _ => Self::Recorded(record(Kind::Float, 1, pattern, &[self.value(), other.value()])),
         }
     }
 
@@ -232,7 +168,7 @@ impl Real for Float {
     fn abs(self) -> Self {
         match self {
             Self::Known(number) => Self::Known(number.abs()),
-            Self::Recorded(value) => Self::Recorded(record(1, "abs($)", &[value])),
+            Self::Recorded(value) => Self::Recorded(record(Kind::Float, 1, "abs($)", &[value])),
         }
     }
     fn min(self, other: Self) -> Self {
@@ -256,7 +192,7 @@ impl Real for Float {
     fn select(mask: Flag, set: Self, clear: Self) -> Self {
         match mask {
             Flag::Recorded(mask) if set != clear => {
-                Self::Recorded(record(1, "select($, $, $)", &[clear.value(), set.value(), mask]))
+                Self::Recorded(record(Kind::Float, 1, "select($, $, $)", &[clear.value(), set.value(), mask]))
             }
             Flag::Known(false) => clear,
             _ => set,

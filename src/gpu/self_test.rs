@@ -5,7 +5,7 @@ use bytemuck::{bytes_of, cast_slice};
 use super::arithmetic::Span;
 use super::kernels::entry_point;
 use super::layout::{Plan, WORKGROUP, narrow_outward, widen};
-use super::recorder::{self, record};
+use super::recording::{self, Kind, record};
 use super::{Context, Trouble};
 use crate::interval::{Arithmetic, Interval, Weight};
 
@@ -13,10 +13,17 @@ const TRIALS: usize = 512;
 
 /// A kernel that applies `rule` to the first cells of each lane, and stores its results in their place.
 pub fn probe_kernel<const N: usize>(rule: impl FnOnce([Span; N]) -> Vec<Span>) -> (String, usize) {
-    let results = rule(std::array::from_fn(|k| Span::Recorded(record(0, &format!("cells[cell({k}u, id.x)].xy"), &[]))));
+    let results = rule(std::array::from_fn(|k| {
+        Span::Recorded(record(Kind::Span, 0, &format!("cells[cell({k}u, id.x)].xy"), &[]))
+    }));
     let store =
         |(k, result): (usize, &Span)| (format!("cells[cell({k}u, id.x)] = vec4($, 0.0, 0.0);"), vec![result.value()]);
-    (entry_point(&recorder::finish(&results.iter().enumerate().map(store).collect::<Vec<_>>()).0), results.len())
+    (
+        entry_point(
+            &recording::finish(&results.iter().enumerate().map(store).collect::<Vec<_>>(), usize::MAX, 0).bodies[0],
+        ),
+        results.len(),
+    )
 }
 
 /// The results of `rule` on the device, for each set of arguments. Those must be f32 intervals.
@@ -33,7 +40,7 @@ pub fn probe<const N: usize>(
         sides.iter().enumerate().for_each(|(k, &side)| cells[k * pitch + lane][0] = narrow_outward(side));
     }
     let bytes = size_of_val(&cells[..]);
-    let buffers = context.buffers(16, 16, bytes, bytes)?;
+    let buffers = context.buffers(16, 32, bytes, bytes)?;
     context.queue.write_buffer(
         &buffers.plan,
         0,

@@ -17,6 +17,8 @@ use crate::model::Problem;
 /// Each inflation adds this share of a side's width at both ends, and a little of its size.
 const GROWTH: f64 = 0.15;
 const ROUNDING_ROOM: (f64, f64) = (2e-14, 1e-100);
+/// A proof is given up when a step widens a side this many times.
+const DIVERGING: f64 = 3.0;
 /// Steps in which to prove a root, a segment; and steps more in which to tighten a root.
 const ROOT_STEPS: usize = 6;
 const SEGMENT_STEPS: usize = 3;
@@ -90,11 +92,7 @@ impl<'s> Prover<'s> {
     pub fn solve(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Attempt {
         let equations = self.values.tape.equations;
         let square = equations == sides.len();
-        let (proving, tightening) = if square {
-            (ROOT_STEPS, TIGHTENING_STEPS)
-        } else {
-            (crate::knob!("SEGSTEPS", SEGMENT_STEPS as f64) as usize, 0)
-        };
+        let (proving, tightening) = if square { (ROOT_STEPS, TIGHTENING_STEPS) } else { (SEGMENT_STEPS, 0) };
         let (mut attempt, mut active) = (Attempt::default(), lanes);
         self.enclosures.copy_from_slice(sides);
         // Until the pivots are known, only a side that is too thin to be seen as one is inflated.
@@ -131,8 +129,7 @@ impl<'s> Prover<'s> {
                     (image.extent() * Portable::splat(8.0)).lt(region.extent())
                         & Portable::splat(1e-60).lt(region.extent()),
                 );
-                growing |= pivot
-                    & Portable::bits((region.extent() * Portable::splat(crate::knob!("GROW", 3.0))).lt(image.extent()));
+                growing |= pivot & Portable::bits((region.extent() * Portable::splat(DIVERGING)).lt(image.extent()));
                 let next = Pack::select(Portable::mask(pivot), *image, sides[j].meet(*region));
                 let next = Pack::select(Portable::mask(attempt.proved), next.meet(*region), next);
                 self.enclosures[j] = Pack::select(Portable::mask(active), next, self.enclosures[j]);
@@ -168,6 +165,6 @@ fn rounding_room(side: Pack) -> Portable {
 }
 
 fn inflated(side: Pack) -> Pack {
-    let margin = side.extent() * Portable::splat(crate::knob!("GROWTH", GROWTH)) + rounding_room(side);
+    let margin = side.extent() * Portable::splat(GROWTH) + rounding_room(side);
     Pack { lo: side.lo - margin, hi: side.hi + margin }
 }

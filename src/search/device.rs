@@ -75,7 +75,8 @@ impl DeviceWorker {
         loop {
             while flights.len() < IN_FLIGHT && !pool.is_halted() {
                 let mut cargo = Cargo::default();
-                let mut load = |stock: &mut Stock| self.load(goal, stock, &mut cargo);
+                let mut load =
+                    |stock: &mut Stock| pool.head_start.load(Relaxed) == 0 && self.load(goal, stock, &mut cargo);
                 if flights.is_empty() && !pool.refill(!pool.exclusive.load(Relaxed), &mut load) {
                     return Ok(());
                 } else if !flights.is_empty() {

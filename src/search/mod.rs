@@ -127,7 +127,11 @@ impl<'g> Search<'g> {
     }
 
     /// A software adapter runs on the cores that the workers would use, so they leave it the open boxes.
+    ///
+    /// At the top of the tree the CPU's dearer tools pay most, and a GPU would be nearly empty. So with
+    /// more than three variables the CPU goes first, for about as long as it takes to split each once.
     pub fn attach(&mut self, engine: Engine) {
+        self.pool.head_start.store((1u64 << engine.kernels.splittable.min(8)).saturating_sub(8), Relaxed);
         self.pool.exclusive.store(engine.context.identity.software, Relaxed);
         self.devices.push(DeviceWorker::new(engine));
     }

@@ -46,6 +46,8 @@ pub struct Pool {
     halted: AtomicBool,
     /// Open boxes are left to the devices.
     pub exclusive: AtomicBool,
+    /// The devices take nothing until a worker has searched this many boxes.
+    pub head_start: AtomicU64,
     pub device_boxes: AtomicU64,
 }
 
@@ -59,6 +61,7 @@ impl Pool {
 
             halted: AtomicBool::new(false),
             exclusive: AtomicBool::new(false),
+            head_start: AtomicU64::new(0),
             device_boxes: AtomicU64::new(0),
         }
     }
@@ -83,6 +86,10 @@ impl Pool {
     pub fn halt(&self) {
         self.update(|_| self.halted.store(true, Relaxed));
         self.ended.notify_all();
+    }
+
+    pub fn is_exclusive(&self) -> bool {
+        self.exclusive.load(Relaxed) && self.head_start.load(Relaxed) == 0
     }
 
     pub fn is_halted(&self) -> bool {
@@ -123,7 +130,7 @@ impl Pool {
 
     /// A CPU worker's part of the stock.
     pub fn take_for_host(&self, stock: &mut Stock, queue: &mut Queue) -> bool {
-        let open = stock.reserved.is_empty() && !self.exclusive.load(Relaxed);
+        let open = stock.reserved.is_empty() && !self.is_exclusive();
         let source = if open { &mut stock.open } else { &mut stock.reserved };
         let count = source.len().div_ceil(self.hungry.load(Relaxed) + 1).min(LARGEST_GIFT);
         source.transfer(queue, count);

@@ -124,8 +124,22 @@ impl<'g> Worker<'g> {
             if pool.is_halted() || (idle && !pool.refill(true, |stock| pool.take_for_host(stock, &mut sink.queue))) {
                 break;
             }
-            sink.exporting = pool.exclusive.load(Relaxed);
-            sink.round(&mut **self.judge.get_or_insert_with(|| goal.judge()), &mut batch, first, &|| pool.is_halted());
+            if (1..=sink.counters.boxes).contains(&pool.head_start.load(Relaxed)) {
+                pool.update(|_| pool.head_start.store(0, Relaxed));
+            }
+            if !sink.exporting && pool.is_exclusive() {
+                let mut kept = std::mem::replace(&mut sink.queue, sink.outbox.emptied());
+                while let Some((sides, note)) = kept.pop() {
+                    if note.stage == Stage::Open && !note.beyond_f32 { &mut sink.outbox } else { &mut sink.queue }
+                        .push(sides, note);
+                }
+            }
+            sink.exporting = pool.is_exclusive();
+            if !sink.is_idle() {
+                sink.round(&mut **self.judge.get_or_insert_with(|| goal.judge()), &mut batch, first, &|| {
+                    pool.is_halted()
+                });
+            }
             if first && sink.found.solved() {
                 pool.halt();
             }

@@ -61,7 +61,7 @@ impl Run<'_, '_> {
             boxes: counters.boxes,
             bisections: counters.bisections,
             gpu_boxes: counters.gpu_boxes,
-            host_seconds: (pooled + driving + self.start.1.elapsed()).as_secs_f64(),
+            host_seconds: (pooled + driving + self.start.1.elapsed() - self.preparing).as_secs_f64(),
             compile_seconds: search
                 .devices
                 .iter()

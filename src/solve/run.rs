@@ -48,6 +48,8 @@ pub(super) struct Run<'r, 'h> {
     pub hooks: Hooks<'h>,
     pub ranks: Option<Ranks<'h>>,
     pub start: (Instant, ThreadTime),
+    /// This thread's time in writing shaders and waiting for them, which is no part of the search.
+    pub preparing: Duration,
     pub gpus: Gpus,
     pub stop: Option<(Stop, Instant)>,
     progress: Progress,
@@ -85,12 +87,26 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
     }
     let (progress, gpus, next_checkpoint) =
         (Progress::default(), Gpus::default(), hooks.checkpoints.as_ref().map(|checkpoints| checkpoints.0));
-    let mut run =
-        Run { model, options, task, threads, hooks, ranks, start, gpus, stop: None, progress, next_checkpoint };
+    let mut run = Run {
+        model,
+        options,
+        task,
+        threads,
+        hooks,
+        ranks,
+        start,
+        preparing: Duration::ZERO,
+        gpus,
+        stop: None,
+        progress,
+        next_checkpoint,
+    };
     if !run.is_leader() {
         run.hooks.earlier = None;
     }
+    let before = ThreadTime::now();
     run.await_gpus()?;
+    run.preparing = before.elapsed();
     run.search()
 }
 

@@ -22,9 +22,7 @@ impl Tape {
         let mut net = Net::new(graph.clone(), variables);
         let mut rows = normalise(&mut net, &atoms.iter().map(|atom| atom.node).collect::<Vec<_>>(), simplify);
         if simplify {
-            if crate::knob!("COMMON", 1.0) > 0.0 {
-                net.share_common_sum(&mut rows);
-            }
+            net.share_common_sum(&mut rows);
             rows = rows.into_iter().map(|row| net.simplify(row)).collect();
         }
         let mut compiler = Compiler::new(net, variables, &rows);

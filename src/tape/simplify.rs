@@ -49,13 +49,9 @@ impl Net {
     }
 
     fn simplified(&mut self, mut linear: Linear, depth: u32) -> Linear {
-        if crate::knob!("POLY", 1.0) > 0.0 {
-            linear = self.gather_polynomials(linear);
-        }
-        if crate::knob!("WAVE", 1.0) > 0.0 {
-            linear = self.gather_waves(linear);
-        }
-        if linear.terms.len() <= LONGEST_FACTORED && depth < DEEPEST_FACTORING && crate::knob!("FACTOR", 1.0) > 0.0 {
+        linear = self.gather_polynomials(linear);
+        linear = self.gather_waves(linear);
+        if linear.terms.len() <= LONGEST_FACTORED && depth < DEEPEST_FACTORING {
             linear = self.factor(linear, depth);
         }
         linear
