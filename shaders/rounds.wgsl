@@ -12,10 +12,12 @@ fn start_of(record: u32) -> u32 { return record * (3u + 2u * plan.variables); }
 fn mix_in(sum: u32, word: u32) -> u32 { return (sum ^ word) * 0x01000193u; }
 
 // Writes a lane's box, with `side` in place of that variable's. The checksum comes last.
-fn store(record: u32, lane: u32, depth: u32, variable: u32, side: Span) {
+// False if the loop was cut short.
+fn store(record: u32, lane: u32, depth: u32, variable: u32, side: Span) -> bool {
     let start = start_of(record);
     var sum = mix_in(mix_in(plan.stamp, heads[lane].origin), depth);
-    for (var j = 0u; j < plan.variables; j++) {
+    var j = 0u;
+    for (; j < plan.variables; j++) {
         let bits = bitcast<vec2<u32>>(select(cells[cell(j, lane)].xy, side, j == variable));
         records[start + 3u + 2u * j] = bits.x;
         records[start + 4u + 2u * j] = bits.y;
@@ -24,6 +26,7 @@ fn store(record: u32, lane: u32, depth: u32, variable: u32, side: Span) {
     records[start] = heads[lane].origin;
     records[start + 1u] = depth;
     records[start + 2u] = sum;
+    return j == plan.variables;
 }
 
 // A round adds at most one record for each that it takes, so it takes no more than there is room for.
@@ -59,7 +62,7 @@ fn take(@builtin(global_invocation_id) id: vec3<u32>) {
         cells[cell(slot, lane)] = vec4(ENTIRE, 0.0, 0.0);
     }
     heads[lane] = Head(select(0u, alive(), slot == plan.slots), records[start], records[start + 1u], 0u, 0u);
-    if is_sampling(lane) { store(lane, lane, 0u, NO_LANE, EMPTY); }
+    if is_sampling(lane) { _ = store(lane, lane, 0u, NO_LANE, EMPTY); }
 }
 
 @compute @workgroup_size(64)
@@ -180,7 +183,7 @@ fn split(@builtin(global_invocation_id) id: vec3<u32>) {
     let choice = choose(lane, plan.splittable);
     if choice.variable == NO_LANE || choice.converging {
         let record = SAMPLES + plan.capacity - 1u - atomicAdd(&ledger[RETURNED], 1u);
-        store(record, lane, depth | select(FOR_HOST, 0u, plan.splittable == 0u), NO_LANE, EMPTY);
+        _ = store(record, lane, depth | select(FOR_HOST, 0u, plan.splittable == 0u), NO_LANE, EMPTY);
         return;
     }
     // A box that has shrunk much is better contracted again than split.
@@ -188,7 +191,7 @@ fn split(@builtin(global_invocation_id) id: vec3<u32>) {
     let side = cells[cell(choice.variable, lane)].xy;
     let cut = select(side.y, cut_at(side, 0.49), halves);
     let record = SAMPLES + atomicAdd(&ledger[TOP], 1u + u32(halves));
-    store(record, lane, depth + u32(halves), choice.variable, Span(side.x, cut));
-    if halves { store(record + 1u, lane, depth + 1u, choice.variable, Span(cut, side.y)); }
-    atomicAdd(&ledger[select(KEPT, SPLIT, halves)], 1u);
+    var whole = store(record, lane, depth + u32(halves), choice.variable, Span(side.x, cut));
+    if halves { whole &= store(record + 1u, lane, depth + 1u, choice.variable, Span(cut, side.y)); }
+    atomicAdd(&ledger[select(KEPT, SPLIT, halves)], u32(whole));
 }

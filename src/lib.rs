@@ -27,17 +27,24 @@ mod interval;
 mod logic;
 mod model;
 mod options;
-#[cfg(test)]
-mod planted;
 mod prove;
 mod report;
 mod search;
 mod solve;
 mod tape;
+#[cfg(test)]
+mod trials;
 
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use bench::internals;
 pub use error::Error;
 pub use model::{Builder, Expr, Model};
 pub use options::{Device, Options};
 pub use prove::Status;
 pub use report::{Enclosure, Outcome};
 pub use solve::{Progress, solve, solve_with};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Batch, DeviceReport, FORMAT, Measurement, Report, Spread};
 use crate::contract::{Propagator, System, cut};
-use crate::gpu::{self, Adapter, Context, Engine, Identity, Kernels, Trouble};
+use crate::gpu::{self, Adapter, Engine, Identity, Kernels, Trouble};
 use crate::interval::simd::{LANES, Level};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::{Device, Error, Model, Options, Outcome, Status, goal};
@@ -100,7 +100,7 @@ fn cpu_sweep(system: &System, domain: &[Interval], repeats: u8) -> Result<Vec<Ba
 }
 
 fn gpu_sweep(adapter: &Adapter, system: &System, domain: &[Interval], repeats: u8) -> Result<Vec<Batch>, Trouble> {
-    let context = Arc::new(Context::open(adapter)?);
+    let context = adapter.context()?;
     let engine = |contract| {
         Engine::new(
             Arc::clone(&context),

@@ -1,5 +1,7 @@
 //! Measures devices, for comparing them within one machine and across machines.
 
+#[cfg(feature = "internals")]
+pub mod internals;
 mod measure;
 mod table;
 

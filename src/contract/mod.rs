@@ -7,6 +7,8 @@ pub mod exclusion;
 mod expansion;
 pub mod first_order;
 mod gauge;
+mod lane_polytope;
+mod lane_tableau;
 pub mod newton;
 mod polytope;
 mod preconditioned;

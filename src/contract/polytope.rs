@@ -15,7 +15,7 @@ use crate::tape::Pattern;
 /// A larger tableau is too slow to pay.
 const MOST_ENTRIES: usize = 400_000;
 /// A bound is not optimised if it could move by no more than this share of the side.
-const LEAST_GAIN: f64 = 0.2;
+pub const LEAST_GAIN: f64 = 0.2;
 
 #[derive(Default)]
 pub struct Polytope {

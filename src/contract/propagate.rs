@@ -156,6 +156,11 @@ impl<'t> Propagator<'t> {
         alive != 0
     }
 
+    /// After `contract`: the lanes in which that row's range was within `size` of zero, when last computed.
+    pub fn vanishes(&self, row: usize, size: f64) -> u8 {
+        Portable::bits(self.before[self.tape.row(row).root()].within(Pack::between(-size, size)))
+    }
+
     pub fn side(&self, variable: usize) -> Interval {
         self.registers[variable].get(0)
     }

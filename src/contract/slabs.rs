@@ -44,8 +44,8 @@ impl<'s, R: Real> Slabs<'s, R> {
 
     #[inline(always)]
     fn frame<A: Bounds<Real = R, Mask = R::Mask>>(&mut self, sides: &[A]) {
-        for j in 0..self.pattern.variables {
-            (self.centres[j], self.reaches[j]) = sides[j].centre_radius();
+        for (j, side) in sides[..self.pattern.variables].iter().enumerate() {
+            (self.centres[j], self.reaches[j]) = side.centre_radius();
         }
     }
 
@@ -128,8 +128,8 @@ impl<'s, R: Real> Slabs<'s, R> {
                     let values = read(registers, *arguments);
                     let line =
                         rules::linearise(*op, registers[register], values, tape.is_constant(arguments[1] as usize));
-                    for i in 0..op.arity() {
-                        let magnitude = values[i].magnitude().min(limit);
+                    for (i, value) in values[..op.arity()].iter().enumerate() {
+                        let magnitude = value.magnitude().min(limit);
                         let bounded = magnitude.lt(limit) | line.slopes[i].eq(zero);
                         size = R::select(bounded, magnitude.mul_add(line.slopes[i].abs(), size), limit).min(limit);
                     }

@@ -195,6 +195,16 @@ impl<'s> Linearisation<'s> {
         });
     }
 
+    /// Linear programming on all the slabs: see `lane_polytope::contract`.
+    pub fn program(&mut self, lanes: u8, vertices: &mut [Portable]) -> u8 {
+        let (empty, cost) = dispatch!(V => {
+            let slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.storage));
+            super::lane_polytope::contract(&slabs, lanes, cast_slice_mut(&mut self.images), cast_slice_mut(vertices))
+        });
+        self.cost += cost;
+        empty
+    }
+
     /// A Newton step on the equations' slabs, in at least the given lanes.
     pub fn solve(&mut self, lanes: u8, stopped: Stopped<'_>) -> Outcome<u8> {
         let mut outcome = Outcome { empty: 0, complete: 0 };

@@ -4,12 +4,13 @@ use clap::ValueEnum;
 
 use super::exclusion::{Seeds, Variant, exclude};
 use super::*;
+use crate::Model;
 use crate::interval::oracle::Random;
 use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::search::lane_of;
 use crate::tape::Expansion;
-use crate::{Model, planted};
+use crate::trials::planted;
 
 fn compiled(text: &str) -> (System, Vec<Interval>) {
     let problem = Model::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}")).problem;
@@ -165,4 +166,22 @@ fn the_gauge_drops_a_tool_that_fails_and_keeps_one_that_pays() {
     let failing = calls("variables x in [-1, 1]; y in [-1, 1]; constraints x + y = 0; end");
     assert!((4..60).contains(&failing), "it is tried now and then, here {failing} times");
     assert_eq!(calls("variables x in [-1, 1]; y in [-1, 1]; constraints x + y = 0; x - y = 0; end"), 200);
+}
+
+#[test]
+fn linear_programs_side_by_side_narrow_as_one_at_a_time_does() {
+    let (system, domain) = compiled(
+        "variables x in [-1, 1]; y in [-1, 1]; z in [-1, 1]; constraints x + y + z >= 0.3; x - y >= 0; x - z >= 0; 3*x - y - z <= 0.7; end",
+    );
+    for lanes in [1, u8::MAX] {
+        let mut sides: Vec<Pack> = domain.iter().copied().map(Pack::constant).collect();
+        assert_eq!(
+            Toolbox::new(&system, &only(&[Tool::Simplex]))
+                .contract(&mut sides, lanes, &mut Default::default(), &|| false)
+                .alive,
+            lanes
+        );
+        let side = sides[0].get(0);
+        assert!((0.1 - 1e-9..=0.1).contains(&side.lo) && (0.7..1.0 + 1e-9).contains(&side.hi), "{side:?}");
+    }
 }

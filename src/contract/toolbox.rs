@@ -11,7 +11,7 @@ use super::quadratic::Quadratic;
 use super::shaving::Merits;
 use super::smear::smear;
 use super::{Bisection, Counters, Cut, Differentiator, Linearisation, Policy, Propagator, Stopped, System, Tool};
-use super::{consistency, first_order};
+use super::{consistency, first_order, lane_polytope};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
 
@@ -25,6 +25,8 @@ const AGAIN: f64 = 0.3;
 const AGAIN_AFTER_PROPAGATION: f64 = 1e-3;
 /// A proof is tried once a round leaves this share of every side.
 const CONVERGING: f64 = 0.1;
+/// A value this small may be all that is left of one that has underflowed.
+const UNDERFLOW: f64 = 1e-290;
 
 /// What became of a batch, as sets of lanes.
 #[derive(Clone, Copy, Default)]
@@ -165,6 +167,7 @@ impl<'s> Toolbox<'s> {
             // A box that has shrunk much gets the cheap tools again before the dear ones.
             let slow = alive & above(left, ENOUGH) & !ripe;
             let chosen = if gauged { self.accounts.choose(tool, slow, gauges) } else { slow };
+            let chosen = if self.is_side_by_side(tool, chosen) { slow } else { chosen };
             if chosen == 0 || stopped() {
                 continue;
             }
@@ -214,6 +217,10 @@ impl<'s> Toolbox<'s> {
         match tool {
             Tool::Hc4 => self.propagator.contract(sides, lanes),
             Tool::Affine => self.newton(sides, lanes, stopped),
+            Tool::Simplex if self.is_side_by_side(tool, lanes) => self.linear.as_mut().map_or(lanes, |linear| {
+                let empty = linear.program(lanes, &mut self.vertices);
+                narrow(sides, &linear.images, lanes & !empty)
+            }),
             Tool::Simplex => self.each_box(sides, lanes, |own, lane, one| own.simplex(lane, one, stopped)),
             Tool::Shave => self.each_box(sides, lanes, |own, _, one| {
                 own.merits.shave(&mut own.shaver, one, own.policy.gauged, eps, stopped)
@@ -261,6 +268,12 @@ impl<'s> Toolbox<'s> {
         }
     }
 
+    /// Whether the tool costs no more for all of `lanes` than for some.
+    fn is_side_by_side(&self, tool: Tool, lanes: u8) -> bool {
+        tool == Tool::Simplex
+            && self.system.pattern.as_ref().is_some_and(|pattern| lane_polytope::suits(pattern, lanes))
+    }
+
     /// Linear programming on one lane of the relaxation that was built last.
     fn simplex(&mut self, lane: usize, sides: &mut [Interval], stopped: Stopped<'_>) -> bool {
         let Some(slabs) = self.linear.as_mut().map(Linearisation::slabs) else { return true };
@@ -269,6 +282,15 @@ impl<'s> Toolbox<'s> {
             self.vertices[j].0[lane] = slabs.centres[j].0[lane] + z * slabs.reaches[j].0[lane];
         }
         alive
+    }
+
+    /// After `contract`: how many equations cannot be told from zero anywhere in each lane's box.
+    pub fn flat_equations(&self) -> [usize; LANES] {
+        let mut counts = [0; LANES];
+        for row in (0..self.system.tape.equations).filter(|_| self.policy.has(Tool::Hc4)) {
+            each(self.propagator.vanishes(row, UNDERFLOW)).for_each(|lane| counts[lane] += 1);
+        }
+        counts
     }
 
     /// After `contract`: a variable's value where the last one was least in the box's relaxation.

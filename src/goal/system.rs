@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use super::{Kind, Task};
 use crate::contract::exclusion::{Variant, exclude};
-use crate::contract::{Bisection, Counters, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Tally, Tool, Toolbox};
+use crate::contract::{
+    Bisection, Counters, Cut, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Tally, Tool, Toolbox,
+};
 use crate::gpu::Offload;
-use crate::interval::simd::{LANES, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::{LANES, Portable, each};
+use crate::interval::{Arithmetic, Interval, Pack, Real};
 use crate::logic::{Compounds, Logic, relaxed_atoms};
 use crate::model::Problem;
 use crate::options::Options;
@@ -19,6 +21,8 @@ use crate::tape::Expansion;
 /// Without a list of boxes, each thread still keeps this many roots and undecided boxes, to find
 /// those that are the same.
 pub const KEPT_UNLISTED: usize = 1 << 17;
+/// The relative width to which a continuum is split, where isolated solutions were expected.
+const COARSE: f64 = 0.01;
 
 /// What the solution set is expected to look like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +43,8 @@ pub struct Solutions<'p> {
     pub listed: bool,
     /// Interval constants keep a root from shrinking to a point, so every box is worth a proof.
     thick: bool,
+    /// Whether a box may be left wider than `eps`: see `is_futile`.
+    gives_up: bool,
     exclusion: Variant,
     /// Of the tools that work before and after the search.
     tallies: Mutex<Counters>,
@@ -78,9 +84,22 @@ impl<'p> Solutions<'p> {
             shape,
             listed: options.boxes,
             thick,
+            gives_up: shape == Shape::Points && options.eps.is_none(),
             exclusion: options.exclusion,
             tallies: Mutex::default(),
         }
+    }
+
+    /// Whether the user has left `eps` open, and isolated solutions cannot be found by this split: it
+    /// is beyond the reach of proofs, or `flat` equations leave too few for the sides that are wide.
+    fn is_futile(&self, sides: &[Pack], lane: usize, cut: &Cut, flat: usize) -> bool {
+        let (tape, side) = (&self.system.tape, sides[cut.variable].get(lane));
+        let is_continuum =
+            || tape.equations - flat < lane_of(sides, lane).filter(|side| side.width() > self.policy.eps).count();
+        let is_coarse = || lane_of(sides, lane).all(|side| side.width() <= COARSE * (1.0 + side.mignitude()));
+        let is_plateau =
+            flat > 0 && ((flat == tape.rows.len() && self.compounds.is_empty()) || (is_continuum() && is_coarse()));
+        self.gives_up && (is_plateau || side.mignitude() > Portable::LIMIT)
     }
 
     pub fn book(&self, tool: Tool, tally: Tally) {
@@ -164,10 +183,14 @@ impl Judge for Pruner<'_> {
             Shape::Manifold => alive &= !self.report_segments(sides, alive & !again, sink, stopped),
             Shape::Points => {}
         }
+        let flat = self.toolbox.flat_equations();
         for lane in each(alive) {
             let (set, note) = (|lanes: u8| lanes >> lane & 1 == 1, batch.notes[lane]);
             let provable = goal.shape == Shape::Points && self.prover.is_some();
-            let cut = self.toolbox.bisection(sides, lane, goal.policy.eps);
+            let cut = self
+                .toolbox
+                .bisection(sides, lane, goal.policy.eps)
+                .filter(|cut| !goal.is_futile(sides, lane, cut, flat[lane]));
             // A box that comes back as ripe has failed a proof; `key` says how wide it was then.
             let extent = lane_of(sides, lane).map(Interval::width).fold(0.0, f64::max);
             let untried = note.stage != Stage::Ripe || extent < 0.5 * note.key;

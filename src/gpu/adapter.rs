@@ -1,8 +1,10 @@
 //! The adapters of this machine.
 
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
 use serde::{Deserialize, Serialize};
 
-use super::guarded;
+use super::{Context, Trouble, guarded};
 use crate::error::printable;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -21,10 +23,28 @@ pub struct Identity {
 pub struct Adapter {
     pub identity: Identity,
     pub(super) handle: wgpu::Adapter,
+    opened: Arc<Mutex<Option<Arc<Context>>>>,
+}
+
+impl Adapter {
+    /// It is opened and tested once for the process, and again only after a fault.
+    pub fn context(&self) -> Result<Arc<Context>, Trouble> {
+        let mut opened = self.opened.lock().unwrap_or_else(PoisonError::into_inner);
+        let context = opened
+            .take()
+            .filter(|context| context.check().is_ok())
+            .map_or_else(|| Context::open(self).map(Arc::new), Ok)?;
+        Ok(Arc::clone(opened.insert(context)))
+    }
 }
 
 /// Every adapter that can run compute kernels, the most promising first. Honours `WGPU_BACKEND`.
 pub fn adapters() -> Vec<Adapter> {
+    static FOUND: OnceLock<Vec<Adapter>> = OnceLock::new();
+    FOUND.get_or_init(find).clone()
+}
+
+fn find() -> Vec<Adapter> {
     let found = guarded(|| {
         let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
         let backends = descriptor.backends;
@@ -46,7 +66,7 @@ pub fn adapters() -> Vec<Adapter> {
             version: printable(&info.driver_info),
             software: info.device_type == wgpu::DeviceType::Cpu,
         };
-        Adapter { identity, handle }
+        Adapter { identity, handle, opened: Arc::default() }
     };
     found.into_iter().map(adapter).collect()
 }

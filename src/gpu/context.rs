@@ -20,6 +20,8 @@ pub struct Context {
     bindings: wgpu::BindGroupLayout,
     layout: wgpu::PipelineLayout,
     trouble: Arc<OnceLock<Trouble>>,
+    /// The kernels of `shaders/rounds.wgsl`, which are the same for every model.
+    pub(super) rounds: OnceLock<Result<[wgpu::ComputePipeline; 6], Trouble>>,
 }
 
 /// The five bindings of `shaders/batch.wgsl`, and a buffer that the host can read.
@@ -73,10 +75,18 @@ impl Context {
         let layout =
             wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&bindings)], immediate_size: 0 };
         let layout = device.create_pipeline_layout(&layout);
-        Ok(Self { identity: adapter.identity.clone(), device, queue, bindings, layout, trouble })
+        Ok(Self {
+            identity: adapter.identity.clone(),
+            device,
+            queue,
+            bindings,
+            layout,
+            trouble,
+            rounds: OnceLock::new(),
+        })
     }
 
-    fn check(&self) -> Result<(), Trouble> {
+    pub(super) fn check(&self) -> Result<(), Trouble> {
         self.trouble.get().cloned().map_or(Ok(()), Err)
     }
 

@@ -64,8 +64,9 @@ impl Engine {
             let start = Instant::now();
             let names = ["advance", "take", "compact", "slice", "gather", "split"];
             let [advance, take, compact, slice, gather, split] =
-                context.compile(&format!("{PRELUDE}{ROUNDS}"), names)?;
-            let compile = |kernel: &String| context.compile(&format!("{PRELUDE}{kernel}"), ["main"]).map(|[main]| main);
+                context.rounds.get_or_init(|| context.compile(&format!("{PRELUDE}{ROUNDS}"), names)).clone()?;
+            let compile =
+                |kernel: &String| context.compile(&format!("{}{kernel}", kernels.prelude), ["main"]).map(|[main]| main);
             let [propagation, newton] = [&kernels.propagation, &kernels.newton]
                 .map(|texts| texts.iter().map(compile).collect::<Result<Vec<_>, _>>());
             let (propagation, newton) = (propagation?, newton?);
@@ -179,7 +180,7 @@ impl Engine {
         let plan = self.upload(own, &mut words, boxes, lanes);
         self.words = words;
         let dispatches = (0..rounds).flat_map(|round| {
-            let lanes = (sent << round.min(20)).min(lanes as usize);
+            let lanes = (sent << round.min(20)).min(lanes);
             self.round.iter().map(move |(pipeline, width)| (pipeline, (lanes * width).div_ceil(WORKGROUP).max(1)))
         });
         #[cfg(test)]

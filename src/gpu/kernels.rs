@@ -42,6 +42,8 @@ pub struct Offload<'g> {
 
 #[derive(Clone)]
 pub struct Kernels {
+    /// What each of them begins with.
+    pub prelude: &'static str,
     /// Together, one pass of HC4 over as many blocks as compile in reasonable time.
     pub propagation: Vec<String>,
     /// Another pass, the blame, and a Newton step on the affine relaxation.
@@ -181,6 +183,7 @@ impl Kernels {
             (columns.iter().flatten().count(), blocks.peek().is_none() && tape.blocks.iter().all(|block| fits(&block)));
         Some((
             Self {
+                prelude: PRELUDE,
                 propagation,
                 newton: Vec::new(),
                 scratch: 0,

@@ -1,10 +1,9 @@
 //! Opens the devices and compiles their kernels on a thread of its own, which nobody has to wait for.
 
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::{Adapter, Context, Engine, Kernels, THREAD, adapters};
+use super::{Adapter, Engine, Kernels, THREAD, adapters};
 use crate::{Device, Error, Options};
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(60);
@@ -64,11 +63,10 @@ impl Launch {
             });
             for adapter in adapters {
                 let engine = kernels.clone().ok_or("the model has too many variables".to_owned()).and_then(|kernels| {
-                    let context = Arc::new(Context::open(&adapter)?);
                     #[cfg(test)]
-                    return super::tests::disturbed_engine(options.fault, context, kernels);
+                    return super::tests::disturbed_engine(options.fault, &adapter, kernels);
                     #[cfg(not(test))]
-                    Engine::new(context, kernels)
+                    Engine::new(adapter.context()?, kernels)
                 });
                 _ = sender.send(match engine {
                     Ok(mut engine) => {

@@ -10,7 +10,7 @@ use crate::interval::{Arithmetic, Interval, Op};
 
 impl<'a> Scope<'a> {
     pub fn lower(&mut self, items: &'a [Item<'a>]) -> Checked<Problem> {
-        let mut problem = Problem::default();
+        let (mut problem, mut doubtful) = (Problem::default(), None);
         for item in items {
             match item {
                 Item::Constant(declaration) => self.declare_constant(declaration)?,
@@ -19,6 +19,9 @@ impl<'a> Scope<'a> {
                 }
                 Item::Variable(declaration) => {
                     let shape = self.declare_variable(declaration, &mut problem.ranges)?;
+                    if problem.ranges[problem.names.len()..].iter().any(|range| range.may_be_empty()) {
+                        doubtful.get_or_insert(declaration.name.at);
+                    }
                     let subscript =
                         |k| if declaration.dimensions.is_empty() { String::new() } else { shape.subscript(k) };
                     problem
@@ -48,6 +51,12 @@ impl<'a> Scope<'a> {
         }
         if !items.iter().any(|item| matches!(item, Item::Objective { .. } | Item::Constraints(_))) {
             return fault(0, "the model has neither `constraints` nor an objective; is the file cut short?");
+        }
+        if let Some(at) = doubtful.filter(|_| !problem.objectives.is_empty()) {
+            return fault(
+                at,
+                "this domain may be empty, so no point of it can be proved feasible; move its bounds apart",
+            );
         }
         self.check_players(items, &problem)?;
         problem.graph = std::mem::take(&mut self.graph);

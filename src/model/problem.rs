@@ -27,6 +27,11 @@ impl Range {
         }
     }
 
+    /// Whether its ends may be in the wrong order. That of a single constant has no inner part either.
+    pub fn may_be_empty(self) -> bool {
+        self.inner.is_empty() && self.inner != Interval::EMPTY
+    }
+
     /// Whether it is that of `<`, and so lacks its upper end.
     pub fn is_strict(self) -> bool {
         self.outer.hi == 0.0 && self.inner.hi < 0.0
@@ -63,6 +68,15 @@ pub enum Formula {
 }
 
 impl Formula {
+    fn loosen(&mut self, tolerance: f64) {
+        match self {
+            Self::Atom(atom) if atom.is_equation() => atom.range = Range::around_zero(tolerance),
+            Self::Atom(_) => {}
+            Self::Quantified { body, .. } => body.iter_mut().for_each(|formula| formula.loosen(tolerance)),
+            Self::AtLeast { groups, .. } => groups.iter_mut().flatten().for_each(|formula| formula.loosen(tolerance)),
+        }
+    }
+
     /// Every atom in it, at any depth.
     pub fn atoms(&self) -> Vec<Atom> {
         match self {
@@ -115,17 +129,11 @@ impl Problem {
         atoms.filter(|atom| !atom.is_equation() || seen.insert(atom.node)).collect()
     }
 
-    /// The problem with each plain equation `h = 0` read as `abs(h) <= tolerance`.
+    /// The problem with each equation `h = 0` read as `abs(h) <= tolerance`.
     pub fn with_tolerance(&self, tolerance: Option<f64>) -> std::borrow::Cow<'_, Self> {
         let mut problem = std::borrow::Cow::Borrowed(self);
         if let Some(tolerance) = tolerance.filter(|&tolerance| tolerance > 0.0) {
-            for formula in &mut problem.to_mut().constraints {
-                if let Formula::Atom(atom) = formula
-                    && atom.is_equation()
-                {
-                    atom.range = Range::around_zero(tolerance);
-                }
-            }
+            problem.to_mut().constraints.iter_mut().for_each(|formula| formula.loosen(tolerance));
         }
         problem
     }

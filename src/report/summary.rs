@@ -135,7 +135,7 @@ fn advice(outcome: &Outcome, saved: bool) -> Option<&'static str> {
             "Possible boxes lie at edges and singular points of the solution set. A smaller --eps thins them."
         }
         None => {
-            "A possible box may hold a multiple root, a near miss or a pole. A smaller --eps may decide it;\n\
+            "A possible box may hold a multiple root, a near miss, a pole or an underflow. A smaller --eps may decide it;\n\
              if not, look for repeated or dependent equations."
         }
     })

@@ -30,10 +30,10 @@ impl<'g> Auditor<'g> {
         let (mut sink, mut batch) = (Sink::new(&empty, dimension), Batch::new(dimension));
         sink.queue = samples.clone();
         for _ in 0..ROUNDS {
-            if sink.is_idle() || pool.is_halted() {
+            if sink.is_idle() || pool.is_aborted() {
                 break;
             }
-            sink.round(&mut *self.judge, &mut batch, true, &|| pool.is_halted());
+            sink.round(&mut *self.judge, &mut batch, true, &|| pool.is_aborted());
         }
         sink.found.iter().any(|(claim, found)| {
             let inside =

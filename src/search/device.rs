@@ -63,7 +63,7 @@ impl DeviceWorker {
             pool.resign();
         }
         if self.caught {
-            pool.halt();
+            pool.abort();
         }
         self.host_time += start.elapsed();
     }
@@ -95,7 +95,7 @@ impl DeviceWorker {
             }
             let Some((flight, sent)) = flights.pop_front() else { return Ok(()) };
             while !self.engine.wait(&flight, TICK)? {
-                if pool.is_halted() && sent.elapsed() > 5 * SUBMISSION {
+                if pool.is_aborted() && sent.elapsed() > 5 * SUBMISSION {
                     return Ok(());
                 }
                 (sent.elapsed() < PATIENCE).then_some(()).ok_or("it did not answer")?;

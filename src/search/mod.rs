@@ -10,7 +10,7 @@ mod worker;
 use std::ops::ControlFlow;
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use device::DeviceWorker;
@@ -93,13 +93,20 @@ impl Pulse {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Halt {
+    /// No work is lost, and one thread goes on afterwards exactly as if it had not paused.
+    AfterRound,
+    Now,
+}
+
 /// Halts the others if a thread unwinds, so that nobody waits for it.
 struct HaltOnPanic<'p>(&'p Pool);
 
 impl Drop for HaltOnPanic<'_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.0.halt();
+            self.0.abort();
         }
     }
 }
@@ -136,33 +143,39 @@ impl<'g> Search<'g> {
         self.devices.push(DeviceWorker::new(engine));
     }
 
-    /// Searches until no box is left, or `tick` breaks off. It can then be run again, and on one
-    /// thread goes on exactly as if it had not paused.
-    pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Pulse) -> ControlFlow<()>) {
+    /// Searches until no box is left, or `tick` breaks off. It can then be run again. While the
+    /// workers are pausing, `tick` is still called, but with no pulse.
+    pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Option<Pulse>) -> ControlFlow<Halt>) {
         let (goal, pool, first) = (self.goal, &self.pool, self.first);
         let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
         let devices: Vec<_> = self.devices.iter_mut().filter(|device| device.trouble.is_none()).collect();
         pool.start(self.workers.len() + devices.len());
         std::thread::scope(|drivers| {
             threads.in_place_scope(|scope| {
-                let _guard = HaltOnPanic(pool);
+                // Nothing is sent: the channel closes when the last worker has returned.
+                let (_guard, (working, returned)) = (HaltOnPanic(pool), mpsc::channel::<()>());
                 for device in devices {
+                    let working = working.clone();
                     let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned());
-                    if thread.spawn_scoped(drivers, move || device.run(goal, pool)).is_err() {
+                    if thread.spawn_scoped(drivers, move || (device.run(goal, pool), drop(working))).is_err() {
                         pool.exclusive.store(false, Relaxed);
                         pool.resign();
                     }
                 }
                 for (worker, pulse) in self.workers.iter_mut().zip(&pulses) {
+                    let working = working.clone();
                     scope.spawn(move |_| {
-                        let _guard = HaltOnPanic(pool);
+                        let _guards = (HaltOnPanic(pool), working);
                         worker.run(goal, pool, pulse, first);
                     });
                 }
-                while !pool.wait_for_end(TICK) {
+                drop(working);
+                while returned.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
                     let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
-                    if tick(pulses.fold(Pulse::of(pool), Pulse::plus)).is_break() {
-                        pool.halt();
+                    match tick((!pool.is_halted()).then(|| pulses.fold(Pulse::of(pool), Pulse::plus))) {
+                        ControlFlow::Break(Halt::AfterRound) => pool.halt(),
+                        ControlFlow::Break(Halt::Now) => pool.abort(),
+                        ControlFlow::Continue(()) => {}
                     }
                 }
             })

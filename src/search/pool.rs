@@ -2,7 +2,6 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use super::queue::{Note, Queue, Stage};
 use crate::interval::Interval;
@@ -40,10 +39,11 @@ impl Stock {
 pub struct Pool {
     stock: Mutex<Stock>,
     changed: Condvar,
-    ended: Condvar,
+
     /// Workers that wait for boxes.
     hungry: AtomicUsize,
     halted: AtomicBool,
+    aborted: AtomicBool,
     /// Open boxes are left to the devices.
     pub exclusive: AtomicBool,
     /// The devices take nothing until a worker has searched this many boxes.
@@ -56,10 +56,11 @@ impl Pool {
         Self {
             stock: Mutex::new(Stock::new(empty)),
             changed: Condvar::new(),
-            ended: Condvar::new(),
+
             hungry: AtomicUsize::new(0),
 
             halted: AtomicBool::new(false),
+            aborted: AtomicBool::new(false),
             exclusive: AtomicBool::new(false),
             head_start: AtomicU64::new(0),
             device_boxes: AtomicU64::new(0),
@@ -80,12 +81,22 @@ impl Pool {
     pub fn start(&self, workers: usize) {
         self.lock().busy = workers;
         self.halted.store(false, Relaxed);
+        self.aborted.store(false, Relaxed);
     }
 
     /// Makes every worker return after its present round, keeping its boxes.
     pub fn halt(&self) {
         self.update(|_| self.halted.store(true, Relaxed));
-        self.ended.notify_all();
+    }
+
+    /// Halts, and cuts the present rounds short too.
+    pub fn abort(&self) {
+        self.aborted.store(true, Relaxed);
+        self.halt();
+    }
+
+    pub fn is_aborted(&self) -> bool {
+        self.aborted.load(Relaxed)
     }
 
     pub fn is_exclusive(&self) -> bool {
@@ -94,13 +105,6 @@ impl Pool {
 
     pub fn is_halted(&self) -> bool {
         self.halted.load(Relaxed)
-    }
-
-    /// Waits, for `patience` at most. True if the search is over or halted.
-    pub fn wait_for_end(&self, patience: Duration) -> bool {
-        let waited =
-            self.ended.wait_timeout_while(self.lock(), patience, |stock| !stock.is_over() && !self.is_halted());
-        !waited.unwrap_or_else(PoisonError::into_inner).1.timed_out()
     }
 
     /// For a busy worker that has run out: waits until `take` gets boxes. False if none will come.
@@ -118,14 +122,13 @@ impl Pool {
             self.hungry.fetch_sub(hungry.into(), Relaxed);
         }
         self.changed.notify_all();
-        self.ended.notify_all();
+
         false
     }
 
     /// For a busy worker that holds no boxes, and will take no more.
     pub fn resign(&self) {
         self.update(|stock| stock.busy -= 1);
-        self.ended.notify_all();
     }
 
     /// A CPU worker's part of the stock.

@@ -137,11 +137,11 @@ impl<'g> Worker<'g> {
             sink.exporting = pool.is_exclusive();
             if !sink.is_idle() {
                 sink.round(&mut **self.judge.get_or_insert_with(|| goal.judge()), &mut batch, first, &|| {
-                    pool.is_halted()
+                    pool.is_aborted()
                 });
             }
             if first && sink.found.solved() {
-                pool.halt();
+                pool.abort();
             }
             pool.share(&mut sink.queue);
         }

@@ -11,6 +11,7 @@ use super::run::Run;
 use crate::contract::{Stopped, Tool, name_of};
 use crate::goal::{Gaps, Kind};
 use crate::interval::Interval;
+use crate::model::Problem;
 use crate::prove::Claim;
 use crate::report::{Head, Recorded, Sense, Stats, Stop, Verdict};
 use crate::search::{Paving, Search};
@@ -19,10 +20,13 @@ use crate::{Error, Outcome, Status};
 /// A cost below this is at the end of what the lanes can tell apart.
 const UNBOUNDED: f64 = -1e290;
 
-fn verdict(cost: Interval, gaps: Gaps) -> Verdict {
+fn verdict(cost: Interval, gaps: Gaps, problem: &Problem) -> Verdict {
+    let merely_overflows = || {
+        problem.domain().iter().all(|side| side.is_bounded()) && !problem.graph.is_partial(problem.objectives[0].cost)
+    };
     match cost {
         _ if cost.lo == f64::INFINITY => Verdict::Infeasible,
-        _ if cost.lo == f64::NEG_INFINITY && cost.hi < UNBOUNDED => Verdict::Unbounded,
+        _ if cost.lo == f64::NEG_INFINITY && cost.hi < UNBOUNDED && !merely_overflows() => Verdict::Unbounded,
         _ if gaps.closed_by(cost) => Verdict::Optimal,
         _ => Verdict::Open,
     }
@@ -149,7 +153,7 @@ impl Run<'_, '_> {
         head.stop = pause.or(self.stop.map(|(reason, _)| reason)).filter(|_| paving.count(Status::Pending) > 0);
         if let Some(cost) = task.optimum(least) {
             (head.objective, head.verdict) =
-                (Some(head.senses[0].signed(cost)), Some(verdict(cost, Gaps::of(self.options))));
+                (Some(head.senses[0].signed(cost)), Some(verdict(cost, Gaps::of(self.options), &self.model.problem)));
         }
         let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };

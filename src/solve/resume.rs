@@ -1,6 +1,7 @@
 //! What a run takes over from an earlier one.
 
 use crate::goal::Kind;
+use crate::prove::Claim;
 use crate::report::{Outcome, Sense};
 use crate::{Error, Model, Options};
 
@@ -33,5 +34,19 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
         Err(Error::input("--local, --strong and --eq-tolerance cannot change when a run is resumed; leave them out"))
     } else {
         Ok(inherited)
+    }
+}
+
+/// If the options ask for more than the earlier run's did, what that left undecided is searched again.
+pub fn reopen(earlier: &mut Outcome, options: &Options) {
+    let recorded = &earlier.head.options;
+    let eps = if recorded.eps_given || earlier.head.kind != Kind::Optimum { recorded.eps } else { f64::INFINITY };
+    let pairs = [(options.eps, Some(eps)), (options.rel_gap, recorded.rel_gap), (options.abs_gap, recorded.abs_gap)];
+    if pairs.into_iter().any(|(now, before)| now.zip(before).is_some_and(|(now, before)| now < before)) {
+        let mut paving = earlier.paving.emptied();
+        for (claim, sides) in earlier.paving.iter() {
+            paving.push(&if *claim == Claim::POSSIBLE { Claim::PENDING } else { claim.clone() }, sides.iter().copied());
+        }
+        earlier.paving = paving;
     }
 }

@@ -14,7 +14,7 @@ use crate::contract::Stopped;
 use crate::goal::{self, Task};
 use crate::prove::Claim;
 use crate::report::Stop;
-use crate::search::{Pulse, Search, TICK};
+use crate::search::{Halt, Pulse, Search, TICK};
 use crate::{Device, Error, Model, Options, Outcome};
 
 /// Making a result of boxes takes up to this many times their own size.
@@ -24,13 +24,15 @@ const GRACE: Duration = Duration::from_millis(400);
 /// The search runs at least this many times as long as its last checkpoint took.
 const WORK_PER_CHECKPOINT: u32 = 4;
 
+type Saver<'h> = &'h mut dyn FnMut(&Outcome);
+
 /// How a caller follows a run, and what it brings to it.
 pub struct Hooks<'h> {
     pub watch: &'h mut dyn FnMut(&Progress) -> ControlFlow<()>,
     /// A stopped run, to go on from.
     pub earlier: Option<Outcome>,
     /// How often a checkpoint is made, and what saves it.
-    pub checkpoints: Option<(Duration, &'h mut dyn FnMut(&Outcome))>,
+    pub checkpoints: Option<(Duration, Saver<'h>)>,
     pub peers: Option<&'h mut dyn Peers>,
 }
 
@@ -83,6 +85,7 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
     let ranks = hooks.peers.take().map(|peers| Ranks::new(peers, &identity())).transpose()?;
     if let Some(earlier) = &mut hooks.earlier {
         resume::flip(earlier);
+        resume::reopen(earlier, options);
         task.learn(&std::mem::take(&mut earlier.witnesses));
     }
     let (progress, gpus, next_checkpoint) =
@@ -123,9 +126,15 @@ impl<'r> Run<'r, '_> {
             let mut paused = None;
             if self.stop.is_none() && search.pulse().waiting > 0 {
                 search.run(self.threads, |pulse| {
-                    let plan = self.tick(pulse, Plan::default());
-                    paused = (plan.needs_a_pause() || !self.gpus.arrived.is_empty()).then_some(plan);
-                    if paused.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                    match pulse {
+                        Some(pulse) => {
+                            paused = Some(self.tick(pulse, Plan::default()))
+                                .filter(|plan| plan.needs_a_pause() || !self.gpus.arrived.is_empty())
+                        }
+                        None => self.watch(),
+                    }
+                    let halt = self.stop.map(|_| Halt::Now).or(paused.as_ref().map(|_| Halt::AfterRound));
+                    halt.map_or(ControlFlow::Continue(()), ControlFlow::Break)
                 });
             }
             let (pulse, restart) = (search.pulse(), search.devices.iter().any(|device| device.caught));
@@ -141,6 +150,7 @@ impl<'r> Run<'r, '_> {
             }
             if plan.restart {
                 self.gpus.warnings = self.gpus.warnings(&search);
+                self.stop.take_if(|stop| stop.0 == Stop::First);
                 search = self.begin();
                 // The last checkpoint may lack what that GPU discarded.
                 self.next_checkpoint = self.next_checkpoint.map(|_| Duration::ZERO);

@@ -2,11 +2,11 @@
 
 use super::adapters_for_test;
 use crate::Model;
+use crate::gpu::Kernels;
 use crate::gpu::arithmetic::Span;
 use crate::gpu::kernels::{PRELUDE, ROUNDS};
 use crate::gpu::layout::{narrow_outward, widen};
 use crate::gpu::self_test::{self, probe};
-use crate::gpu::{Context, Kernels};
 use crate::interval::oracle::{Random, assert_encloses, every_op, exact, plain, planted, range};
 use crate::interval::{Arithmetic, Bounds, Interval, Weight, rules};
 
@@ -21,7 +21,7 @@ fn single(x: Interval) -> Interval {
 #[test]
 fn every_operation_is_enclosed_projected_and_linearised() {
     let (_turn, adapters) = adapters_for_test();
-    for context in adapters.iter().map(|adapter| Context::open(adapter).unwrap()) {
+    for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
         let (name, mut random) = (format!("{:?}", context.identity), Random::new(21));
         for op in every_op() {
             let cases: Vec<_> = (0..TRIALS).map(|_| planted(op, &mut random)).collect();
@@ -48,7 +48,7 @@ fn every_operation_is_enclosed_projected_and_linearised() {
 #[test]
 fn weighted_sums_are_enclosed_both_ways() {
     let (_turn, adapters) = adapters_for_test();
-    for context in adapters.iter().map(|adapter| Context::open(adapter).unwrap()) {
+    for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
         let mut random = Random::new(22);
         for _ in 0..12 {
             let values =
@@ -81,7 +81,7 @@ fn the_self_test_notices_a_missing_outward_step() {
     let (_turn, adapters) = adapters_for_test();
     let unstepped = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits");
     assert_ne!(unstepped, PRELUDE);
-    for context in adapters.iter().map(|adapter| Context::open(adapter).unwrap()) {
+    for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
         assert!(self_test::run(&context, &unstepped).unwrap_err().contains("failed the self-test"));
     }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::adapters_for_test;
 use crate::gpu::kernels::PRELUDE;
 use crate::gpu::layout::{Ledger, Plan, SAMPLES, record_length};
-use crate::gpu::{Context, Engine, Kernels, Trouble, self_test};
+use crate::gpu::{Adapter, Context, Engine, Kernels, Trouble, self_test};
 use crate::{Device, Model, Options, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,15 +25,19 @@ pub enum Fault {
     Missing,
     /// Its verdicts are all "dead".
     Discarding,
+    /// It passes the self-test, and then rounds to nearest. Nothing guards against that; tests must see it.
+    Unstepped,
 }
 
 pub fn disturb_deadline(fault: Option<Fault>, deadline: Instant) -> Instant {
     if fault == Some(Fault::SlowShader) { Instant::now() } else { deadline }
 }
 
-pub fn disturbed_engine(fault: Option<Fault>, context: Arc<Context>, mut kernels: Kernels) -> Result<Engine, Trouble> {
+pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Kernels) -> Result<Engine, Trouble> {
+    let context = if fault == Some(Fault::Lost) { Arc::new(Context::open(adapter)?) } else { adapter.context()? };
     match fault {
         Some(Fault::SelfTest) => self_test::run(&context, &PRELUDE.replace("a.xxyy * b.xyxy", "a.xxyy * b.xyxx"))?,
+        Some(Fault::Unstepped) => kernels.prelude = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits").leak(),
         Some(Fault::BadShader) => kernels.propagation[0] += "?",
         Some(Fault::Discarding) => {
             kernels.propagation[0] = kernels.propagation[0].replace("    if v", "    if true || v")

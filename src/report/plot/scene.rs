@@ -11,7 +11,7 @@ use crate::prove::Status;
 use crate::report::Outcome;
 use crate::report::summary::grouped;
 
-pub const SIZE: [usize; 2] = [860, 620];
+pub const SIZE: [usize; 2] = [890, 620];
 /// The frame's corner, and its size.
 const CORNER: [usize; 2] = [100, 44];
 const FRAME: [usize; 2] = [570, 516];

@@ -1,0 +1,142 @@
+//! The models in tests/cases, against answers from closed forms and mpmath.
+
+use serde_json::Value;
+
+use crate::program::{Folder, ROOT, Sides, available, boxes, number};
+
+/// Whether the box holds the point, whose coordinates are exact decimals.
+fn holds(sides: &Sides, point: &Value) -> bool {
+    point.as_array().unwrap().iter().zip(sides).all(|(text, &[lo, hi])| {
+        let exact: inari::Interval = format!("[{}]", text.as_str().unwrap()).parse().unwrap();
+        lo <= exact.inf() && exact.sup() <= hi
+    })
+}
+
+fn hold(name: &str, want: &Value, result: &Value) {
+    let (all, points) = (boxes(result, &[]), |key: &str| want[key].as_array().cloned().unwrap_or_default());
+    let count = |statuses: &[&str]| boxes(result, statuses).len() as u64;
+    for point in points("covers") {
+        assert!(all.iter().any(|sides| holds(sides, &point)), "{name} lost {point}");
+        assert!(
+            boxes(result, &["unique", "boundary"]).iter().filter(|sides| holds(sides, &point)).count() <= 1,
+            "{name} repeats {point}"
+        );
+    }
+    assert!(points("excludes").iter().all(|point| !all.iter().any(|sides| holds(sides, point))), "{name}");
+    for sides in boxes(result, &["unique", "exists", "segment", "inner"]).iter().filter(|_| want["all_listed"] == true)
+    {
+        assert!(points("covers").iter().any(|point| holds(sides, point)), "{name} has a false proof: {sides:?}");
+    }
+    assert!(Some(count(&["unique", "boundary"])) >= want["isolated"].as_u64(), "{name}");
+    assert!(Some(count(&["unique", "boundary", "exists"])) >= want["existence"].as_u64(), "{name}");
+    assert!(want["max_boxes"].as_u64().is_none_or(|most| count(&[]) <= most), "{name}");
+    assert!(want["max_possible"].as_u64().is_none_or(|most| count(&["possible"]) <= most), "{name}");
+    if let Some(truth) = want["volume"].as_f64() {
+        let volume = |statuses| {
+            boxes(result, statuses)
+                .iter()
+                .map(|sides| sides.iter().map(|[lo, hi]| hi - lo).product::<f64>())
+                .sum::<f64>()
+                / truth
+        };
+        assert!((0.9..1.0 + 1e-9).contains(&volume(&["inner"])) && volume(&[]) > 1.0 - 1e-9, "{name}");
+    }
+    if let Some(truth) = want["objective"].get(0) {
+        assert!(
+            holds(&vec![[0, 1].map(|end| number(&result["objective"][end]))], &vec![truth.clone()].into())
+                && result["verdict"] == "optimal",
+            "{name}"
+        );
+    }
+}
+
+fn run_all(folders: &[&str], prefix: &str, device: &str) {
+    for folder in folders.iter().map(|folder| format!("{ROOT}/tests/cases/{folder}")) {
+        let cases: Value = serde_json::from_slice(&std::fs::read(format!("{folder}/expect.json")).unwrap()).unwrap();
+        for (name, want) in cases.as_object().unwrap() {
+            let arguments: Vec<&str> =
+                want["args"].as_array().into_iter().flatten().filter_map(Value::as_str).collect();
+            let (place, file) = (Folder::new(), format!("'{folder}/{}'", want["file"].as_str().unwrap()));
+            let ran = place
+                .run(&format!("{prefix} boxwood solve {file} --device {device} -o r.json {}", arguments.join(" ")));
+            let says = want["says"].as_str().unwrap_or("").replace("(?i)", "").replace("\\b", "").replace('.', "");
+            assert!(
+                ran.err.to_lowercase().contains(&says) && ran.code == if want["refused"] == true { 2 } else { 0 },
+                "{name}: {ran:?}"
+            );
+            if ran.code == 0 {
+                assert_eq!(place.json("r.json")["device"]["kind"], device, "{name}: {}", ran.err);
+                hold(name, want, &place.json("r.json"));
+                place.run(&format!("boxwood check {file} r.json")).says(0, "Not checked");
+            }
+        }
+    }
+}
+
+#[test]
+fn on_each_instruction_set() {
+    for level in ["fastest", "avx2", "portable"] {
+        run_all(&["traps", "degree", "goals", "input"], &format!("BOXWOOD_SIMD={level}"), "cpu");
+    }
+}
+
+#[test]
+fn on_a_gpu() {
+    if available("a GPU adapter", Folder::new().run("boxwood devices").out.contains("gpu:0")) {
+        run_all(&["traps", "goals"], "", "gpu");
+    }
+}
+
+#[test]
+fn an_optimum_is_named_for_what_it_is() {
+    for (text, verdict, truth) in [
+        ("variables x; minimize x; constraints x^2 <= -1; end", "infeasible", f64::INFINITY),
+        ("variables x; y; maximize x; constraints y^2 <= 1; end", "unbounded", f64::INFINITY),
+        ("variables x in [0, 800]; minimize -exp(x);", "open", f64::NEG_INFINITY),
+        ("variables x in [0, +oo]; minimize exp(-x);", "optimal", 0.0),
+        ("variables x in [0.1, 0.1]; y in [0, 1]; minimize 10*x + y;", "optimal", 1.0),
+    ] {
+        let result = Folder::with(text).run("boxwood solve m.mbx --json").json(0);
+        assert!(
+            result["verdict"] == verdict
+                && (number(&result["objective"][0])..=number(&result["objective"][1])).contains(&truth),
+            "{text}: {result}"
+        );
+    }
+    let loose = Folder::with("variables x in [-2, 2]; minimize x; constraints exists t in [0, 1]: t^2 = x + 0.5; end");
+    let result = loose.run("boxwood solve m.mbx --json --eq-tolerance 0.1").json(0);
+    assert!(number(&result["objective"][0]) <= -0.6 && number(&result["objective"][1]) < -0.599, "{result}");
+    Folder::with("constants c in [0, 1]; variables x in [c, 0.5]; minimize x;")
+        .run("boxwood solve m.mbx")
+        .says(2, "may be empty");
+}
+
+#[test]
+fn stretches_that_underflow_or_overflow_are_left_whole() {
+    for (equation, roots) in [("x*exp(-x^2) = 0", 1), ("x/(1 + x^2) = 0", 1), ("exp(x) = 0", 0), ("x = 1e300", 0)] {
+        let result = Folder::with(&format!("variables x; constraints {equation}; end"))
+            .run("boxwood solve m.mbx --json --max-memory 1M")
+            .json(0);
+        assert_eq!(boxes(&result, &["unique"]).len(), roots, "{equation}");
+    }
+}
+
+#[test]
+fn every_shipped_problem_is_built_in() {
+    let (folder, files) =
+        (Folder::new(), std::fs::read_dir(format!("{ROOT}/problems")).unwrap().map(|entry| entry.unwrap().path()));
+    for path in files {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        assert_eq!(folder.run(&format!("boxwood problems {name}")).out, std::fs::read_to_string(&path).unwrap());
+        let ran = folder.run(&format!("boxwood solve {name} --no-boxes --timeout 0.05"));
+        assert!([0, 3].contains(&ran.code) && ran.err.is_empty(), "{name}: {ran:?}");
+    }
+}
+
+#[test]
+fn one_thread_gives_the_same_bits_each_time_and_through_checkpoints() {
+    let folder = Folder::new();
+    let [a, b] = ["", "-o r.json --checkpoint-every 0"]
+        .map(|more| folder.run(&format!("boxwood solve economy --device cpu --threads 1 --json {more}")).json(0));
+    assert_eq!((&a["boxes"], &a["stats"]["bisections"]), (&b["boxes"], &b["stats"]["bisections"]));
+}

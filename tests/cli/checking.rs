@@ -1,0 +1,74 @@
+//! `boxwood check`, and results from earlier releases.
+
+use serde_json::{Value, json};
+
+use crate::program::{Folder, ROOT, assert_same_roots, boxes, number};
+
+fn assert_refused(model: &str, options: &str, says: &str, alter: impl Fn(&mut Value)) {
+    let folder = Folder::with(model);
+    let mut result = folder.run(&format!("boxwood solve m.mbx --json -o r.json {options}")).json(0);
+    folder.run("boxwood check m.mbx r.json").says(0, "Proved again");
+    alter(&mut result);
+    folder.write("r.json", result.to_string());
+    folder.run("boxwood check m.mbx r.json").says(2, says);
+}
+
+fn shift(side: &mut Value, by: f64) {
+    *side = json!([number(&side[0]) + by, number(&side[1]) + by]);
+}
+
+#[test]
+fn altered_claims_are_refused() {
+    let roots = "variables x in [-2, 2]; constraints x^2 = 2; end";
+    assert_refused(roots, "", "box 2 is not confirmed as unique", |result| {
+        shift(&mut result["boxes"][1]["bounds"][0], 1e-13)
+    });
+    assert_refused(roots, "", "exactly one solution", |result| result["boxes"][0]["bounds"][0] = json!([-1.9, 1.5]));
+    assert_refused(roots, "", "same root", |result| result["boxes"][0] = result["boxes"][1].clone());
+    assert_refused(roots, "", "counts 2 unique boxes, but lists 1", |result| {
+        _ = result["boxes"].as_array_mut().unwrap().pop()
+    });
+    assert_refused(roots, "", "another model", |result| result["fingerprint"] = json!("0"));
+    assert_refused(roots, "", "format 2", |result| result["format"] = json!(2));
+    assert_refused("variables x in [0, 2]; constraints x^2 = 2; x^2 <= 2; end", "", "outside", |result| {
+        (result["boxes"][0]["status"], result["counts"]) = (json!("unique"), json!({"unique": 1}));
+    });
+    assert_refused("variables x in [-1, 1]; constraints x^3 = 0; end", "", "no theorem", |result| {
+        result["boxes"][0]["bounds"][0] = json!([1e-9, 1e-8])
+    });
+    let plane = "variables x in [-2, 2]; y in [-2, 2];";
+    assert_refused(&format!("{plane} constraints x^2 + y^2 <= 1; end"), "--eps 0.3", "as inner", |result| {
+        result["boxes"][0]["bounds"][0][0] = json!(-1.01)
+    });
+    assert_refused(&format!("{plane} constraints x^2 + y^2 = 1; end"), "--eps 0.3", "as segment", |result| {
+        shift(&mut result["boxes"][0]["bounds"][0], 0.1)
+    });
+    let optimum = format!("{plane} maximize x + y; constraints x^2 + y^2 = 1; end");
+    assert_refused(&optimum, "", "feasible point 1", |result| shift(&mut result["feasible"][0]["bounds"][0], 1e-6));
+    assert_refused(&optimum, "", "attains", |result| shift(&mut result["objective"], 0.1));
+}
+
+#[test]
+fn the_fingerprint_ignores_layout_but_not_settings() {
+    let folder = Folder::with("constants a = 2; variables x in [0, 9]; constraints x^2 = a; end");
+    folder.write("n.mbx", "// again\r\nCONSTANTS a=2.0;\r\nVariables x IN [0,9]; constraints x**2==a; END");
+    folder.run("boxwood solve m.mbx -o r.json && boxwood check n.mbx r.json").says(0, "1 unique box");
+    assert!(boxes(&folder.run("boxwood solve m.mbx --set a=3^2 --json -o s.json").json(0), &[])[0][0][0] > 2.999);
+    folder.run("boxwood check m.mbx s.json").says(2, "--set");
+    folder.run("boxwood solve m.mbx --resume s.json").says(2, "another model");
+    folder.run("boxwood check m.mbx s.json --set a=3^2").says(0, "1 unique box");
+}
+
+#[test]
+fn results_of_format_1_still_open() {
+    let (folder, fixtures) = (Folder::new(), format!("'{ROOT}/tests/fixtures/format-1'"));
+    for name in ["roots", "curve", "optimum", "pareto", "game"] {
+        let (model, result) = (format!("{fixtures}/{name}.mbx"), format!("{fixtures}/{name}.json"));
+        folder.run(&format!("boxwood check {model} {result} && boxwood plot {result} -o p.svg")).says(0, "Not checked");
+        let resumed = folder.run(&format!("boxwood solve {model} --resume {result} --json")).json(0);
+        if name == "roots" {
+            assert_same_roots(&resumed, &folder.run(&format!("boxwood solve {model} --json")).json(0));
+        }
+    }
+    folder.run(&format!("boxwood bench --compare {fixtures}/bench.json")).says(0, "best contractions");
+}

@@ -1,0 +1,13 @@
+//! The program, run as users run it.
+#![cfg(unix)]
+
+mod cases;
+mod checking;
+mod devices;
+mod exports;
+mod manual;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod pictures;
+mod program;
+mod stops;
