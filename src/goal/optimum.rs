@@ -167,6 +167,11 @@ impl<'p> Optimum<'p> {
                 _ => loose.extend(group.members.iter().map(|&member| boxes[member])),
             }
         }
+        if alone {
+            // No feasible point costs less than the search has shown, however wide its enclosure is.
+            let least = boxes.iter().map(|sides| sides[n].lo).fold(f64::INFINITY, f64::min);
+            points.iter_mut().for_each(|point| point[n].lo = point[n].lo.max(least).min(point[n].hi));
+        }
         let upper = points.iter().map(|point| point[n].hi).fold(load(&self.upper), f64::min);
         points.retain(|point| point[n].lo <= upper);
         loose.retain(|sides| sides[n].lo <= upper);

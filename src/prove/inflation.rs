@@ -22,7 +22,12 @@ const DIVERGING: f64 = 3.0;
 /// Steps in which to prove a root, a segment; and steps more in which to tighten a root.
 const ROOT_STEPS: usize = 6;
 const SEGMENT_STEPS: usize = 3;
-const TIGHTENING_STEPS: usize = 8;
+const TIGHTENING_STEPS: usize = 24;
+/// Tightening goes on while a side falls to this share. Just after the proof the steps are slow, and then
+/// they speed up; once a side is narrow, a slow step is only rounding noise.
+const WIDE_SHRINKS: f64 = 0.95;
+const NARROW_SHRINKS: f64 = 0.125;
+const NARROW: f64 = 1e-11;
 
 /// Sets of lanes.
 #[derive(Clone, Copy, Default)]
@@ -125,10 +130,7 @@ impl<'s> Prover<'s> {
                 let pivot = Portable::bits(pivot);
                 self.pivots[j] = (self.pivots[j] & !active) | (pivot & active);
                 inside &= !pivot | Portable::bits(region.lo.lt(image.lo) & image.hi.lt(region.hi));
-                shrinking |= Portable::bits(
-                    (image.extent() * Portable::splat(8.0)).lt(region.extent())
-                        & Portable::splat(1e-60).lt(region.extent()),
-                );
+                shrinking |= shrinks(*region, *image);
                 growing |= pivot & Portable::bits((region.extent() * Portable::splat(DIVERGING)).lt(image.extent()));
                 let next = Pack::select(Portable::mask(pivot), *image, sides[j].meet(*region));
                 let next = Pack::select(Portable::mask(attempt.proved), next.meet(*region), next);
@@ -158,6 +160,12 @@ impl<'s> Prover<'s> {
         }
         &self.claim
     }
+}
+
+fn shrinks(region: Pack, image: Pack) -> u8 {
+    let narrow = region.extent().lt((region.magnitude() + Portable::splat(1e-3)) * Portable::splat(NARROW));
+    let share = Portable::select(narrow, Portable::splat(NARROW_SHRINKS), Portable::splat(WIDE_SHRINKS));
+    Portable::bits(image.meet(region).extent().lt(region.extent() * share) & Portable::splat(1e-60).lt(region.extent()))
 }
 
 fn rounding_room(side: Pack) -> Portable {
