@@ -52,24 +52,37 @@ impl<'p> Certifier<'p> {
     /// maps into itself, so that `check` can confirm it however narrow it is, and its status.
     pub fn tighten(&self, sides: &[Interval], stopped: Stopped<'_>) -> Option<(Status, Vec<Interval>)> {
         (self.equations.count == sides.len() && sides.len() <= LARGEST_SYSTEM).then_some(())?;
-        let (operator, region, mut tight) = Krawczyk::inflate(&self.equations, &self.variables, sides, stopped)?;
-        for step in 0..12 {
-            let image = operator.image(&tight)?;
-            let shrinking =
-                image.iter().zip(&tight).any(|(new, old)| new.width() < 0.25 * old.width() && old.width() > 1e-200);
-            let padded: Vec<Interval> = image
-                .iter()
-                .map(|side| if side.width() > 0.0 { side.inflate(side.width() / 64.0) } else { *side })
-                .collect();
-            if contains(&tight, &padded) && (!shrinking || step > 3) {
+        let mut start = sides.to_vec();
+        // A region that is barely wider than its image leaves no room to settle in, so it is grown again.
+        for _ in 0..4 {
+            let (operator, region, image) = Krawczyk::inflate(&self.equations, &self.variables, &start, stopped)?;
+            if let Some(tight) = settle(&operator, &region, image) {
                 return Some((if self.is_interior(&tight) { Status::Unique } else { Status::Boundary }, tight));
             }
-            // Once it has stopped shrinking, grow it about its middle, so that the image stays put.
-            let grown =
-                |(old, new): (&Interval, &Interval)| old.middle().inflate((old.hull(*new) - old.middle()).magnitude());
-            tight = if shrinking && step <= 3 { padded } else { tight.iter().zip(&padded).map(grown).collect() };
-            contains(&region, &tight).then_some(())?;
+            start = region.iter().map(|side| side.inflate(side.width())).collect();
         }
         None
     }
+}
+
+/// From `tight`, the image of the `region`: a narrow box in it that the operator maps into itself.
+fn settle(operator: &Krawczyk<'_>, region: &[Interval], mut tight: Vec<Interval>) -> Option<Vec<Interval>> {
+    for step in 0..12 {
+        let image = operator.image(&tight)?;
+        let shrinking =
+            image.iter().zip(&tight).any(|(new, old)| new.width() < 0.25 * old.width() && old.width() > 1e-200);
+        let padded: Vec<Interval> = image
+            .iter()
+            .map(|side| if side.width() > 0.0 { side.inflate(side.width() / 64.0) } else { *side })
+            .collect();
+        if contains(&tight, &padded) && (!shrinking || step > 3) {
+            return Some(tight);
+        }
+        // Once it has stopped shrinking, grow it about its middle, so that the image stays put.
+        let grown =
+            |(old, new): (&Interval, &Interval)| old.middle().inflate((old.hull(*new) - old.middle()).magnitude());
+        tight = if shrinking && step <= 3 { padded } else { tight.iter().zip(&padded).map(grown).collect() };
+        contains(region, &tight).then_some(())?;
+    }
+    None
 }

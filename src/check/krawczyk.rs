@@ -118,10 +118,12 @@ impl<'f> Krawczyk<'f> {
         stopped: Stopped<'_>,
     ) -> Option<(Self, Vec<Interval>, Vec<Interval>)> {
         let mut region = sides.to_vec();
-        for _ in 0..5 {
+        for attempt in 0..6 {
             for &j in dependents {
-                region[j] =
-                    region[j].inflate(0.25 * region[j].width() + 4.0 * f64::EPSILON * region[j].magnitude() + 1e-300);
+                // A side that is only as wide as rounding errors needs room for errors that fall otherwise.
+                let (width, size) = (region[j].width(), region[j].magnitude());
+                let growth = if width < 1e-10 * (1.0 + size) && attempt > 0 { 2.0 } else { 0.25 };
+                region[j] = region[j].inflate(growth * width + 4.0 * f64::EPSILON * size + 1e-300);
             }
             let operator = Self::new(functions, dependents, &region, stopped)?;
             let image = operator.image(&region)?;

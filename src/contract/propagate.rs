@@ -7,8 +7,11 @@ use bytemuck::cast_slice_mut;
 use super::cut;
 use super::revise::revise;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
-use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack};
-use crate::tape::Tape;
+use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Op, Pack};
+use crate::tape::{Step, Tape};
+
+const UNDERFLOW: f64 = 1e-290;
+const MAGNIFIED_UNDERFLOW: f64 = 1e-20;
 
 pub struct Propagator<'t> {
     tape: &'t Tape,
@@ -156,9 +159,19 @@ impl<'t> Propagator<'t> {
         alive != 0
     }
 
-    /// After `contract`: the lanes in which that row's range was within `size` of zero, when last computed.
-    pub fn vanishes(&self, row: usize, size: f64) -> u8 {
-        Portable::bits(self.before[self.tape.row(row).root()].within(Pack::between(-size, size)))
+    /// After `contract`: the lanes in which that row's range, when last computed, was no more than
+    /// what is left of an underflow, or of a product with an exponential that has underflowed.
+    pub fn vanishes(&self, row: usize) -> u8 {
+        let within =
+            |register: usize, size: f64| Portable::bits(self.before[register].within(Pack::between(-size, size)));
+        let (tape, root) = (self.tape, self.tape.row(row).root());
+        let tiny = within(root, MAGNIFIED_UNDERFLOW);
+        if tiny == 0 {
+            return 0;
+        }
+        let exponentials =
+            (tape.variables..root).filter(|&register| matches!(tape.step(register), Step::Apply(Op::Exp, _)));
+        tiny & exponentials.chain([root]).fold(0, |lanes, register| lanes | within(register, UNDERFLOW))
     }
 
     pub fn side(&self, variable: usize) -> Interval {

@@ -40,6 +40,12 @@ pub fn smear<A: Bounds>(tape: &Tape, registers: &[A], blame: &mut [A::Real]) {
                         blame[term.register] = width.mul_add(share, blame[term.register]);
                     }
                 }
+                // Where only a narrow band of each period is left, its width hides how many there are.
+                Step::Apply(Op::Sin | Op::Cos | Op::Tan, [angle, ..]) => {
+                    let several = A::Real::splat(std::f64::consts::TAU).lt(registers[*angle as usize].extent());
+                    let hidden = A::Real::select(several, (one - registers[register].extent()).max(zero), zero);
+                    blame[*angle as usize] = blame[*angle as usize] + own + hidden;
+                }
                 Step::Apply(op, arguments) if op.arity() == 1 || tape.is_constant(arguments[1] as usize) => {
                     blame[arguments[0] as usize] = blame[arguments[0] as usize] + own;
                 }

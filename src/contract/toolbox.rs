@@ -25,8 +25,6 @@ const AGAIN: f64 = 0.3;
 const AGAIN_AFTER_PROPAGATION: f64 = 1e-3;
 /// A proof is tried once a round leaves this share of every side.
 const CONVERGING: f64 = 0.1;
-/// A value this small may be all that is left of one that has underflowed.
-const UNDERFLOW: f64 = 1e-290;
 
 /// What became of a batch, as sets of lanes.
 #[derive(Clone, Copy, Default)]
@@ -288,7 +286,7 @@ impl<'s> Toolbox<'s> {
     pub fn flat_equations(&self) -> [usize; LANES] {
         let mut counts = [0; LANES];
         for row in (0..self.system.tape.equations).filter(|_| self.policy.has(Tool::Hc4)) {
-            each(self.propagator.vanishes(row, UNDERFLOW)).for_each(|lane| counts[lane] += 1);
+            each(self.propagator.vanishes(row)).for_each(|lane| counts[lane] += 1);
         }
         counts
     }

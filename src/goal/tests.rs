@@ -95,7 +95,7 @@ fn no_feasible_point_beats_the_optimum() {
         let (sign, word) = if seed % 2 == 0 { (1.0, "minimize") } else { (-1.0, "maximize") };
         let outcome = solved(
             &format!("{word} {}; constraints {} <= 0.1; end", f.text(XY), g.text(XY)),
-            Options { boxes: seed % 5 > 0, ..Options::default() },
+            Options { boxes: seed % 5 > 0, rel_gap: (seed % 3 > 0).then_some(0.0), ..Options::default() },
         );
         let cost = |point| if g.at(point) <= 0.1 { sign * f.at(point) } else { f64::INFINITY };
         let best = descend(grid(100).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap(), cost);
@@ -108,7 +108,7 @@ fn no_feasible_point_beats_the_optimum() {
             cost(best)
         );
         assert!(g.at(witness) <= 0.1 + NOISE && sign * f.at(witness) <= most + NOISE);
-        assert!(!outcome.listed || cost(best) > most + 1e-7 || !near(&outcome, best, 1e-3).is_empty(), "{best:?}");
+        assert!(!outcome.listed || cost(best) > least + 1e-7 || !near(&outcome, best, 1e-3).is_empty(), "{best:?}");
     });
 }
 
@@ -177,9 +177,15 @@ fn equilibria_are_the_fixed_points_of_best_replies() {
         let gain = |point: Point| {
             grid(200).map(|other| (f.at(point) - f.at(other)).min(g.at(point) - g.at(other))).fold(0.0, f64::max)
         };
-        for point in
-            line(4).map(|y| (0..12).fold([0.0, y], |point, _| replies(point))).filter(|&point| replies(point) == point)
-        {
+        // Where two replies nearly tie, the grid cannot tell which is the better.
+        let is_clear = |[x, y]: Point| {
+            [-2e-3, 2e-3].into_iter().all(|by| {
+                (reply(&|own| f.at([own, y + by])) - x).abs() < 0.01
+                    && (reply(&|own| g.at([x + by, own])) - y).abs() < 0.01
+            })
+        };
+        let ends = line(4).map(|y| (0..12).fold([0.0, y], |point, _| replies(point)));
+        for point in ends.filter(|&point| replies(point) == point && is_clear(point)) {
             assert!(!near(&plain, point, 0.02).is_empty(), "{point:?}");
         }
         for point @ [x, y] in proved(&plain) {

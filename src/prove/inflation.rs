@@ -16,7 +16,9 @@ use crate::model::Problem;
 
 /// Each inflation adds this share of a side's width at both ends, and a little of its size.
 const GROWTH: f64 = 0.15;
-const ROUNDING_ROOM: (f64, f64) = (2e-14, 1e-100);
+const ROOT_ROOM: f64 = 2e-14;
+const SEGMENT_ROOM: f64 = 1e-12;
+const LEAST_ROOM: f64 = 1e-100;
 /// A proof is given up when a step widens a side this many times.
 const DIVERGING: f64 = 3.0;
 /// Steps in which to prove a root, a segment; and steps more in which to tighten a root.
@@ -102,7 +104,7 @@ impl<'s> Prover<'s> {
         self.enclosures.copy_from_slice(sides);
         // Until the pivots are known, only a side that is too thin to be seen as one is inflated.
         for (pivots, side) in self.pivots.iter_mut().zip(sides) {
-            *pivots = if square { u8::MAX } else { Portable::bits(side.extent().lt(rounding_room(*side))) };
+            *pivots = if square { u8::MAX } else { Portable::bits(side.extent().lt(rounding_room(*side, square))) };
         }
         for step in 0..proving + tightening {
             active &= if step < proving { u8::MAX } else { attempt.proved };
@@ -110,7 +112,7 @@ impl<'s> Prover<'s> {
                 break;
             }
             for ((region, side), pivots) in self.regions.iter_mut().zip(&self.enclosures).zip(&self.pivots) {
-                *region = Pack::select(Portable::mask(pivots & !attempt.proved), inflated(*side), *side);
+                *region = Pack::select(Portable::mask(pivots & !attempt.proved), inflated(*side, square), *side);
             }
             active &= self.slopes.run(equations, &self.regions);
             if active == 0 {
@@ -140,12 +142,25 @@ impl<'s> Prover<'s> {
             active &= Portable::bits(found.eq(Portable::splat(equations as f64))) & !attempt.empty;
             let finished = if square { attempt.proved & !shrinking } else { inside };
             attempt.proved |= inside & active;
+            if !square && inside & active != 0 {
+                self.pad(inside & active);
+            }
             // At first a side that propagation has made thin must be free to grow.
             active &=
                 !finished & (attempt.proved | !growing | if step < 1 + usize::from(square) { u8::MAX } else { 0 });
         }
         attempt.proved &= !attempt.empty;
         attempt
+    }
+
+    /// Widens the pivots' images within their regions, where the proof still holds. A checker whose
+    /// rounding errors are larger can then confirm a segment that is flat.
+    fn pad(&mut self, lanes: u8) {
+        for ((side, region), pivots) in self.enclosures.iter_mut().zip(&self.regions).zip(&self.pivots) {
+            let room = rounding_room(*side, false);
+            let padded = Pack { lo: side.lo - room, hi: side.hi + room }.meet(*region);
+            *side = Pack::select(Portable::mask(pivots & lanes), padded, *side);
+        }
     }
 
     /// What `attempt` proved of the enclosure in one of its proved lanes.
@@ -168,11 +183,11 @@ fn shrinks(region: Pack, image: Pack) -> u8 {
     Portable::bits(image.meet(region).extent().lt(region.extent() * share) & Portable::splat(1e-60).lt(region.extent()))
 }
 
-fn rounding_room(side: Pack) -> Portable {
-    side.magnitude() * Portable::splat(ROUNDING_ROOM.0) + Portable::splat(ROUNDING_ROOM.1)
+fn rounding_room(side: Pack, square: bool) -> Portable {
+    side.magnitude() * Portable::splat(if square { ROOT_ROOM } else { SEGMENT_ROOM }) + Portable::splat(LEAST_ROOM)
 }
 
-fn inflated(side: Pack) -> Pack {
-    let margin = side.extent() * Portable::splat(GROWTH) + rounding_room(side);
+fn inflated(side: Pack, square: bool) -> Pack {
+    let margin = side.extent() * Portable::splat(GROWTH) + rounding_room(side, square);
     Pack { lo: side.lo - margin, hi: side.hi + margin }
 }

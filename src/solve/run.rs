@@ -120,6 +120,7 @@ impl<'r> Run<'r, '_> {
 
     fn search(&mut self) -> Result<Outcome, Error> {
         let mut search = self.begin();
+        self.watch();
         loop {
             self.gpus.arrived.drain(..).for_each(|engine| search.attach(engine));
             self.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());

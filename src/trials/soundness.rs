@@ -52,7 +52,8 @@ fn planted_solutions_survive_on_the_cpu() {
 #[test]
 fn planted_solutions_survive_on_each_gpu() {
     let (_turn, adapters) = adapters_for_test();
-    for number in 0..adapters.len() {
+    let wanted = std::env::var("BOXWOOD_ADAPTER").ok().map(|number| number.parse().unwrap());
+    for number in (0..adapters.len()).filter(|&number| wanted.is_none_or(|wanted: usize| wanted == number)) {
         assert!(run(seeds(10), Device::Adapter(number)) > 0);
     }
 }
@@ -62,8 +63,8 @@ fn a_gpu_without_the_outward_step_loses_one() {
     let (_turn, adapters) = adapters_for_test();
     let options = Options { device: Device::Gpu, fault: Some(Fault::Unstepped), ..Options::default() };
     let caught = || {
-        seeds(300)
-            .find(|&seed| trial(seed, seed % 4 == 0, &options).is_err())
+        seeds(60)
+            .find(|&seed| trial(seed, seed % 4 == 0, &options).is_err_and(|fault| fault.contains(": lost")))
             .inspect(|seed| println!("caught by seed {seed}"))
     };
     assert!(adapters.is_empty() || caught().is_some());

@@ -113,7 +113,13 @@ fn an_optimum_is_named_for_what_it_is() {
 
 #[test]
 fn stretches_that_underflow_or_overflow_are_left_whole() {
-    for (equation, roots) in [("x*exp(-x^2) = 0", 1), ("x/(1 + x^2) = 0", 1), ("exp(x) = 0", 0), ("x = 1e300", 0)] {
+    for (equation, roots) in [
+        ("x*exp(-x^2) = 0", 1),
+        ("(x^2 - 2)*exp(-x^2) = 0", 2),
+        ("x/(1 + x^2) = 0", 1),
+        ("exp(x) = 0", 0),
+        ("x = 1e300", 0),
+    ] {
         let result = Folder::with(&format!("variables x; constraints {equation}; end"))
             .run("boxwood solve m.mbx --json --max-memory 1M")
             .json(0);
@@ -131,6 +137,14 @@ fn a_root_that_is_proved_in_a_wide_box_is_still_tightened() {
     // The stay's limit binds, so the profit is 3.5 a - (a + 2)^2/5, which is greatest at a = 6.75.
     let best = folder.run("boxwood solve queue --json").json(0);
     assert!(best["verdict"] == "optimal" && (0..2).all(|end| (number(&best["objective"][end]) - 8.3125).abs() < 1e-9));
+}
+
+#[test]
+fn an_angle_of_many_periods_is_split_in_its_turn() {
+    // Either sin(x) = 0 and cos(y) = -0.01 cos(x), or the reverse: 2 * 29 * 28 roots.
+    let text = "variables x in [-45, 45]; y in [-45, 45]; constraints cos(x)*cos(y) = -0.01; sin(x)*sin(y) = 0; end";
+    let result = Folder::with(text).run("boxwood solve m.mbx --json --max-memory 20M").json(0);
+    assert!(result["counts"]["unique"] == 2 * 29 * 28 && result["stats"]["boxes"].as_u64() < Some(30_000));
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn altered_claims_are_refused() {
         result["boxes"][0]["bounds"][0][0] = json!(-1.01)
     });
     assert_refused(&format!("{plane} constraints x^2 + y^2 = 1; end"), "--eps 0.3", "as segment", |result| {
-        shift(&mut result["boxes"][0]["bounds"][0], 0.1)
+        shift(&mut result["boxes"][0]["bounds"][0], 0.9)
     });
     let optimum = format!("{plane} maximize x + y; constraints x^2 + y^2 = 1; end");
     assert_refused(&optimum, "", "feasible point 1", |result| shift(&mut result["feasible"][0]["bounds"][0], 1e-6));

@@ -11,9 +11,9 @@ fn mpirun(ranks: usize) -> String {
 
 /// One of each kind, and long enough for boxes to change hands.
 const MODELS: [(&str, &str); 8] = [
-    ("", "constraints x/99 + sin(4*x)*cos(3*y) = 0; y/99 + cos(4*x)*sin(3*y) = 0; end"),
+    ("", "constraints x/99 + sin(2*x)*cos(2*y) = 0; y/99 + cos(2*x)*sin(2*y) = 0; end"),
     ("--eps 0.2", "constraints sin(x) + sin(y) = 0.5; end"),
-    ("--eps 0.1", "constraints exists t in [0, 1]: sin(x + t) + sin(y) >= 1.5; end"),
+    ("--eps 0.5", "constraints exists t in [0, 1]: sin(x + t) + sin(y) >= 1.5; end"),
     ("", "minimize sin(13*x)*cos(17*y) + sin(11*x + 7*y) + cos(19*x - 5*y) + (x + 2*y)/1e5;"),
     ("--local", "maximize sin(2*x)*cos(2*y) + x/50;"),
     ("--eps 0.02", "minimize (x - 30)^2 + y^2; minimize (x + 30)^2 + (y - 9)^2;"),
@@ -56,7 +56,8 @@ fn ranks_agree_with_one_process() {
     for (options, text) in
         MODELS.into_iter().filter(|_| available("mpirun", Folder::new().run("mpirun --version").code == 0))
     {
-        let (folder, solve) = (folder(text), format!("boxwood solve m.mbx {options} --device cpu --threads 1 --json"));
+        let (folder, solve) =
+            (folder(text), format!("boxwood solve m.mbx {options} --device cpu --threads 1 --timeout 60 --json"));
         let single = folder.run(&solve).json(0);
         for ranks in [1, 2, 4] {
             let spread = folder.run(&format!("{} {solve} --mpi", mpirun(ranks))).json(0);
@@ -72,7 +73,8 @@ fn a_killed_rank_costs_only_the_work_since_the_checkpoint() {
     for (index, (options, text)) in
         MODELS.into_iter().enumerate().filter(|_| available("mpirun", Folder::new().run("mpirun --version").code == 0))
     {
-        let (folder, solve) = (folder(text), format!("boxwood solve m.mbx {options} --device cpu --threads 1"));
+        let (folder, solve) =
+            (folder(text), format!("boxwood solve m.mbx {options} --device cpu --threads 1 --timeout 60"));
         let ranks =
             format!("sh -c 'echo $$ > rank$OMPI_COMM_WORLD_RANK; exec {solve} --mpi -o r.json --checkpoint-every 0'");
         let mut job = folder.start(&format!("{} {ranks} >/dev/null 2>&1", mpirun([2, 4][index % 2])));

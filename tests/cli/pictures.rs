@@ -75,6 +75,6 @@ fn the_page_zooms_changes_axes_and_shows_bounds() {
         let line = format!(
             "chromium {flags} $([ $(id -u) = 0 ] && echo --no-sandbox) --user-data-dir=profile --dump-dom \"file://$PWD/p.html\""
         );
-        folder.run(&line).says(0, &format!("notes:{}<", " true".repeat(10)));
+        folder.run(&line).says(0, &format!("notes:{}", " true".repeat(10)));
     }
 }

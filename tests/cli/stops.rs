@@ -6,9 +6,16 @@ use serde_json::Value;
 
 use crate::program::{Folder, assert_same_roots, boxes, number, scatter, signal};
 
-const WAVES: &str = "boxwood solve griewank --set reach=250 --device cpu";
-/// It cannot end before it is stopped.
-const ENDLESS: &str = "exec boxwood solve circles --eps 1e-9 --tools hc4 --bisect widest --device cpu";
+const WAVES: &str = "boxwood solve griewank --set reach=200 --device cpu";
+/// In the folder `endless`, it cannot end before it is stopped.
+const ENDLESS: &str = "exec boxwood solve m.mbx --eps 1e-9 --device cpu";
+
+/// Two circles, every point of which is singular.
+fn endless() -> Folder {
+    Folder::with(
+        "variables x1 in [-3, 3]; x2 in [-3, 3]; constraints abs((x1^2 + x2^2 - 1)*(x1^2 + x2^2 - 4)) = 0; end",
+    )
+}
 
 fn whole() -> Value {
     Folder::new().run(&format!("{WAVES} --json")).json(0)
@@ -21,7 +28,7 @@ fn each_limit_stops_a_run_that_can_be_resumed() {
         let stopped = folder.run(&format!("{WAVES} {limit} --json -o r.json")).json(3);
         assert_eq!((&stopped["status"], &stopped["stop"]), (&"stopped".into(), &reason.into()));
         assert!(reason != "first" || stopped["counts"]["unique"].as_u64() > Some(0));
-        folder.run("boxwood check griewank --set reach=250 r.json").says(0, "Not checked");
+        folder.run("boxwood check griewank --set reach=200 r.json").says(0, "Not checked");
         assert_same_roots(&folder.run(&format!("{WAVES} --resume r.json --json")).json(0), &whole);
     }
     if crate::program::available("a GPU adapter", folder.run("boxwood devices").out.contains("gpu:0")) {
@@ -36,7 +43,7 @@ fn each_limit_stops_a_run_that_can_be_resumed() {
 #[test]
 fn a_signal_ends_the_run_with_a_cover() {
     for name in ["INT", "TERM", "USR1"] {
-        let folder = Folder::new();
+        let folder = endless();
         let mut child = folder.start(&format!("{ENDLESS} -o r.json --checkpoint-every 0"));
         assert!(folder.await_change("r.json", &mut child));
         signal(name, child.id());
@@ -87,7 +94,7 @@ fn a_full_disk_leaves_the_old_file_whole() {
 
 #[test]
 fn a_path_that_cannot_be_written_is_reported_before_the_search() {
-    let folder = Folder::new();
+    let folder = endless();
     for (option, says) in [
         ("-o no/r.json", "folder"),
         ("-o r.txt", ".json, .csv or .cov"),
@@ -100,7 +107,7 @@ fn a_path_that_cannot_be_written_is_reported_before_the_search() {
 
 #[test]
 fn an_endless_search_stops_at_the_memory_limit_with_advice() {
-    Folder::new().run(&format!("{ENDLESS} --max-memory 2M")).says(3, "larger --eps");
+    endless().run(&format!("{ENDLESS} --max-memory 2M")).says(3, "larger --eps");
 }
 
 #[test]
@@ -126,7 +133,7 @@ fn other_kinds_are_resumed_too() {
 
 #[test]
 fn progress_shows_on_a_terminal_only_and_a_closed_pipe_is_no_error() {
-    let (folder, line) = (Folder::new(), format!("{ENDLESS} --no-boxes --timeout 1"));
+    let (folder, line) = (endless(), format!("{ENDLESS} --no-boxes --timeout 1"));
     assert_eq!(folder.run(&line).err, "");
     if cfg!(target_os = "linux") {
         let shown = folder.run(&format!("TERM=xterm NO_COLOR=1 script -qec '{line}' /dev/null"));

@@ -37,7 +37,9 @@ pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Ke
     let context = if fault == Some(Fault::Lost) { Arc::new(Context::open(adapter)?) } else { adapter.context()? };
     match fault {
         Some(Fault::SelfTest) => self_test::run(&context, &PRELUDE.replace("a.xxyy * b.xyxy", "a.xxyy * b.xyxx"))?,
-        Some(Fault::Unstepped) => kernels.prelude = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits").leak(),
+        Some(Fault::Unstepped) => {
+            kernels.prelude = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits").replace("0x1p-23f", "0f").leak()
+        }
         Some(Fault::BadShader) => kernels.propagation[0] += "?",
         Some(Fault::Discarding) => {
             kernels.propagation[0] = kernels.propagation[0].replace("    if v", "    if true || v")
