@@ -7,6 +7,8 @@ const SAMPLES = 4u;
 const SLICES_EACH = 4u;
 // In a returned record's depth: f32 can do no more for this box or its parts.
 const FOR_HOST = 0x80000000u;
+// In the depth of a record on the stack: it is to be returned if it survives one more round.
+const LAST_ROUND = 0x40000000u;
 
 fn start_of(record: u32) -> u32 { return record * (3u + 2u * plan.variables); }
 fn mix_in(sum: u32, word: u32) -> u32 { return (sum ^ word) * 0x01000193u; }
@@ -181,9 +183,15 @@ fn split(@builtin(global_invocation_id) id: vec3<u32>) {
     if heads[lane].state != alive() { return; }
     let depth = heads[lane].depth;
     let choice = choose(lane, plan.splittable);
-    if choice.variable == NO_LANE || choice.converging {
+    if plan.splittable == 0u || (depth & LAST_ROUND) != 0u {
         let record = SAMPLES + plan.capacity - 1u - atomicAdd(&ledger[RETURNED], 1u);
         _ = store(record, lane, depth | select(FOR_HOST, 0u, plan.splittable == 0u), NO_LANE, EMPTY);
+        return;
+    }
+    // Most boxes that a step has made tiny hold no root, and the next step shows that.
+    if choice.variable == NO_LANE || choice.converging {
+        let record = SAMPLES + atomicAdd(&ledger[TOP], 1u);
+        atomicAdd(&ledger[KEPT], u32(store(record, lane, depth | LAST_ROUND, NO_LANE, EMPTY)));
         return;
     }
     // A box that has shrunk much is better contracted again than split.

@@ -65,16 +65,20 @@ impl<'p> Certifier<'p> {
     }
 }
 
+/// With room for the image under a slightly different operator. At zero no unit in the last place gives that room.
+fn padded(side: Interval) -> Interval {
+    let share = if side.contains(0.0) && side.width() < 1e-14 { 1.0 } else { 1.0 / 64.0 };
+    if side.width() > 0.0 { side.inflate(share * side.width()) } else { side }
+}
+
 /// From `tight`, the image of the `region`: a narrow box in it that the operator maps into itself.
 fn settle(operator: &Krawczyk<'_>, region: &[Interval], mut tight: Vec<Interval>) -> Option<Vec<Interval>> {
     for step in 0..12 {
         let image = operator.image(&tight)?;
+
+        let padded: Vec<Interval> = image.iter().copied().map(padded).collect();
         let shrinking =
-            image.iter().zip(&tight).any(|(new, old)| new.width() < 0.25 * old.width() && old.width() > 1e-200);
-        let padded: Vec<Interval> = image
-            .iter()
-            .map(|side| if side.width() > 0.0 { side.inflate(side.width() / 64.0) } else { *side })
-            .collect();
+            padded.iter().zip(&tight).any(|(new, old)| new.width() < 0.25 * old.width() && old.width() > 1e-200);
         if contains(&tight, &padded) && (!shrinking || step > 3) {
             return Some(tight);
         }

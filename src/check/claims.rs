@@ -29,12 +29,12 @@ impl Certifier<'_> {
     fn solution_near(&self, dependents: &[usize], start: &[Interval], sides: &[Interval]) -> Option<(Sides, Sides)> {
         let (operator, region, _) = Krawczyk::inflate(&self.equations, dependents, start, &|| false)?;
         // The box itself is tried first, since a tightened root is one that the operator maps into itself.
-        let mut enclosure =
-            if contains(&region, sides) && operator.image(sides).is_some_and(|image| contains(sides, &image)) {
-                sides.to_vec()
-            } else {
-                region.clone()
-            };
+        let keeps = |operator: &Krawczyk<'_>| operator.image(sides).is_some_and(|image| contains(sides, &image));
+        let own = || Krawczyk::new(&self.equations, dependents, sides, &|| false);
+        if contains(&region, sides) && (keeps(&operator) || own().as_ref().is_some_and(keeps)) {
+            return Some((region, sides.to_vec()));
+        }
+        let mut enclosure = region.clone();
         for step in 0..12 {
             let finer =
                 (step % 3 == 2).then(|| Krawczyk::new(&self.equations, dependents, &enclosure, &|| false)).flatten();

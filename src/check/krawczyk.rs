@@ -117,9 +117,9 @@ impl<'f> Krawczyk<'f> {
         sides: &[Interval],
         stopped: Stopped<'_>,
     ) -> Option<(Self, Vec<Interval>, Vec<Interval>)> {
-        let mut region = sides.to_vec();
-        for attempt in 0..6 {
-            for &j in dependents {
+        let (mut region, mut growing) = (sides.to_vec(), dependents.to_vec());
+        for attempt in 0..8 {
+            for &j in &growing {
                 // A side that is only as wide as rounding errors needs room for errors that fall otherwise.
                 let (width, size) = (region[j].width(), region[j].magnitude());
                 let growth = if width < 1e-10 * (1.0 + size) && attempt > 0 { 2.0 } else { 0.25 };
@@ -130,7 +130,9 @@ impl<'f> Krawczyk<'f> {
             if operator.proves(&image, &region) {
                 return Some((operator, region, image));
             }
-            region.iter_mut().zip(image).for_each(|(side, image)| *side = side.hull(image));
+            // If all sides grew, one whose image is in proportion to another's width would never catch up.
+            growing = dependents.iter().copied().filter(|&j| !image[j].is_interior_to(region[j])).collect();
+            growing.iter().for_each(|&j| region[j] = region[j].hull(image[j]));
         }
         None
     }

@@ -7,7 +7,7 @@ use bytemuck::{bytes_of, cast_slice};
 
 use super::context::{Buffers, Submission};
 use super::kernels::{PRELUDE, ROUNDS};
-use super::layout::{self, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
+use super::layout::{self, DEPTH, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
 use super::{Context, Kernels, Trouble, guarded};
 use crate::interval::Interval;
 
@@ -228,7 +228,7 @@ impl Engine {
                 if !(intact && (origin as usize) < sent && sides.iter().all(|[lo, hi]| lo <= hi)) {
                     return Err("a box came back damaged");
                 }
-                visit(fate, origin as usize, tag & !FOR_HOST, sides);
+                visit(fate, origin as usize, tag & DEPTH, sides);
             }
             Ok(Account { boxes: ledger.popped.into(), bisections: ledger.split.into() })
         };

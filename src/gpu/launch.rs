@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::{Adapter, Engine, Kernels, THREAD, adapters};
+use super::{Adapter, Engine, Kernels, Offload, THREAD, adapters};
 use crate::{Device, Error, Options};
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(60);
@@ -44,10 +44,9 @@ fn choose(device: Device) -> Result<Vec<Adapter>, Error> {
 }
 
 impl Launch {
-    /// `kernels` is `None` for a model that is too large for a GPU.
-    pub fn start(options: &Options, kernels: Option<Kernels>) -> Self {
+    pub fn start(options: &Options, offload: &Offload<'_>) -> Self {
         let (options, (sender, receiver)) = (options.clone(), mpsc::channel());
-        let start = Instant::now();
+        let (start, kernels) = (Instant::now(), Kernels::new(offload));
         let deadline = start + COMPILE_LIMIT;
         #[cfg(test)]
         let deadline = super::tests::disturb_deadline(options.fault, deadline);

@@ -13,6 +13,8 @@ pub const LARGEST_BOUND: f64 = 1e12;
 pub const SAMPLES: usize = 4;
 pub const SLICES_EACH: usize = 4;
 pub const FOR_HOST: u32 = 1 << 31;
+/// The bits of a record's tag that count its splits.
+pub const DEPTH: u32 = (1 << 30) - 1;
 pub const HEAD_BYTES: usize = 20;
 pub const WORKGROUP: usize = 64;
 

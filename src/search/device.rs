@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use super::Goal;
 use super::audit::Auditor;
 use super::pool::{Pool, Stock};
 use super::queue::{Note, Queue, Stage};
-use super::{Goal, TICK};
 use crate::contract::Counters;
 use crate::gpu::{Engine, Fate, Flight, LARGEST_BOUND, Trouble, guarded, widen};
 use crate::interval::{Arithmetic, Interval};
@@ -94,7 +94,7 @@ impl DeviceWorker {
                 ));
             }
             let Some((flight, sent)) = flights.pop_front() else { return Ok(()) };
-            while !self.engine.wait(&flight, TICK)? {
+            while !self.engine.wait(&flight, 2 * SUBMISSION)? {
                 if pool.is_aborted() && sent.elapsed() > 5 * SUBMISSION {
                     return Ok(());
                 }

@@ -25,8 +25,10 @@ use crate::gpu::{self, Engine, Offload};
 use crate::interval::Interval;
 use crate::prove::Claim;
 
-/// How often the caller of `Search::run` is consulted.
+/// How often the caller of `Search::run` is consulted at first.
 pub const TICK: Duration = Duration::from_millis(10);
+/// Each tick wakes a thread, so a search that lasts slows down to this, unless it has peers to answer.
+pub const SLOW_TICK: Duration = Duration::from_millis(80);
 
 /// What a search is for. It is shared by all threads.
 pub trait Goal: Sync {
@@ -136,16 +138,21 @@ impl<'g> Search<'g> {
     /// A software adapter runs on the cores that the workers would use, so they leave it the open boxes.
     ///
     /// At the top of the tree the CPU's dearer tools pay most, and a GPU would be nearly empty. So with
-    /// more than three variables the CPU goes first, for about as long as it takes to split each once.
+    /// more than three variables the CPU goes first, for a few boxes for each.
     pub fn attach(&mut self, engine: Engine) {
-        self.pool.head_start.store((1u64 << engine.kernels.splittable.min(8)).saturating_sub(8), Relaxed);
+        self.pool.head_start.store(4 * engine.kernels.splittable.saturating_sub(3) as u64, Relaxed);
         self.pool.exclusive.store(engine.context.identity.software, Relaxed);
         self.devices.push(DeviceWorker::new(engine));
     }
 
     /// Searches until no box is left, or `tick` breaks off. It can then be run again. While the
     /// workers are pausing, `tick` is still called, but with no pulse.
-    pub fn run(&mut self, threads: &rayon::ThreadPool, mut tick: impl FnMut(Option<Pulse>) -> ControlFlow<Halt>) {
+    pub fn run(
+        &mut self,
+        threads: &rayon::ThreadPool,
+        slowest: Duration,
+        mut tick: impl FnMut(Option<Pulse>) -> ControlFlow<Halt>,
+    ) {
         let (goal, pool, first) = (self.goal, &self.pool, self.first);
         let pulses: Vec<Mutex<Pulse>> = self.workers.iter().map(|worker| Mutex::new(worker.sink.pulse())).collect();
         let devices: Vec<_> = self.devices.iter_mut().filter(|device| device.trouble.is_none()).collect();
@@ -170,7 +177,9 @@ impl<'g> Search<'g> {
                     });
                 }
                 drop(working);
-                while returned.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+                let mut pause = TICK;
+                while returned.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    pause = pause.mul_f64(1.3).min(slowest);
                     let pulses = pulses.iter().map(|pulse| *pulse.lock().unwrap_or_else(PoisonError::into_inner));
                     match tick((!pool.is_halted()).then(|| pulses.fold(Pulse::of(pool), Pulse::plus))) {
                         ControlFlow::Break(Halt::AfterRound) => pool.halt(),

@@ -33,7 +33,7 @@ fn verdict(cost: Interval, gaps: Gaps, problem: &Problem) -> Verdict {
 }
 
 impl Run<'_, '_> {
-    pub fn finish(&mut self, search: Search<'_>) -> Result<Outcome, Error> {
+    pub fn finish(&mut self, mut search: Search<'_>) -> Result<Outcome, Error> {
         let raw = self.raw(&search);
         let blank = Outcome {
             head: raw.head.clone(),
@@ -43,6 +43,8 @@ impl Run<'_, '_> {
             warnings: Vec::new(),
         };
         let warnings = self.gpus.warnings(&search);
+        // The queues make room for the result. Releasing the kernels is slow, and can wait until it is made.
+        let _devices = std::mem::take(&mut search.devices);
         drop(search);
         let outcome = self.gathered(raw)?.map_or(blank, |raw| self.concluded(raw, None));
         Ok(Outcome { warnings, ..outcome })

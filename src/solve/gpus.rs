@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::gpu::{Arrival, Engine, Kernels, Launch};
+use crate::gpu::{Arrival, Engine, Launch};
 use crate::interval::simd::Level;
 use crate::report::UsedDevice;
 use crate::search::{Goal, Pulse, Search};
@@ -21,7 +21,7 @@ pub struct Gpus {
 
 impl Gpus {
     pub fn start(&mut self, goal: &dyn Goal, options: &Options) {
-        self.launch.get_or_insert_with(|| Launch::start(options, Kernels::new(&goal.offload())));
+        self.launch.get_or_insert_with(|| Launch::start(options, &goal.offload()));
     }
 
     pub fn start_if_worthwhile(&mut self, goal: &dyn Goal, options: &Options, elapsed: Duration, pulse: &Pulse) {

@@ -14,7 +14,7 @@ use crate::contract::Stopped;
 use crate::goal::{self, Task};
 use crate::prove::Claim;
 use crate::report::Stop;
-use crate::search::{Halt, Pulse, Search, TICK};
+use crate::search::{Halt, Pulse, SLOW_TICK, Search, TICK};
 use crate::{Device, Error, Model, Options, Outcome};
 
 /// Making a result of boxes takes up to this many times their own size.
@@ -126,7 +126,7 @@ impl<'r> Run<'r, '_> {
             self.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
             let mut paused = None;
             if self.stop.is_none() && search.pulse().waiting > 0 {
-                search.run(self.threads, |pulse| {
+                search.run(self.threads, if self.ranks.is_some() { TICK } else { SLOW_TICK }, |pulse| {
                     match pulse {
                         Some(pulse) => {
                             paused = Some(self.tick(pulse, Plan::default()))

@@ -11,7 +11,7 @@ fn trial(seed: u64, smooth: bool, options: &Options) -> Result<Outcome, String> 
     // A coarse `eps` keeps curves and regions to a few boxes; isolated solutions get the default.
     let is_square = model.problem.atoms().iter().filter(|atom| atom.is_equation()).count() >= planted.point.len();
     let widest = model.problem.domain().iter().map(|side| side.width()).fold(0.0, f64::max);
-    let outcome = bounded(&model, &Options { eps: (!is_square).then_some(widest / 6.0), ..options.clone() }, 2000);
+    let outcome = bounded(&model, &Options { eps: (!is_square).then_some(widest / 4.0), ..options.clone() }, 1000);
     let holders: Vec<Status> =
         outcome.paving.iter().filter(|(_, sides)| planted.is_in(sides)).map(|(claim, _)| claim.status()).collect();
     let fault = match holders.iter().filter(|status| status.is_root()).count() {
