@@ -77,7 +77,8 @@ fn compact(@builtin(global_invocation_id) id: vec3<u32>) {
 
 struct Choice {
     variable: u32,
-    // Every side has shrunk tenfold, or is too narrow for f32.
+    // Every side has shrunk well, or is too narrow for f32. Near a root that is so before rounding errors
+    // stall the steps; splitting after that would only make a cluster.
     converging: bool,
     // The share of the volume that the Newton step left.
     left: f32,
@@ -98,7 +99,7 @@ fn choose(lane: u32, count: u32) -> Choice {
         let share = max(side.y - side.x, least) / max(side.w, least);
         choice.left *= min(share, 1.0);
         if side.y - side.x > least {
-            choice.converging &= share < 0.1;
+            choice.converging &= share < 0.6;
             if side.z * share > most {
                 most = side.z * share;
                 choice.variable = j;
@@ -188,7 +189,7 @@ fn split(@builtin(global_invocation_id) id: vec3<u32>) {
         _ = store(record, lane, depth | select(FOR_HOST, 0u, plan.splittable == 0u), NO_LANE, EMPTY);
         return;
     }
-    // Most boxes that a step has made tiny hold no root, and the next step shows that.
+    // Many such boxes hold no root, and the next step shows that.
     if choice.variable == NO_LANE || choice.converging {
         let record = SAMPLES + atomicAdd(&ledger[TOP], 1u);
         atomicAdd(&ledger[KEPT], u32(store(record, lane, depth | LAST_ROUND, NO_LANE, EMPTY)));
