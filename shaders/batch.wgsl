@@ -50,6 +50,10 @@ struct Head {
 // For each slot and lane: the bounds, the blame, and the width when that was shared out.
 @group(0) @binding(4) var<storage, read_write> cells: array<vec4<f32>>;
 
+// The workgroups of later kernels, for indirect dispatch: so a round costs only as much as it has boxes.
+// There are two such buffers, and each kernel is bound to the one that did not give its own size.
+@group(0) @binding(5) var<storage, read_write> workgroups: array<atomic<u32>, 6>;
+
 const NO_LANE = 0xffffffffu;
 
 fn alive() -> u32 { return (plan.stamp << 12u) + 2u * atomicLoad(&ledger[ROUND]); }

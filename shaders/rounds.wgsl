@@ -31,6 +31,16 @@ fn store(record: u32, lane: u32, depth: u32, variable: u32, side: Span) -> bool 
     return j == plan.variables;
 }
 
+// Workgroups for a kernel over boxes, and for one over their slices.
+fn set_workgroups(groups: u32) {
+    atomicStore(&workgroups[0], groups);
+    atomicStore(&workgroups[1], 1u);
+    atomicStore(&workgroups[2], 1u);
+    atomicStore(&workgroups[3], groups * SLICES_EACH);
+    atomicStore(&workgroups[4], 1u);
+    atomicStore(&workgroups[5], 1u);
+}
+
 // A round adds at most one record for each that it takes, so it takes no more than there is room for.
 @compute @workgroup_size(1)
 fn advance() {
@@ -43,6 +53,7 @@ fn advance() {
     atomicAdd(&ledger[POPPED], count);
     atomicAdd(&ledger[ROUND], 1u);
     atomicStore(&ledger[STAMP], plan.stamp);
+    set_workgroups(max((count + 63u) / 64u, 1u));
 }
 
 // Each of the first lanes keeps a copy of its box, until one of them is discarded.
@@ -53,6 +64,7 @@ fn is_sampling(lane: u32) -> bool {
 @compute @workgroup_size(64)
 fn take(@builtin(global_invocation_id) id: vec3<u32>) {
     let lane = id.x;
+    if lane == 0u { set_workgroups(1u); }
     if lane >= atomicLoad(&ledger[TAKEN]) { return; }
     let start = start_of(SAMPLES + atomicLoad(&ledger[TOP]) + lane);
     var slot = 0u;
@@ -71,7 +83,12 @@ fn take(@builtin(global_invocation_id) id: vec3<u32>) {
 fn compact(@builtin(global_invocation_id) id: vec3<u32>) {
     if id.x == 0u { atomicStore(&ledger[LIST], LIVE); }
     if id.x < atomicLoad(&ledger[TAKEN]) && heads[id.x].state == alive() {
-        heads[atomicAdd(&ledger[LIVE], 1u)].live = id.x;
+        let place = atomicAdd(&ledger[LIVE], 1u);
+        heads[place].live = id.x;
+        if place % 64u == 0u {
+            atomicMax(&workgroups[0], place / 64u + 1u);
+            atomicMax(&workgroups[3], (place / 64u + 1u) * SLICES_EACH);
+        }
     }
 }
 

@@ -46,12 +46,15 @@ pub fn adapters() -> Vec<Adapter> {
 
 fn find() -> Vec<Adapter> {
     let found = guarded(|| {
-        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        // It would add a kernel to each dispatch. The sizes are bounded by the lanes, and no kernel reads them.
+        descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
         let backends = descriptor.backends;
         Ok(pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends)))
     });
     let mut found = found.unwrap_or_default();
-    found.retain(|handle| handle.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
+    let needed = wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;
+    found.retain(|handle| handle.get_downlevel_capabilities().flags.contains(needed));
     found.sort_by_key(|handle| {
         let (info, kind) = (handle.get_info(), |kind| handle.get_info().device_type == kind);
         (kind(wgpu::DeviceType::Cpu), info.backend == wgpu::Backend::Gl, !kind(wgpu::DeviceType::DiscreteGpu))

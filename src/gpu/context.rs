@@ -13,6 +13,18 @@ use super::{Adapter, Identity, Trouble, brief, guarded, self_test};
 /// A submission that takes longer than this is given up.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+/// How many workgroups a kernel gets.
+#[derive(Clone, Copy)]
+pub enum Size {
+    Fixed(usize),
+    /// Enough for the boxes that the round took, for those still alive, or for their slices: the device counts them.
+    Taken,
+    Live,
+    Slices,
+}
+
+pub type Dispatch<'p> = (&'p wgpu::ComputePipeline, Size);
+
 pub struct Context {
     pub identity: Identity,
     pub(super) device: wgpu::Device,
@@ -24,14 +36,17 @@ pub struct Context {
     pub(super) rounds: OnceLock<Result<[wgpu::ComputePipeline; 6], Trouble>>,
 }
 
-/// The five bindings of `shaders/batch.wgsl`, and a buffer that the host can read.
+/// The bindings of `shaders/batch.wgsl`, and a buffer that the host can read.
 pub struct Buffers {
     pub plan: wgpu::Buffer,
     pub ledger: wgpu::Buffer,
     pub records: wgpu::Buffer,
     pub cells: wgpu::Buffer,
     pub readable: wgpu::Buffer,
-    pub group: wgpu::BindGroup,
+    /// For `Size::Taken`, and for the other two.
+    sizes: [wgpu::Buffer; 2],
+    /// Each with one of `sizes`.
+    groups: [wgpu::BindGroup; 2],
 }
 
 /// Work that the device has been given.
@@ -70,7 +85,7 @@ impl Context {
             let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
             wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
         };
-        let entries = &[0, 1, 2, 3, 4].map(entry);
+        let entries = &[0, 1, 2, 3, 4, 5].map(entry);
         let bindings = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries });
         let layout =
             wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&bindings)], immediate_size: 0 };
@@ -125,31 +140,52 @@ impl Context {
         let [ledger, records, heads, cells] =
             [size_of::<Ledger>(), records, heads, cells].map(|size| buffer(size, Usage::STORAGE | Usage::COPY_SRC));
         let (plan, readable) = (buffer(size_of::<Plan>(), Usage::UNIFORM), buffer(readable, Usage::MAP_READ));
-        let bound = [&plan, &ledger, &records, &heads, &cells].into_iter().zip(0..);
-        let entries: Vec<_> = bound
-            .map(|(buffer, binding)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
-            .collect();
-        let group = wgpu::BindGroupDescriptor { label: None, layout: &self.bindings, entries: &entries };
-        let group = self.device.create_bind_group(&group);
-        self.check().map(|()| Buffers { plan, ledger, records, cells, readable, group })
+        let sizes = [(); 2].map(|()| buffer(32, Usage::STORAGE | Usage::INDIRECT));
+        let groups = sizes.each_ref().map(|sizes| {
+            let bound = [&plan, &ledger, &records, &heads, &cells, sizes].into_iter().zip(0..);
+            let entries: Vec<_> = bound
+                .map(|(buffer, binding)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+                .collect();
+            self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &self.bindings,
+                entries: &entries,
+            })
+        });
+        self.check().map(|()| Buffers { plan, ledger, records, cells, readable, sizes, groups })
     }
 
-    /// Runs each pipeline on so many workgroups, then copies the start of each of `results`, so many
-    /// bytes of it, to where the host can read them.
+    fn encode<'p>(&self, buffers: &Buffers, dispatches: impl Iterator<Item = Dispatch<'p>>) -> wgpu::CommandEncoder {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        for (pipeline, size) in dispatches {
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &buffers.groups[usize::from(matches!(size, Size::Taken))], &[]);
+            match size {
+                Size::Fixed(workgroups) => pass.dispatch_workgroups(workgroups as u32, 1, 1),
+                Size::Taken => pass.dispatch_workgroups_indirect(&buffers.sizes[0], 0),
+                Size::Live => pass.dispatch_workgroups_indirect(&buffers.sizes[1], 0),
+                Size::Slices => pass.dispatch_workgroups_indirect(&buffers.sizes[1], 12),
+            }
+        }
+        drop(pass);
+        encoder
+    }
+
+    /// Runs the pipelines, and leaves their results on the device.
+    pub(super) fn dispatch<'p>(&self, buffers: &Buffers, dispatches: impl Iterator<Item = Dispatch<'p>>) {
+        self.queue.submit([self.encode(buffers, dispatches).finish()]);
+    }
+
+    /// Runs the pipelines, then copies the start of each of `results`, so many bytes of it, to where
+    /// the host can read them.
     pub(super) fn submit<'p>(
         &self,
         buffers: &Buffers,
-        dispatches: impl Iterator<Item = (&'p wgpu::ComputePipeline, usize)>,
+        dispatches: impl Iterator<Item = Dispatch<'p>>,
         results: &[(&wgpu::Buffer, usize)],
     ) -> Result<Submission, Trouble> {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_bind_group(0, &buffers.group, &[]);
-        for (pipeline, workgroups) in dispatches {
-            pass.set_pipeline(pipeline);
-            pass.dispatch_workgroups(workgroups as u32, 1, 1);
-        }
-        drop(pass);
+        let mut encoder = self.encode(buffers, dispatches);
         let mut bytes = 0;
         for &(buffer, size) in results {
             encoder.copy_buffer_to_buffer(buffer, 0, &buffers.readable, bytes, size as u64);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use bytemuck::{bytes_of, cast_slice};
 
-use super::context::{Buffers, Submission};
+use super::context::{Buffers, Size, Submission};
 use super::kernels::{PRELUDE, ROUNDS};
 use super::layout::{self, DEPTH, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
 use super::{Context, Kernels, Trouble, guarded};
@@ -15,14 +15,16 @@ use crate::interval::Interval;
 const BUFFER_BYTES: usize = 48 << 20;
 /// The stack holds this many batches.
 const STACK_DEPTH: usize = 12;
+/// The most rounds in one submission, which is what a driver's watchdog times.
+pub const ROUNDS_EACH: usize = 12;
 
 pub struct Engine {
     pub context: Arc<Context>,
     pub kernels: Kernels,
     /// The time that opening, testing and compiling took.
     pub ready_after: Duration,
-    /// The kernels of one round, each with its invocations for a lane; none means a single one.
-    round: Vec<(wgpu::ComputePipeline, usize)>,
+    /// The kernels of one round.
+    round: Vec<(wgpu::ComputePipeline, Size)>,
     /// Buffers that are not in flight, each with the lanes that it has room for.
     spare: Vec<(Buffers, usize)>,
     stamp: u32,
@@ -70,14 +72,14 @@ impl Engine {
             let [propagation, newton] = [&kernels.propagation, &kernels.newton]
                 .map(|texts| texts.iter().map(compile).collect::<Result<Vec<_>, _>>());
             let (propagation, newton) = (propagation?, newton?);
-            let pass = |width: usize| propagation.iter().map(move |kernel| (kernel.clone(), width));
-            let mut round = vec![(advance, 0), (take, 1)];
-            round.extend(pass(1).chain([(compact, 1)]));
-            round.extend(newton.into_iter().map(|stage| (stage, 1)));
+            let pass = |size: Size| propagation.iter().map(move |kernel| (kernel.clone(), size));
+            let mut round = vec![(advance, Size::Fixed(1)), (take, Size::Taken)];
+            round.extend(pass(Size::Taken).chain([(compact, Size::Taken)]));
+            round.extend(newton.into_iter().map(|stage| (stage, Size::Live)));
             if kernels.shave {
-                round.extend([(slice, 1)].into_iter().chain(pass(SLICES_EACH)).chain([(gather, 1)]));
+                round.extend([(slice, Size::Live)].into_iter().chain(pass(Size::Slices)).chain([(gather, Size::Live)]));
             }
-            round.push((split, 1));
+            round.push((split, Size::Taken));
             let mut engine = Self {
                 context,
                 kernels,
@@ -148,9 +150,7 @@ impl Engine {
         let lanes = boxes.len() / self.kernels.variables;
         let (buffers, passes) = (self.buffers(lanes)?, 2..2 + self.kernels.propagation.len());
         let run = |kernels: std::ops::Range<usize>, bytes: usize| {
-            let dispatches = self.round[kernels]
-                .iter()
-                .map(|(pipeline, width)| (pipeline, (lanes * width).div_ceil(WORKGROUP).max(1)));
+            let dispatches = self.round[kernels].iter().map(|(pipeline, size)| (pipeline, *size));
             let start = Instant::now();
             let submission = self.context.submit(&buffers, dispatches, &[(&buffers.records, bytes)])?;
             self.context
@@ -179,12 +179,13 @@ impl Engine {
         let (own, records) = (&buffers.0, self.record_bytes(lanes));
         let plan = self.upload(own, &mut words, boxes, lanes);
         self.words = words;
-        let dispatches = (0..rounds).flat_map(|round| {
-            let lanes = (sent << round.min(20)).min(lanes);
-            self.round.iter().map(move |(pipeline, width)| (pipeline, (lanes * width).div_ceil(WORKGROUP).max(1)))
-        });
+        let dispatches = (0..rounds).flat_map(|_| self.round.iter().map(|(pipeline, size)| (pipeline, *size)));
         #[cfg(test)]
         let dispatches = super::tests::disturb_dispatches(self.fault, &context, dispatches.collect()).into_iter();
+        let mut dispatches = dispatches;
+        for _ in 1..rounds.div_ceil(ROUNDS_EACH) {
+            context.dispatch(own, dispatches.by_ref().take(ROUNDS_EACH * self.round.len()));
+        }
         let submission =
             context.submit(own, dispatches, &[(&own.ledger, size_of::<Ledger>()), (&own.records, records)])?;
         Ok(Flight { buffers, submission, plan, sent, rounds })

@@ -16,7 +16,7 @@ pub mod tests;
 
 pub use adapter::{Adapter, Identity, adapters};
 pub use context::Context;
-pub use engine::{Engine, Fate, Flight};
+pub use engine::{Engine, Fate, Flight, ROUNDS_EACH};
 pub use kernels::{Kernels, Offload};
 pub use launch::{Arrival, Launch};
 pub use layout::{LARGEST_BOUND, widen};

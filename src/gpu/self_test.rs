@@ -3,6 +3,7 @@
 use bytemuck::{bytes_of, cast_slice};
 
 use super::arithmetic::Span;
+use super::context::Size;
 use super::kernels::entry_point;
 use super::layout::{Plan, WORKGROUP, narrow_outward, widen};
 use super::recording::{self, Kind, record};
@@ -47,8 +48,11 @@ pub fn probe<const N: usize>(
         bytes_of(&Plan { pitch: pitch as u32, ..bytemuck::Zeroable::zeroed() }),
     );
     context.queue.write_buffer(&buffers.cells, 0, cast_slice(&cells));
-    let submission =
-        context.submit(&buffers, [(&pipeline, pitch / WORKGROUP)].into_iter(), &[(&buffers.cells, bytes)])?;
+    let submission = context.submit(
+        &buffers,
+        [(&pipeline, Size::Fixed(pitch / WORKGROUP))].into_iter(),
+        &[(&buffers.cells, bytes)],
+    )?;
     context.read(&buffers, submission, |words| {
         let cells: &[[[f32; 2]; 2]] = cast_slice(words);
         (0..arguments.len()).map(|lane| (0..outputs).map(|k| widen(cells[k * pitch + lane][0])).collect()).collect()

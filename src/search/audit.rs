@@ -10,13 +10,14 @@ const ROUNDS: usize = 200;
 
 pub struct Auditor<'g> {
     goal: &'g dyn Goal,
-    judge: Box<dyn Judge + 'g>,
+    /// Made for the first sample.
+    judge: Option<Box<dyn Judge + 'g>>,
     samples: Queue,
 }
 
 impl<'g> Auditor<'g> {
     pub fn new(goal: &'g dyn Goal) -> Self {
-        Self { goal, judge: goal.judge(), samples: Queue::new(goal.dimension(), Order::DepthFirst) }
+        Self { goal, judge: None, samples: Queue::new(goal.dimension(), Order::DepthFirst) }
     }
 
     pub fn add(&mut self, sides: &[Interval], note: Note) {
@@ -33,7 +34,9 @@ impl<'g> Auditor<'g> {
             if sink.is_idle() || pool.is_aborted() {
                 break;
             }
-            sink.round(&mut *self.judge, &mut batch, true, &|| pool.is_aborted());
+            sink.round(&mut **self.judge.get_or_insert_with(|| self.goal.judge()), &mut batch, true, &|| {
+                pool.is_aborted()
+            });
         }
         sink.found.iter().any(|(claim, found)| {
             let inside =

@@ -9,14 +9,16 @@ use super::audit::Auditor;
 use super::pool::{Pool, Stock};
 use super::queue::{Note, Queue, Stage};
 use crate::contract::Counters;
-use crate::gpu::{Engine, Fate, Flight, LARGEST_BOUND, Trouble, guarded, widen};
+use crate::gpu::{Engine, Fate, Flight, LARGEST_BOUND, ROUNDS_EACH, Trouble, guarded, widen};
 use crate::interval::{Arithmetic, Interval};
 
 /// Submissions are sized to take about this long: far below any driver's watchdog.
 const SUBMISSION: Duration = Duration::from_millis(100);
 const PATIENCE: Duration = Duration::from_secs(30);
-const ROUNDS: usize = 24;
-const FEWEST_LANES: usize = 256;
+/// A batch stays on the device for so many submissions in a row, if the device can split its boxes.
+const SUBMISSIONS: usize = 4;
+const FIRST_LANES: usize = 1024;
+const FEWEST_LANES: usize = 64;
 /// The device works on one while the host reads and fills the other.
 const IN_FLIGHT: usize = 2;
 
@@ -41,7 +43,7 @@ pub struct DeviceWorker {
 
 impl DeviceWorker {
     pub fn new(engine: Engine) -> Self {
-        let (lanes, cargoes, counters) = (FEWEST_LANES.min(engine.most_lanes()), VecDeque::new(), Counters::default());
+        let (lanes, cargoes, counters) = (FIRST_LANES.min(engine.most_lanes()), VecDeque::new(), Counters::default());
         Self { engine, counters, trouble: None, caught: false, host_time: Duration::ZERO, lanes, cargoes }
     }
 
@@ -71,7 +73,10 @@ impl DeviceWorker {
     fn work(&mut self, goal: &dyn Goal, pool: &Pool) -> Result<(), Trouble> {
         let (mut flights, mut auditor) = (VecDeque::<(Flight, Instant)>::new(), Auditor::new(goal));
         let (mut survivors, mut last_end) = (Stock::new(&Queue::new(goal.dimension(), goal.order())), Instant::now());
-        let rounds = if self.engine.kernels.splittable > 0 { ROUNDS } else { 1 };
+        let (rounds, wanted) = match self.engine.kernels.splittable {
+            0 => (1, SUBMISSION),
+            _ => (SUBMISSIONS * ROUNDS_EACH, SUBMISSIONS as u32 * SUBMISSION),
+        };
         loop {
             while flights.len() < IN_FLIGHT && !pool.is_halted() {
                 let mut cargo = Cargo::default();
@@ -80,7 +85,8 @@ impl DeviceWorker {
                 if flights.is_empty() && !pool.refill(!pool.exclusive.load(Relaxed), &mut load) {
                     return Ok(());
                 } else if !flights.is_empty() {
-                    pool.update(load);
+                    // Many rounds cost the host as much for a few boxes as for a full batch.
+                    pool.update(|stock| (rounds == 1 || stock.open.len() >= self.lanes) && load(stock));
                 }
                 pool.update(|_| ());
                 if cargo.notes.is_empty() {
@@ -112,12 +118,12 @@ impl DeviceWorker {
             self.cargoes.pop_front();
             pool.device_boxes.fetch_add(boxes, Relaxed);
             let taken = std::mem::replace(&mut last_end, Instant::now()).max(sent).elapsed();
-            let fitting = boxes as f64 * SUBMISSION.as_secs_f64() / taken.as_secs_f64().max(1e-6) / rounds as f64;
+            let fitting = boxes as f64 * wanted.as_secs_f64() / taken.as_secs_f64().max(1e-6) / rounds as f64;
             // A batch that was far from full says little about a full one, unless it was too slow.
-            if 4 * boxes as usize > self.lanes * rounds || taken > SUBMISSION {
+            if 4 * boxes as usize > self.lanes * rounds || taken > wanted {
                 self.lanes = (fitting as usize)
                     .clamp(self.lanes / 2, 4 * self.lanes)
-                    .max(FEWEST_LANES / 4)
+                    .max(FEWEST_LANES)
                     .min(self.engine.most_lanes());
             }
         }

@@ -87,7 +87,13 @@ fn term(random: &mut Random, leaves: &[Term], depth: usize, ops: usize) -> Term 
         // Well inside the operation's domain and away from its jumps, so that `g(p)` is certain.
         let near = [a.value, b.value, c.value].map(|value| value.inflate(1e-9 * value.magnitude() + 1e-12));
         let value = range(op, [a.value, b.value, c.value]);
-        if crate::interval::rules::regularity(op, near).continuous && value.magnitude() < 1e6 && value.width() < 1e-9 {
+        // The language refuses a constant exponent that rounding cannot tell from an integer.
+        let clear = op != Op::Pow || b.open == b.closed || near[1].lo.ceil() > near[1].hi;
+        if clear
+            && crate::interval::rules::regularity(op, near).continuous
+            && value.magnitude() < 1e6
+            && value.width() < 1e-9
+        {
             return combine(pattern, &[&a, &b, &c][..op.arity()], value.bounds());
         }
     }

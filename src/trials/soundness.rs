@@ -7,7 +7,8 @@ use crate::{Device, Model, Options, Outcome, Status};
 
 fn trial(seed: u64, smooth: bool, options: &Options) -> Result<Outcome, String> {
     let planted = planted::system(seed, smooth);
-    let model = Model::parse(&planted.text).unwrap_or_else(|error| panic!("{error}\n{}", planted.text));
+    let model =
+        Model::parse(&planted.text).map_err(|error| format!("seed {seed}, refused: {error}\n{}", planted.text))?;
     // A coarse `eps` keeps curves and regions to a few boxes; isolated solutions get the default.
     let is_square = model.problem.atoms().iter().filter(|atom| atom.is_equation()).count() >= planted.point.len();
     let widest = model.problem.domain().iter().map(|side| side.width()).fold(0.0, f64::max);
@@ -35,11 +36,14 @@ fn run(seeds: std::ops::Range<u64>, device: Device) -> u64 {
                 (proved, on_gpu) =
                     (proved + u64::from(outcome.paving.proved() > 0), on_gpu + outcome.head.stats.gpu_boxes)
             }
-            Err(fault) => faults.push(fault),
+            Err(fault) => {
+                println!("{fault}");
+                faults.push(seed);
+            }
         }
     }
     println!("{device:?}, seeds {seeds:?}: {proved} with proofs, {} faults, {on_gpu} boxes on a GPU", faults.len());
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(faults.is_empty(), "seeds {faults:?}");
     assert!(proved > (seeds.end - seeds.start) / 4, "too few systems had a proof to check");
     on_gpu
 }

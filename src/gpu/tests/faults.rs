@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::adapters_for_test;
+use crate::gpu::context::{Dispatch, Size};
 use crate::gpu::kernels::PRELUDE;
 use crate::gpu::layout::{Ledger, Plan, SAMPLES, record_length};
 use crate::gpu::{Adapter, Context, Engine, Kernels, Trouble, self_test};
@@ -51,8 +52,6 @@ pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Ke
     Ok(engine)
 }
 
-type Dispatch<'p> = (&'p wgpu::ComputePipeline, usize);
-
 pub fn disturb_dispatches<'p>(
     fault: Option<Fault>,
     context: &Context,
@@ -64,7 +63,7 @@ pub fn disturb_dispatches<'p>(
         (Some(Fault::Panic), _) => panic!("injected"),
         (Some(Fault::Stale), _) => dispatches.clear(),
         (Some(Fault::CutShort), Some(last)) => {
-            dispatches.iter_mut().filter(|own| own.0 == last).for_each(|own| own.1 = 1)
+            dispatches.iter_mut().filter(|own| own.0 == last).for_each(|own| own.1 = Size::Fixed(1))
         }
         _ => {}
     }
