@@ -4,12 +4,19 @@ use super::Certifier;
 use super::existence::{Theorem, throughout};
 use super::krawczyk::{Krawczyk, contains};
 use crate::interval::{Arithmetic, Interval, Tight};
+use crate::prove::Status;
 
 /// Pieces of one box, and operations for an existence test: well above what the search spends.
 const PIECES: usize = 20_000;
 const EXISTENCE_EFFORT: usize = 20_000_000;
+const NEWTON_STEPS: usize = 16;
 
 type Sides = Vec<Interval>;
+
+/// Scales for `throughout` that let it split only the `wanted` sides: one that counts as infinitely wide never is.
+fn splitting(sides: &[Interval], wanted: impl Fn(usize) -> bool) -> Sides {
+    sides.iter().enumerate().map(|(j, &side)| if wanted(j) { side } else { Interval::ENTIRE }).collect()
+}
 
 impl Certifier<'_> {
     pub(super) fn is_inner(&self, sides: &[Interval]) -> bool {
@@ -51,12 +58,17 @@ impl Certifier<'_> {
     /// Plain Newton steps from the middle of the box. Returns it with thin dependent sides.
     fn approximate(&self, dependents: &[usize], sides: &[Interval]) -> Option<Sides> {
         let (mut point, mut start): (Sides, _) = (sides.iter().map(|side| side.middle()).collect(), sides.to_vec());
-        for _ in 0..4 {
-            point = Krawczyk::new(&self.equations, dependents, &point, &|| false)?
-                .image(&point)?
-                .iter()
-                .map(|side| side.middle())
-                .collect();
+        for _ in 0..NEWTON_STEPS {
+            let image = Krawczyk::new(&self.equations, dependents, &point, &|| false)?.image(&point)?;
+            let next: Sides =
+                image.iter().zip(sides).map(|(new, side)| Interval::point(new.mid().clamp(side.lo, side.hi))).collect();
+            let moved =
+                |j: usize| (next[j].lo - point[j].lo).abs() > 1e-9 * sides[j].width() + 1e-15 * point[j].magnitude();
+            let moving = dependents.iter().any(|&j| moved(j));
+            point = next;
+            if !moving {
+                break;
+            }
         }
         dependents.iter().for_each(|&j| start[j] = point[j]);
         Some(start)
@@ -64,14 +76,26 @@ impl Certifier<'_> {
 
     /// Whether every solution of the equations in the piece lies in `region`.
     fn leads_into(&self, dependents: &[usize], piece: &[Interval], region: &[Interval]) -> bool {
-        let excluded =
-            || self.equations.ranges(piece).is_some_and(|ranges| ranges.iter().any(|range| range.bounds().nonzero()));
-        let image = || Krawczyk::new(&self.equations, dependents, piece, &|| false)?.image(piece);
-        let led = |image: Sides| {
-            let left: Sides = image.iter().zip(piece).map(|(a, b)| a.meet(*b)).collect();
-            left.iter().any(|side| side.is_empty()) || contains(region, &left)
-        };
-        contains(region, piece) || excluded() || image().is_some_and(led)
+        let mut piece = piece.to_vec();
+        for _ in 0..NEWTON_STEPS {
+            let excluded = || {
+                self.equations.ranges(&piece).is_some_and(|ranges| ranges.iter().any(|range| range.bounds().nonzero()))
+            };
+            if contains(region, &piece) || excluded() {
+                return true;
+            }
+            let image = Krawczyk::new(&self.equations, dependents, &piece, &|| false)
+                .and_then(|operator| operator.image(&piece));
+            let Some(image) = image else { return false };
+            let left: Sides = image.iter().zip(&piece).map(|(a, b)| a.meet(*b)).collect();
+            if left.iter().any(|side| side.is_empty()) || contains(region, &left) {
+                return true;
+            } else if left.iter().zip(&piece).all(|(new, old)| new.width() >= 0.7 * old.width()) {
+                break;
+            }
+            piece = left;
+        }
+        false
     }
 
     /// Whether the equations have exactly one solution in the box for each value of the other sides
@@ -86,14 +110,17 @@ impl Certifier<'_> {
             let direct = self.solution_near(dependents, piece, piece);
             let found = direct.or_else(|| self.solution_near(dependents, &self.approximate(dependents, piece)?, piece));
             found.is_some_and(|(region, enclosure)| {
+                let scales = splitting(piece, |j| dependents.contains(&j));
                 satisfies(&enclosure)
-                    && throughout(piece.to_vec(), piece, 200, |part| self.leads_into(dependents, part, &region))
+                    && throughout(piece.to_vec(), &scales, 200, |part| self.leads_into(dependents, part, &region))
             })
         };
-        // Only the parameters are split: a side that counts as infinitely wide never is.
-        let mut scales = sides.to_vec();
-        dependents.iter().for_each(|&j| scales[j] = Interval::ENTIRE);
-        throughout(sides.to_vec(), &scales, PIECES, proves)
+        throughout(sides.to_vec(), &splitting(sides, |j| !dependents.contains(&j)), PIECES, proves)
+    }
+
+    /// Whether `check` confirms the box as that kind of root.
+    pub fn confirms_root(&self, status: Status, sides: &[Interval]) -> bool {
+        self.holds_one_each(&self.variables, sides, status == Status::Unique)
     }
 
     /// Whether the box holds a point that satisfies the domain and the plain constraints. A side of

@@ -19,6 +19,9 @@ const MOST_TESTED: usize = 500;
 /// Operations for each existence test, shared among the clusters: a few milliseconds.
 const EXISTENCE_EFFORT: usize = 200_000;
 
+/// Up to this many variables, a root that the checker cannot confirm is not reported as proved.
+const MOST_CONFIRMED: usize = 12;
+
 type Entry = (Claim, Vec<Interval>);
 
 impl Solutions<'_> {
@@ -31,9 +34,9 @@ impl Solutions<'_> {
             (having(Status::is_root), having(|status| matches!(status, Status::Exists | Status::Possible)));
         let mut result = found.emptied();
         let mut prover = (!roots.is_empty() || !loose.is_empty()).then(|| Prover::new(&self.system)).flatten();
-        let (distinct, doubtful) = self.distinct(&roots, found.unlisted[..2] != [0, 0], prover.as_mut());
+        let (distinct, mut doubtful) = self.distinct(&roots, found.unlisted[..2] != [0, 0], prover.as_mut());
         for (claim, sides) in self.tightened(distinct, hurried) {
-            result.push(&claim, sides);
+            if claim == Claim::POSSIBLE { doubtful.push((claim, sides)) } else { result.push(&claim, sides) }
         }
         loose.extend(doubtful.iter().map(|(claim, sides)| (claim, &sides[..])));
         self.merge(&loose, &mut result, hurried);
@@ -81,10 +84,14 @@ impl Solutions<'_> {
         let wanted = |claim: &Claim| (self.listed || claim.status() == Status::Boundary) && !hurried();
         if let Some(certifier) = roots.iter().any(|root| wanted(&root.0)).then(|| Certifier::new(self.problem)) {
             roots.par_iter_mut().filter(|root| wanted(&root.0)).for_each(|(claim, sides)| {
-                if let Some((status, tight)) =
-                    certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status())
-                {
-                    (*claim, *sides) = (Claim::recorded(status, false, Vec::new()), tight);
+                let tight = certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status());
+                // Away from zero, rounding leaves a tightened root the room that the checker needs.
+                let is_safe = tight.as_ref().is_some_and(|(_, tight)| tight.iter().all(|side| side.nonzero()));
+                let exempt = is_safe || self.thick || sides.len() > MOST_CONFIRMED || hurried();
+                let mut candidates = tight.into_iter().chain([(claim.status(), sides.clone())]);
+                match candidates.find(|(status, sides)| exempt || certifier.confirms_root(*status, sides)) {
+                    Some((status, found)) => (*claim, *sides) = (Claim::recorded(status, false, Vec::new()), found),
+                    None => *claim = Claim::POSSIBLE,
                 }
             });
         }

@@ -42,7 +42,7 @@ pub struct Solutions<'p> {
     pub shape: Shape,
     pub listed: bool,
     /// Interval constants keep a root from shrinking to a point, so every box is worth a proof.
-    thick: bool,
+    pub thick: bool,
     /// Whether a box may be left wider than `eps`: see `is_futile`.
     gives_up: bool,
     exclusion: Variant,

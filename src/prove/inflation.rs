@@ -19,6 +19,8 @@ const GROWTH: f64 = 0.15;
 const ROOT_ROOM: f64 = 2e-14;
 const SEGMENT_ROOM: f64 = 1e-12;
 const LEAST_ROOM: f64 = 1e-100;
+/// A segment that runs along zero has no size to go by, and gets this share of its domain, or of one.
+const DOMAIN_ROOM: f64 = 1e-13;
 /// A proof is given up when a step widens a side this many times.
 const DIVERGING: f64 = 3.0;
 /// Steps in which to prove a root, a segment; and steps more in which to tighten a root.
@@ -27,7 +29,7 @@ const SEGMENT_STEPS: usize = 3;
 const TIGHTENING_STEPS: usize = 24;
 /// Tightening goes on while a side falls to this share. Just after the proof the steps are slow, and then
 /// they speed up; once a side is narrow, a slow step is only rounding noise.
-const WIDE_SHRINKS: f64 = 0.95;
+const WIDE_SHRINKS: f64 = 0.999;
 const NARROW_SHRINKS: f64 = 0.125;
 const NARROW: f64 = 1e-11;
 
@@ -48,6 +50,8 @@ pub struct Prover<'s> {
     values: Evaluator<'s>,
     pub enclosures: Vec<Pack>,
     regions: Vec<Pack>,
+    /// For each variable, the least room for rounding errors.
+    rooms: Vec<f64>,
     /// For each variable, the lanes in which it is a pivot.
     pivots: Vec<u8>,
     claim: Claim,
@@ -66,6 +70,7 @@ impl<'s> Prover<'s> {
             values: Evaluator::new(tape),
             enclosures: vec![Pack::default(); n],
             regions: vec![Pack::default(); n],
+            rooms: vec![LEAST_ROOM; n],
             pivots: vec![0; n],
             claim: Claim::POSSIBLE,
             steps: 0,
@@ -82,6 +87,11 @@ impl<'s> Prover<'s> {
         lanes: u8,
         stopped: Stopped<'_>,
     ) -> Attempt {
+        for (room, range) in
+            self.rooms.iter_mut().zip(&problem.ranges).filter(|_| self.values.tape.equations < sides.len())
+        {
+            *room = DOMAIN_ROOM * range.outer.width().min(1.0) + LEAST_ROOM;
+        }
         let mut attempt = self.solve(sides, lanes, stopped);
         let tape = self.values.tape;
         let (holds, fails) = match attempt.proved != 0 && tape.rows.len() > tape.equations {
@@ -103,16 +113,18 @@ impl<'s> Prover<'s> {
         let (mut attempt, mut active) = (Attempt::default(), lanes);
         self.enclosures.copy_from_slice(sides);
         // Until the pivots are known, only a side that is too thin to be seen as one is inflated.
-        for (pivots, side) in self.pivots.iter_mut().zip(sides) {
-            *pivots = if square { u8::MAX } else { Portable::bits(side.extent().lt(rounding_room(*side, square))) };
+        for (j, side) in sides.iter().enumerate() {
+            self.pivots[j] = if square { u8::MAX } else { Portable::bits(side.extent().lt(self.room(j, *side))) };
         }
         for step in 0..proving + tightening {
             active &= if step < proving { u8::MAX } else { attempt.proved };
             if active == 0 || stopped() {
                 break;
             }
-            for ((region, side), pivots) in self.regions.iter_mut().zip(&self.enclosures).zip(&self.pivots) {
-                *region = Pack::select(Portable::mask(pivots & !attempt.proved), inflated(*side, square), *side);
+            for j in 0..sides.len() {
+                let side = self.enclosures[j];
+                let wider = widened(side, side.extent() * Portable::splat(GROWTH) + self.room(j, side));
+                self.regions[j] = Pack::select(Portable::mask(self.pivots[j] & !attempt.proved), wider, side);
             }
             active &= self.slopes.run(equations, &self.regions);
             if active == 0 {
@@ -156,11 +168,17 @@ impl<'s> Prover<'s> {
     /// Widens the pivots' images within their regions, where the proof still holds. A checker whose
     /// rounding errors are larger can then confirm a segment that is flat.
     fn pad(&mut self, lanes: u8) {
-        for ((side, region), pivots) in self.enclosures.iter_mut().zip(&self.regions).zip(&self.pivots) {
-            let room = rounding_room(*side, false);
-            let padded = Pack { lo: side.lo - room, hi: side.hi + room }.meet(*region);
-            *side = Pack::select(Portable::mask(pivots & lanes), padded, *side);
+        for j in 0..self.pivots.len() {
+            let side = self.enclosures[j];
+            let padded = widened(side, self.room(j, side)).meet(self.regions[j]);
+            self.enclosures[j] = Pack::select(Portable::mask(self.pivots[j] & lanes), padded, side);
         }
+    }
+
+    /// For the rounding errors in that variable's side.
+    fn room(&self, variable: usize, side: Pack) -> Portable {
+        let share = if self.values.tape.equations == self.pivots.len() { ROOT_ROOM } else { SEGMENT_ROOM };
+        side.magnitude() * Portable::splat(share) + Portable::splat(self.rooms[variable])
     }
 
     /// What `attempt` proved of the enclosure in one of its proved lanes.
@@ -183,11 +201,6 @@ fn shrinks(region: Pack, image: Pack) -> u8 {
     Portable::bits(image.meet(region).extent().lt(region.extent() * share) & Portable::splat(1e-60).lt(region.extent()))
 }
 
-fn rounding_room(side: Pack, square: bool) -> Portable {
-    side.magnitude() * Portable::splat(if square { ROOT_ROOM } else { SEGMENT_ROOM }) + Portable::splat(LEAST_ROOM)
-}
-
-fn inflated(side: Pack, square: bool) -> Pack {
-    let margin = side.extent() * Portable::splat(GROWTH) + rounding_room(side, square);
+fn widened(side: Pack, margin: Portable) -> Pack {
     Pack { lo: side.lo - margin, hi: side.hi + margin }
 }
