@@ -26,6 +26,9 @@ const AGAIN_AFTER_PROPAGATION: f64 = 1e-3;
 /// A proof is tried once a round leaves this share of every side.
 const CONVERGING: f64 = 0.1;
 
+/// The most entries in the mean row of a sparse system.
+const SPARSE_ROW: usize = 5;
+
 /// What became of a batch, as sets of lanes.
 #[derive(Clone, Copy, Default)]
 pub struct Narrowed {
@@ -165,7 +168,7 @@ impl<'s> Toolbox<'s> {
             // A box that has shrunk much gets the cheap tools again before the dear ones.
             let slow = alive & above(left, ENOUGH) & !ripe;
             let chosen = if gauged { self.accounts.choose(tool, slow, gauges) } else { slow };
-            let chosen = if self.is_side_by_side(tool, chosen) { slow } else { chosen };
+            let chosen = if self.is_side_by_side(tool, chosen) || self.is_on_trial(tool) { slow } else { chosen };
             if chosen == 0 || stopped() {
                 continue;
             }
@@ -221,7 +224,8 @@ impl<'s> Toolbox<'s> {
             }),
             Tool::Simplex => self.each_box(sides, lanes, |own, lane, one| own.simplex(lane, one, stopped)),
             Tool::Shave => self.each_box(sides, lanes, |own, _, one| {
-                own.merits.shave(&mut own.shaver, one, own.policy.gauged, eps, stopped)
+                let selective = own.policy.gauged && !own.is_on_trial(tool);
+                own.merits.shave(&mut own.shaver, one, selective, eps, stopped)
             }),
             Tool::ThreeB => self.each_box(sides, lanes, |own, _, one| {
                 consistency::trim(one, eps, stopped, |batch, _| own.shaver.contract(batch, u8::MAX))
@@ -264,6 +268,15 @@ impl<'s> Toolbox<'s> {
             }
             Tool::Exclusion | Tool::ExactPoint | Tool::Miranda | Tool::Borsuk | Tool::Degree => lanes,
         }
+    }
+
+    /// Along a sparse chain, shaving gains slowly, and only if it leaves no variable out; but it may then
+    /// need no tree at all. So there it is tried in full, on as many boxes as there are variables.
+    fn is_on_trial(&self, tool: Tool) -> bool {
+        let is_sparse = self.system.pattern.as_ref().is_some_and(|pattern| {
+            pattern.columns.len() <= SPARSE_ROW * pattern.rows.len() && pattern.rows.len() >= SPARSE_ROW.pow(2)
+        });
+        tool == Tool::Shave && is_sparse && self.counters.tools[tool as usize].calls < self.widths.len() as u64
     }
 
     /// Whether the tool costs no more for all of `lanes` than for some.
