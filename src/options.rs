@@ -33,8 +33,9 @@ pub struct Options {
     pub threads: Option<usize>,
     /// Stops the search after this long.
     pub timeout: Option<Duration>,
-    /// Stops the search before its boxes need more bytes than this.
-    pub max_memory: u64,
+    /// Stops the search before its boxes need more bytes than this. The default is 1 GiB, or on Linux half
+    /// of what the machine allows if that is less; a search that proves next to nothing gets 40% of that.
+    pub max_memory: Option<u64>,
     /// Stops the search at the first proved solution.
     pub first: bool,
     /// Whether the outcome lists its boxes, or only counts them.
@@ -67,7 +68,7 @@ impl Default for Options {
             eps: None,
             threads: None,
             timeout: None,
-            max_memory: 1 << 30,
+            max_memory: None,
             first: false,
             boxes: true,
             rel_gap: None,

@@ -198,7 +198,7 @@ impl Solve {
             eps: self.eps,
             threads: self.threads,
             timeout: self.timeout,
-            max_memory: self.max_memory.unwrap_or_else(default_memory),
+            max_memory: self.max_memory,
             rel_gap: self.rel_gap,
             abs_gap: self.abs_gap,
             eq_tolerance: self.eq_tolerance,
@@ -215,16 +215,6 @@ impl Solve {
             fault: None,
         }
     }
-}
-
-/// Linux tells of the machine's memory, and of a container's limit.
-fn default_memory() -> u64 {
-    let first_number =
-        |path| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok());
-    let containers = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].map(first_number);
-    let limits =
-        containers.into_iter().chain([first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10)]).flatten();
-    limits.map(|bytes| bytes / 2).fold(Options::default().max_memory, u64::min)
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {

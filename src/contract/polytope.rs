@@ -42,7 +42,6 @@ impl Polytope {
         slabs: &Slabs<'_, Portable>,
         lane: usize,
         sides: &mut [Interval],
-
         stopped: &dyn Fn() -> bool,
     ) -> bool {
         let pattern = slabs.pattern;

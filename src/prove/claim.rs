@@ -40,11 +40,24 @@ impl std::fmt::Display for Status {
 }
 
 /// A status with its details. Outside this folder, only an earlier result can supply a proved one.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Eq, PartialOrd, Ord)]
 pub struct Claim {
     status: Status,
     at_edge: bool,
     parameters: Vec<usize>,
+}
+
+/// Entry by entry: the derived test hands empty lists to `memcmp`, which is slow on their dangling address.
+impl PartialEq for Claim {
+    fn eq(&self, other: &Self) -> bool {
+        (self.status, self.at_edge) == (other.status, other.at_edge) && self.parameters.iter().eq(&other.parameters)
+    }
+}
+
+impl std::hash::Hash for Claim {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.status, self.at_edge, &self.parameters).hash(state);
+    }
 }
 
 impl Claim {

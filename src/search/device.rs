@@ -93,9 +93,15 @@ impl DeviceWorker {
                     if flights.is_empty() { continue } else { break }
                 }
                 let lanes = if rounds > 1 { self.lanes } else { cargo.notes.len() };
+                // A few boxes that come back are the end of a tree, and need fewer rounds than its top.
+                let is_tail = self.counters.boxes > 0 && 2 * cargo.notes.len() < lanes;
                 self.cargoes.push_back(cargo);
                 flights.push_back((
-                    self.engine.submit(&self.cargoes[flights.len()].sides, lanes, rounds)?,
+                    self.engine.submit(
+                        &self.cargoes[flights.len()].sides,
+                        lanes,
+                        if is_tail { rounds / 2 } else { rounds },
+                    )?,
                     Instant::now(),
                 ));
             }

@@ -8,7 +8,6 @@ mod queue;
 mod worker;
 
 use std::ops::ControlFlow;
-
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Duration;
@@ -61,6 +60,7 @@ pub trait Judge: Send {
 pub struct Pulse {
     pub boxes: u64,
     pub proved: u64,
+    pub undecided: u64,
     pub waiting: usize,
     /// Of the whole search, what is still to do.
     pub share: f64,
@@ -75,6 +75,7 @@ impl Pulse {
         Self {
             boxes,
             proved: 0,
+            undecided: 0,
             waiting: stock.len(),
             share,
             bytes,
@@ -86,7 +87,7 @@ impl Pulse {
         Self {
             boxes: self.boxes + other.boxes,
             proved: self.proved + other.proved,
-
+            undecided: self.undecided + other.undecided,
             waiting: self.waiting + other.waiting,
             share: self.share + other.share,
             bytes: self.bytes + other.bytes,

@@ -39,7 +39,6 @@ impl Stock {
 pub struct Pool {
     stock: Mutex<Stock>,
     changed: Condvar,
-
     /// Workers that wait for boxes.
     hungry: AtomicUsize,
     halted: AtomicBool,
@@ -56,9 +55,7 @@ impl Pool {
         Self {
             stock: Mutex::new(Stock::new(empty)),
             changed: Condvar::new(),
-
             hungry: AtomicUsize::new(0),
-
             halted: AtomicBool::new(false),
             aborted: AtomicBool::new(false),
             exclusive: AtomicBool::new(false),

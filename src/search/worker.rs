@@ -10,7 +10,7 @@ use super::{Goal, Judge, Pulse};
 use crate::contract::{Counters, Cut, Stopped};
 use crate::interval::simd::LANES;
 use crate::interval::{Interval, Pack};
-use crate::prove::Claim;
+use crate::prove::{Claim, Status};
 
 /// Boxes for a device are handed over this many at a time, unless the worker runs out first.
 const OUTBOX: usize = 256;
@@ -93,7 +93,7 @@ impl Sink {
         Pulse {
             boxes: self.counters.boxes,
             proved: self.found.proved(),
-
+            undecided: self.found.count(Status::Possible),
             waiting: queues.iter().map(|queue| queue.len()).sum(),
             share: queues.iter().map(|queue| queue.share()).sum(),
             bytes: self.found.bytes() + queues.iter().map(|queue| queue.bytes()).sum::<usize>(),

@@ -2,6 +2,7 @@
 
 mod finish;
 mod gpus;
+mod memory;
 #[cfg(feature = "mpi")]
 pub mod mpi;
 mod ranks;

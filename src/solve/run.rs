@@ -9,7 +9,7 @@ use cpu_time::ThreadTime;
 
 use super::gpus::Gpus;
 use super::ranks::{Peers, Plan, Ranks};
-use super::{Progress, resume};
+use super::{Progress, memory, resume};
 use crate::contract::Stopped;
 use crate::goal::{self, Task};
 use crate::prove::Claim;
@@ -17,8 +17,6 @@ use crate::report::Stop;
 use crate::search::{Halt, Pulse, SLOW_TICK, Search, TICK};
 use crate::{Device, Error, Model, Options, Outcome};
 
-/// Making a result of boxes takes up to this many times their own size.
-const MEMORY_FACTOR: u64 = 5;
 /// After a stop, roots are tightened for this long at most.
 const GRACE: Duration = Duration::from_millis(400);
 /// The search runs at least this many times as long as its last checkpoint took.
@@ -220,7 +218,7 @@ impl<'r> Run<'r, '_> {
     fn tick(&mut self, mut pulse: Pulse, mut plan: Plan) -> Plan {
         self.watch();
         let carried = self.hooks.earlier.as_ref().map_or(0, |earlier| earlier.paving.bytes());
-        if pulse.bytes as u64 * MEMORY_FACTOR + 2 * carried as u64 > self.options.max_memory {
+        if memory::is_exhausted(&pulse, carried, self.options.max_memory) {
             self.halt(Stop::Memory);
         }
         self.gpus.start_if_worthwhile(self.task, self.options, self.progress.elapsed, &pulse);
