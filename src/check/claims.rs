@@ -7,8 +7,10 @@ use crate::interval::{Arithmetic, Interval, Tight};
 use crate::prove::Status;
 
 /// Pieces of one box, and operations for an existence test: well above what the search spends.
-const PIECES: usize = 20_000;
+const PIECES: usize = 100_000;
 const EXISTENCE_EFFORT: usize = 20_000_000;
+/// Pieces of one of those pieces.
+const SMALL_BUDGET: usize = 300;
 const NEWTON_STEPS: usize = 16;
 
 type Sides = Vec<Interval>;
@@ -104,16 +106,18 @@ impl Certifier<'_> {
         let satisfies = |enclosure: &[Interval]| {
             !interior
                 || (self.problem.holds(enclosure)
-                    && throughout(enclosure.to_vec(), enclosure, 400, |piece| self.satisfies(piece)))
+                    && throughout(enclosure.to_vec(), enclosure, SMALL_BUDGET, |piece| self.satisfies(piece)))
         };
         let proves = |piece: &[Interval]| {
-            let direct = self.solution_near(dependents, piece, piece);
-            let found = direct.or_else(|| self.solution_near(dependents, &self.approximate(dependents, piece)?, piece));
-            found.is_some_and(|(region, enclosure)| {
-                let scales = splitting(piece, |j| dependents.contains(&j));
+            let scales = splitting(piece, |j| dependents.contains(&j));
+            let suffices = |(region, enclosure): (Sides, Sides)| {
                 satisfies(&enclosure)
-                    && throughout(piece.to_vec(), &scales, 200, |part| self.leads_into(dependents, part, &region))
-            })
+                    && throughout(piece.to_vec(), &scales, SMALL_BUDGET, |part| {
+                        self.leads_into(dependents, part, &region)
+                    })
+            };
+            let near = || self.solution_near(dependents, &self.approximate(dependents, piece)?, piece);
+            self.solution_near(dependents, piece, piece).is_some_and(suffices) || near().is_some_and(suffices)
         };
         throughout(sides.to_vec(), &splitting(sides, |j| !dependents.contains(&j)), PIECES, proves)
     }

@@ -42,7 +42,7 @@ pub(super) fn throughout(
         let Some(mut piece) = pieces.pop() else { return true };
         if !holds(&piece) {
             let share = |j: usize| piece[j].width() / whole[j].width();
-            let open = (0..piece.len()).filter(|&j| piece[j].lo.next_up() < piece[j].hi && share(j) > 1e-9);
+            let open = (0..piece.len()).filter(|&j| piece[j].lo.next_up() < piece[j].hi && share(j) > 1e-16);
             let Some(j) = open.max_by(|&a, &b| share(a).total_cmp(&share(b))) else { return false };
             let (mut upper, cut) = (piece.clone(), piece[j].mid());
             (piece[j].hi, upper[j].lo) = (cut, cut);

@@ -86,7 +86,8 @@ impl<'f> Krawczyk<'f> {
 
     /// `sides`, with each dependent side replaced by its image.
     pub fn image(&self, sides: &[Interval]) -> Option<Vec<Interval>> {
-        let middle: Vec<Interval> = sides.iter().copied().map(centre).collect();
+        let mut middle: Vec<Interval> = sides.iter().map(|side| side.middle()).collect();
+        self.dependents.iter().for_each(|&j| middle[j] = centre(sides[j]));
         let reaches: Vec<f64> = sides.iter().zip(&middle).map(|(&side, &middle)| (side - middle).magnitude()).collect();
         let (values, mut image) = (self.functions.values.run(&middle)?.0, sides.to_vec());
         let rows = self.inverse.chunks_exact(values.len()).zip(self.residual.chunks_exact(sides.len()));

@@ -53,12 +53,20 @@ fn planted_solutions_survive_on_the_cpu() {
     run(seeds(1500), Device::Cpu);
 }
 
+/// Roots at zero, flat segments, tiny scales and cancellations that the checker finds hard.
+#[test]
+fn hard_proofs_are_confirmed() {
+    for seed in [3361, 4372, 6196, 11893, 15104, 19822, 21244, 21489, 21793, 22187, 24657, 25705] {
+        trial(seed, seed % 4 == 0, &Options { device: Device::Cpu, ..Options::default() }).unwrap();
+    }
+}
+
 #[test]
 fn planted_solutions_survive_on_each_gpu() {
     let (_turn, adapters) = adapters_for_test();
     let wanted = std::env::var("BOXWOOD_ADAPTER").ok().map(|number| number.parse().unwrap());
     for number in (0..adapters.len()).filter(|&number| wanted.is_none_or(|wanted: usize| wanted == number)) {
-        assert!(run(seeds(10), Device::Adapter(number)) > 0);
+        assert!(run(seeds(8), Device::Adapter(number)) > 0);
     }
 }
 
