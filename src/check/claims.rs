@@ -116,8 +116,14 @@ impl Certifier<'_> {
                         self.leads_into(dependents, part, &region)
                     })
             };
-            let near = || self.solution_near(dependents, &self.approximate(dependents, piece)?, piece);
-            self.solution_near(dependents, piece, piece).is_some_and(suffices) || near().is_some_and(suffices)
+            // A region around a point at zero would be too thin for the rest of the piece to be led into it.
+            let near = |point: Sides| {
+                let mut wider = point.clone();
+                dependents.iter().for_each(|&j| wider[j] = point[j].inflate(1e-3 * piece[j].width()));
+                [wider, point].iter().any(|start| self.solution_near(dependents, start, piece).is_some_and(suffices))
+            };
+            self.solution_near(dependents, piece, piece).is_some_and(suffices)
+                || self.approximate(dependents, piece).is_some_and(near)
         };
         throughout(sides.to_vec(), &splitting(sides, |j| !dependents.contains(&j)), PIECES, proves)
     }

@@ -122,6 +122,17 @@ fn each_rule_of_bisection_chooses_its_side() {
 }
 
 #[test]
+fn a_factor_that_may_be_zero_says_nothing_of_the_other() {
+    let forms = ["c*x", "c*x^2", "c*sin(x)", "x*c/(2 + x)", "(c*x)^3", "c*x*abs(x)", "(1 + c)^x - 1", "atan2(c*x, 1)"];
+    for (form, range) in forms.into_iter().flat_map(|form| ["[-0.5, 0.5]", "[0, 0.5]"].map(|range| (form, range))) {
+        let text = format!("constants c in {range}; variables x in [-1, 1]; constraints {form} = 0; end");
+        for &tool in &Tool::value_variants()[..Tool::CONTRACTORS] {
+            assert_eq!(narrowed(&[tool], &text).0, Some(Interval::UNIT), "{tool:?}: {text}");
+        }
+    }
+}
+
+#[test]
 fn exclusion_keeps_planted_solutions_in_every_variant() {
     for seed in 0..600 {
         let planted = planted::system(seed, seed % 2 == 0);

@@ -258,7 +258,7 @@ impl<V: Vector> Arithmetic for Lanes<V> {
         if weight.is_plain(PLAIN_WEIGHT) {
             total.as_term().accumulate(-rest).scaled(weight.wide_inverse, f64::MAX)
         } else {
-            (total - rest) * Self::constant(weight.inverse)
+            weight.divide(total - rest)
         }
     }
 

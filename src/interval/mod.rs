@@ -142,7 +142,7 @@ pub trait Arithmetic:
     /// The values `x` for which `weight * x + rest` can lie in `total`.
     #[inline(always)]
     fn unweigh(total: Self, rest: Self, weight: &Weight) -> Self {
-        (total - rest) * Self::constant(weight.inverse)
+        weight.divide(total - rest)
     }
 
     /// Runs a long computation out of line, with the instruction set that this arithmetic needs.

@@ -42,6 +42,13 @@ impl Weight {
         value * (Interval::point(1.0) + Interval::new(-share, share))
     }
 
+    /// The values that the coefficient takes into `product`. If it may be zero, any may give a product of
+    /// zero, whereas that times an unbounded inverse would be zero alone.
+    #[inline(always)]
+    pub fn divide<A: Arithmetic>(&self, product: A) -> A {
+        if self.value.nonzero() { product * A::constant(self.inverse) } else { A::constant(Interval::ENTIRE) }
+    }
+
     /// Whether the coefficient has one sign and it and its inverse are below `size`.
     #[inline(always)]
     pub fn is_plain(&self, size: f64) -> bool {

@@ -56,7 +56,10 @@ fn planted_solutions_survive_on_the_cpu() {
 /// Roots at zero, flat segments, tiny scales and cancellations that the checker finds hard.
 #[test]
 fn hard_proofs_are_confirmed() {
-    for seed in [3361, 4372, 6196, 11893, 15104, 19822, 21244, 21489, 21793, 22187, 24657, 25705] {
+    for seed in [
+        3361, 4372, 6196, 11893, 15104, 19822, 21489, 21793, 24657, 45230, 48752, 50144, 52087, 61725, 71734, 75328,
+        86302,
+    ] {
         trial(seed, seed % 4 == 0, &Options { device: Device::Cpu, ..Options::default() }).unwrap();
     }
 }
