@@ -10,7 +10,7 @@ use crate::prove::Status;
 const PIECES: usize = 100_000;
 const EXISTENCE_EFFORT: usize = 20_000_000;
 /// Pieces of one of those pieces.
-const SMALL_BUDGET: usize = 300;
+const SMALL_BUDGET: usize = 1000;
 const NEWTON_STEPS: usize = 16;
 
 type Sides = Vec<Interval>;
@@ -109,7 +109,9 @@ impl Certifier<'_> {
                     && throughout(enclosure.to_vec(), enclosure, SMALL_BUDGET, |piece| self.satisfies(piece)))
         };
         let proves = |piece: &[Interval]| {
-            let scales = splitting(piece, |j| dependents.contains(&j));
+            // A side that is flat to rounding error is left to the operator.
+            let scales =
+                splitting(piece, |j| dependents.contains(&j) && piece[j].width() > 1e-10 * piece[j].magnitude());
             let suffices = |(region, enclosure): (Sides, Sides)| {
                 satisfies(&enclosure)
                     && throughout(piece.to_vec(), &scales, SMALL_BUDGET, |part| {

@@ -6,6 +6,9 @@ use super::functions;
 use crate::interval::{Arithmetic, Interval, Op, Precise};
 use crate::model::{Graph, Id, Node};
 
+/// A function of more variables than this is differentiated in reverse, which is cheaper and less tight.
+const MOST_FORWARD: usize = 6;
+
 enum Instruction {
     Constant(Interval),
     Variable(usize),
@@ -69,7 +72,8 @@ impl Functions {
     pub fn new(graph: &mut Graph, roots: &[Id]) -> Self {
         let (mut entries, mut all) = (Vec::new(), Vec::new());
         for (row, &root) in roots.iter().enumerate() {
-            for (variable, slope) in graph.gradient(root) {
+            let few = graph.variables_of(&[root]).len() <= MOST_FORWARD;
+            for (variable, slope) in if few { graph.forward_gradient(root) } else { graph.gradient(root) } {
                 entries.push((row, variable));
                 all.push(slope);
             }

@@ -31,6 +31,28 @@ impl Graph {
         gradient
     }
 
+    /// The same by the forward chain rule, at a cost for each variable. Like terms in an argument are
+    /// then added up before they are multiplied, so that the result's enclosures are narrower.
+    pub fn forward_gradient(&mut self, root: Id) -> BTreeMap<usize, Id> {
+        let mut gradients = BTreeMap::<Id, BTreeMap<usize, Id>>::new();
+        for id in self.cone(&[root]) {
+            let (node, mut gradient) = (self.node(id), BTreeMap::new());
+            if let Node::Variable(index) = node {
+                gradient.insert(index as usize, Self::ONE);
+            }
+            for (place, argument) in node.arguments().enumerate() {
+                let Some(inner) = gradients.get(&argument).filter(|inner| !inner.is_empty()) else { continue };
+                let slope = self.partial(id, place);
+                for (&variable, &tangent) in inner.iter().filter(|_| slope != Self::ZERO) {
+                    let (term, sum) = (self.mul(slope, tangent), gradient.get(&variable).copied());
+                    gradient.insert(variable, self.add(sum.unwrap_or(Self::ZERO), term));
+                }
+            }
+            gradients.insert(id, gradient);
+        }
+        gradients.remove(&root).unwrap_or_default()
+    }
+
     /// The derivative of a node in its argument number `place`.
     fn partial(&mut self, id: Id, place: usize) -> Id {
         let (op, [x, y, _]) = match self.node(id) {
