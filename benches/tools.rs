@@ -5,14 +5,15 @@ use std::process::Command;
 
 use serde_json::Value;
 
-const PROBLEMS: [&str; 6] = ["economy", "kinematics", "broyden16", "puma8", "hippopede --eps 1e-7", "puma6 --eps 0.1"];
+const PROBLEMS: [&str; 6] =
+    ["economy", "kinematics", "broyden16", "griewank --set reach=60", "rheinboldt --eps 0.2", "puma6 --eps 0.2"];
 const DEFAULT: [&str; 4] = ["hc4", "affine", "simplex", "shave"];
 const OTHERS: &str = "mean-value componentwise gap gauss-seidel krawczyk original common-subterms neighbors linearizing full-split quadratic bc3 3b bound";
 const EXPANSIONS: &str = "original,common-subterms,neighbors,linearizing,full-split";
 const MARK: &str = "<!-- What follows is written by `cargo bench --bench tools`. -->\n";
 const LIMIT: f64 = 2.0;
 
-/// Seconds, the least of three runs if they are short, and bisections.
+/// Seconds of CPU time, the least of three runs if they are short, and bisections.
 fn measure(problem: &str, options: &str) -> (f64, u64) {
     let program = std::env::var("BOXWOOD").unwrap_or(env!("CARGO_BIN_EXE_boxwood").to_owned());
     let arguments = format!("solve {problem} {options} --device cpu --threads 1 --no-boxes --json --timeout {LIMIT}");
@@ -20,7 +21,10 @@ fn measure(problem: &str, options: &str) -> (f64, u64) {
         let result: Value =
             serde_json::from_slice(&Command::new(&program).args(arguments.split_whitespace()).output().unwrap().stdout)
                 .unwrap();
-        (result["stats"]["seconds"].as_f64().unwrap().min(LIMIT), result["stats"]["bisections"].as_u64().unwrap())
+        (
+            if result["status"] == "complete" { result["stats"]["host_seconds"].as_f64().unwrap() } else { LIMIT },
+            result["stats"]["bisections"].as_u64().unwrap(),
+        )
     };
     let first = once();
     ((0..2).filter(|_| first.0 < 0.15).map(|_| once().0).fold(first.0, f64::min), first.1)

@@ -22,7 +22,31 @@ const EXISTENCE_EFFORT: usize = 200_000;
 /// Up to this many variables, a root that the checker cannot confirm is not reported as proved.
 const MOST_CONFIRMED: usize = 12;
 
+/// Among curves, a cluster is a point if no side is wider than this many times `eps`, or than this.
+const POINT: (f64, f64) = (16.0, 1e-5);
+
 type Entry = (Claim, Vec<Interval>);
+
+/// Where curves are expected, the undecided boxes around an isolated or singular point become one.
+pub fn with_points_merged(found: Paving, eps: f64) -> Paving {
+    if eps > POINT.1 || !(2..=20 * MOST_TESTED as u64).contains(&found.count(Status::Possible)) {
+        return found;
+    }
+    let (loose, mut result): (Vec<_>, _) =
+        (found.iter().filter(|entry| *entry.0 == Claim::POSSIBLE).map(|entry| entry.1).collect(), found.emptied());
+    found
+        .iter()
+        .filter(|entry| *entry.0 != Claim::POSSIBLE)
+        .for_each(|(claim, sides)| result.push(claim, sides.iter().copied()));
+    for cluster in clusters(&loose, |_| eps) {
+        if cluster.hull.iter().all(|side| side.width() <= (POINT.0 * eps).min(POINT.1)) {
+            result.push(&Claim::POSSIBLE, cluster.hull);
+        } else {
+            cluster.members.iter().for_each(|&member| result.push(&Claim::POSSIBLE, loose[member].iter().copied()));
+        }
+    }
+    result
+}
 
 impl Solutions<'_> {
     /// Once `hurried` answers true, roots are left as wide as the search proved them.

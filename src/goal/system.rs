@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use super::roots::with_points_merged;
 use super::{Kind, Task};
 use crate::contract::exclusion::{Variant, exclude};
 use crate::contract::{
@@ -134,7 +135,11 @@ impl Task for Solutions<'_> {
     }
 
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
-        if self.shape == Shape::Points { self.tidy(&found, hurried) } else { found }
+        match self.shape {
+            Shape::Points => self.tidy(&found, hurried),
+            Shape::Manifold => with_points_merged(found, self.policy.eps),
+            Shape::Region => found,
+        }
     }
 }
 

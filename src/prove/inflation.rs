@@ -20,7 +20,7 @@ const ROOT_ROOM: f64 = 2e-14;
 const SEGMENT_ROOM: f64 = 1e-12;
 const LEAST_ROOM: f64 = 1e-100;
 /// A segment that runs along zero has no size to go by, and gets this share of its domain, or of one.
-const DOMAIN_ROOM: f64 = 1e-13;
+const DOMAIN_ROOM: f64 = 1e-14;
 /// A proof is given up when a step widens a side this many times.
 const DIVERGING: f64 = 3.0;
 /// Steps in which to prove a root, a segment; and steps more in which to tighten a root.
@@ -50,7 +50,7 @@ pub struct Prover<'s> {
     values: Evaluator<'s>,
     pub enclosures: Vec<Pack>,
     regions: Vec<Pack>,
-    /// For each variable, the least room for rounding errors.
+    /// For each variable, the least room for rounding errors in a side that holds zero.
     rooms: Vec<f64>,
     /// For each variable, the lanes in which it is a pivot.
     pivots: Vec<u8>,
@@ -178,7 +178,9 @@ impl<'s> Prover<'s> {
     /// For the rounding errors in that variable's side.
     fn room(&self, variable: usize, side: Pack) -> Portable {
         let share = if self.values.tape.equations == self.pivots.len() { ROOT_ROOM } else { SEGMENT_ROOM };
-        side.magnitude() * Portable::splat(share) + Portable::splat(self.rooms[variable])
+        let least =
+            Portable::select(side.nonzero(), Portable::splat(LEAST_ROOM), Portable::splat(self.rooms[variable]));
+        side.magnitude() * Portable::splat(share) + least
     }
 
     /// What `attempt` proved of the enclosure in one of its proved lanes.

@@ -5,7 +5,7 @@ use crate::program::{Folder, boxes};
 #[test]
 fn csv_has_the_doubles_of_the_json() {
     let folder = Folder::with(
-        "variables A[2][2] in [0, 2]; θ; constraints A(1, 1)^2 = 2; A(1, 2) = 1; A(2, 1) = 1e-30; A(2, 2) = 0.1; θ^2 >= 1; end",
+        "variables A[2][2] in [-1, 2]; θ; constraints A(1, 1)^2 = 2; A(1, 2) = 1; A(2, 1) = 1e-30; A(2, 2) = 0.1; θ^2 >= 1; end",
     );
     let result = folder.run("boxwood solve m.mbx --json -o r.csv --eps 1e300").json(0);
     let table = folder.text("r.csv");
