@@ -58,7 +58,7 @@ impl Tool {
     pub const COUNT: usize = Self::Degree as usize + 1;
     /// The contractors are the first so many.
     pub const CONTRACTORS: usize = Self::Bound as usize + 1;
-    /// Those that pay: see docs/performance.md.
+    /// Those that pay: see docs/tools.md.
     pub const DEFAULT: [Self; 8] = [
         Self::Hc4,
         Self::Affine,

@@ -19,9 +19,10 @@ use crate::prove::{self, Claim, Prover};
 use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
 use crate::tape::Expansion;
 
-/// Without a list of boxes, each thread still keeps this many roots and undecided boxes, to find
-/// those that are the same.
-pub const KEPT_UNLISTED: usize = 1 << 17;
+/// Without a list of boxes, each thread still keeps roots and undecided boxes until it has this many, to
+/// find those that are the same. One thread sorts them all at the end, so more would spoil the speed-up.
+const KEPT_ROOTS: usize = 1 << 14;
+const KEPT_UNDECIDED: usize = 1 << 17;
 /// The relative width to which a continuum is split, where isolated solutions were expected.
 const COARSE: f64 = 0.01;
 
@@ -207,7 +208,7 @@ impl Judge for Pruner<'_> {
                 _ if set(again) || stopped() => _ = sink.requeue(sides, lane, next(Stage::Host)),
                 Some(cut) => sink.split(sides, lane, next(Stage::Open), cut),
                 None => {
-                    let listed = goal.listed || (goal.shape == Shape::Points && sink.found.len() < KEPT_UNLISTED);
+                    let listed = goal.listed || (goal.shape != Shape::Region && sink.found.len() < KEPT_UNDECIDED);
                     sink.report(&Claim::POSSIBLE, lane_of(sides, lane), listed);
                 }
             }
@@ -219,7 +220,7 @@ impl Judge for Pruner<'_> {
         let attempt = prover.attempt(self.goal.problem, &mut self.logic, &batch.sides, batch.lanes, stopped);
         for lane in each(attempt.proved) {
             let listed = self.goal.listed
-                || sink.found.len() < KEPT_UNLISTED
+                || sink.found.len() < KEPT_ROOTS
                 || !is_settled(&prover.enclosures, &batch.sides, lane);
             let claim = prover.claim(&attempt, lane).clone();
             sink.report(&claim, lane_of(&prover.enclosures, lane), listed);

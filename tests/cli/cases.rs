@@ -151,6 +151,10 @@ fn an_angle_of_many_periods_is_split_in_its_turn() {
 fn an_isolated_point_beside_a_curve_is_one_box() {
     let loose = boxes(&Folder::new().run("boxwood solve hippopede --eps 1e-7 --json").json(0), &["possible"]);
     assert!(loose.len() == 1 && loose[0].iter().all(|&[lo, hi]| lo <= 0.0 && 0.0 <= hi && hi - lo < 2e-6), "{loose:?}");
+    assert_eq!(
+        Folder::new().run("boxwood solve hippopede --eps 1e-7 --json --no-boxes").json(0)["counts"]["possible"],
+        1
+    );
 }
 
 #[test]
