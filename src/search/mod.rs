@@ -29,6 +29,10 @@ pub const TICK: Duration = Duration::from_millis(10);
 /// Each tick wakes a thread, so a search that lasts slows down to this, unless it has peers to answer.
 pub const SLOW_TICK: Duration = Duration::from_millis(80);
 
+/// For a thread that runs contractors. Without optimisation, as in the debug build of a program that uses
+/// the library, their inlined rules take megabytes.
+pub const STACK_BYTES: usize = 32 << 20;
+
 /// What a search is for. It is shared by all threads.
 pub trait Goal: Sync {
     /// The sides of a box: the model's variables, and perhaps the goal's own after them.
@@ -164,7 +168,7 @@ impl<'g> Search<'g> {
                 let (_guard, (working, returned)) = (HaltOnPanic(pool), mpsc::channel::<()>());
                 for device in devices {
                     let working = working.clone();
-                    let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned());
+                    let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned()).stack_size(STACK_BYTES);
                     if thread.spawn_scoped(drivers, move || (device.run(goal, pool), drop(working))).is_err() {
                         pool.exclusive.store(false, Relaxed);
                         pool.resign();

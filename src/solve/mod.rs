@@ -40,7 +40,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Outcome, Error> {
     solve_with(model, options, |_| ControlFlow::Continue(()))
 }
 
-/// As [`solve`], calling `watch` on this thread about every 10 ms. If it breaks, the search stops,
+/// As [`solve`], calling `watch` on this thread every 10 to 80 ms. If it breaks, the search stops,
 /// and the outcome lists what is left as pending.
 pub fn solve_with(
     model: &Model,

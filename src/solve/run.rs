@@ -14,7 +14,7 @@ use crate::contract::Stopped;
 use crate::goal::{self, Task};
 use crate::prove::Claim;
 use crate::report::Stop;
-use crate::search::{Halt, Pulse, SLOW_TICK, Search, TICK};
+use crate::search::{Halt, Pulse, SLOW_TICK, STACK_BYTES, Search, TICK};
 use crate::{Device, Error, Model, Options, Outcome};
 
 /// After a stop, roots are tightened for this long at most.
@@ -64,7 +64,7 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
         &hooks.earlier.as_ref().map_or(Ok(options.clone()), |earlier| resume::inherit(options, model, earlier))?;
     options.validate()?;
     let count = options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(count).build();
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
     let threads = &threads.map_err(|error| Error::machine(format!("cannot start {count} threads: {error}")))?;
     let problem = model.problem.with_tolerance(options.eq_tolerance);
     let task = &*goal::task(&problem, options)?;
