@@ -34,7 +34,7 @@ pub struct Options {
     /// Stops the search after this long.
     pub timeout: Option<Duration>,
     /// Stops the search before its boxes need more bytes than this. The default is 1 GiB, or on Linux half
-    /// of what the machine allows if that is less; a search that proves next to nothing gets 40% of that.
+    /// of what the machine allows if that is less; a search that proves next to nothing gets 30% of that.
     pub max_memory: Option<u64>,
     /// Stops the search at the first proved solution.
     pub first: bool,

@@ -9,7 +9,7 @@ const RESULT_FACTOR: u64 = 5;
 const DEFAULT_BYTES: u64 = 1 << 30;
 /// With this many undecided boxes for each proof, a search is on a plateau or a continuum that it will
 /// hardly finish. It then gets only this many hundredths of the default.
-const HOPELESS: (u64, u64) = (1000, 40);
+const HOPELESS: (u64, u64) = (1000, 30);
 
 /// Linux tells of the machine's memory, and of a container's limit.
 static DEFAULT: LazyLock<u64> = LazyLock::new(|| {
