@@ -74,6 +74,8 @@ pub fn range(op: Op, [x, y, z]: [Precise; 3]) -> Option<(Precise, bool)> {
         Op::Min => x.min(y),
         Op::Max => x.max(y),
         Op::Sign => return Some(stepped(odd(x, |t| if t.positive() { one } else { zero }))),
+        Op::Slope if x.positive() => one,
+        Op::Slope if x.negative() => -one,
         Op::Floor => return Some(stepped(x.floor())),
         Op::Saw => {
             let (nearest, steady) = stepped((x + number(0.5)).floor());

@@ -239,6 +239,12 @@ pub fn sign<A: Arithmetic>(x: A) -> A {
     increasing!(x, sign_at)
 }
 
+/// Encloses every slope of `abs`.
+#[inline(always)]
+pub fn slope<A: Arithmetic>(x: A) -> A {
+    A::select(x.nonzero(), sign(x), A::constant(Interval::UNIT))
+}
+
 /// Encloses the nearest integers, halves rounded up.
 #[inline(always)]
 pub fn round<A: Arithmetic>(x: A) -> A {

@@ -33,6 +33,9 @@ pub enum Op {
     Min,
     Max,
     Sign,
+    /// The derivative of `abs`. At zero it is some value in `[-1, 1]`, or none: no such point is
+    /// discarded for being undefined, and none is proved.
+    Slope,
     Floor,
     /// The distance above the nearest integer, in `[-1/2, 1/2)`.
     Saw,
@@ -56,7 +59,7 @@ impl Op {
     #[inline(always)]
     pub fn is_partial(self) -> bool {
         use Op::*;
-        matches!(self, Div | Pow | Sqrt | Ln | Tan | Asin | Acos | Atan2 | Acosh | Atanh)
+        matches!(self, Div | Pow | Sqrt | Ln | Tan | Asin | Acos | Atan2 | Acosh | Atanh | Slope)
     }
 
     /// Whether it is analytic on the whole space.
@@ -70,7 +73,7 @@ impl Op {
     pub fn cost(self) -> u32 {
         use Op::*;
         match self {
-            Mul | Sqr | Abs | Min | Max | Sign | Floor | Saw | Chi | Defined => 1,
+            Mul | Sqr | Abs | Min | Max | Sign | Slope | Floor | Saw | Chi | Defined => 1,
             Div | Sqrt => 2,
             Powi(_) => 4,
             Exp | Ln | Atan | Cubic => 6,

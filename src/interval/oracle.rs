@@ -79,7 +79,7 @@ pub fn every_op() -> Vec<Op> {
     let powers = [3, 4, 5, 6, 7, 30].map(Powi);
     let others = [
         Mul, Div, Sqr, Cubic, Pow, Sqrt, Exp, Ln, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh,
-        Acosh, Atanh, Abs, Min, Max, Sign, Floor, Saw, Chi, Defined,
+        Acosh, Atanh, Abs, Min, Max, Sign, Slope, Floor, Saw, Chi, Defined,
     ];
     others.into_iter().chain(powers).collect()
 }
@@ -119,7 +119,8 @@ pub fn range(op: Op, arguments: [Interval; 3]) -> Interval {
         Op::Abs => x.abs(),
         Op::Min => x.min(y),
         Op::Max => x.max(y),
-        Op::Sign => x.sign(),
+        Op::Slope if x.contains(0.0) => exact(Interval::UNIT),
+        Op::Sign | Op::Slope => x.sign(),
         Op::Floor => x.floor(),
         Op::Saw => {
             let nearest =

@@ -80,7 +80,7 @@ fn projections_keep_planted_points() {
 #[test]
 fn projections_pin_down_an_invertible_argument() {
     use Op::*;
-    for op in every_op().into_iter().filter(|op| !matches!(op, Sign | Floor | Chi | Defined)) {
+    for op in every_op().into_iter().filter(|op| !matches!(op, Sign | Slope | Floor | Chi | Defined)) {
         let at = if op == Acosh { 1.3 } else { 0.3 };
         let (x, y) = (Interval::new(at - 0.1, at + 0.1), Interval::point(if op == Max { 0.1 } else { 0.7 }));
         let value = range(op, [Interval::point(at), y, y]);
@@ -144,7 +144,7 @@ fn linear_enclosures_hold_planted_points() {
 
 #[test]
 fn linear_enclosures_of_smooth_operations_are_of_second_order() {
-    for op in every_op().into_iter().filter(|op| !matches!(op, Op::Sign | Op::Floor | Op::Defined)) {
+    for op in every_op().into_iter().filter(|op| !matches!(op, Op::Sign | Op::Slope | Op::Floor | Op::Defined)) {
         let near = |at: f64| Interval::new(at, at + 1e-4);
         let second = if op == Op::Cubic { Interval::point(0.7) } else { near(0.7) };
         let arguments = [near(if op == Op::Acosh { 1.3 } else { 0.3 }), second, near(0.2)];

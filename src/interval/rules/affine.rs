@@ -63,7 +63,7 @@ pub fn linearise<A: Bounds>(op: Op, value: A, arguments: [A; 3], fixed: bool) ->
             #[inline(always)]
             move || quotient(value, y),
         ),
-        Op::Sign | Op::Floor | Op::Defined => Affine::flat(value),
+        Op::Sign | Op::Slope | Op::Floor | Op::Defined => Affine::flat(value),
         Op::Pow if !fixed => A::outlined(
             #[inline(always)]
             move || mean_value(op, value, arguments),

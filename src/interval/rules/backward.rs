@@ -59,7 +59,7 @@ pub fn backward<A: Arithmetic>(op: Op, value: A, [x, y, z]: [A; 3]) -> [A; 3] {
         Op::Acosh => derived::cosh(value),
         Op::Atanh => derived::tanh(value),
         Op::Abs => either_sign(x, value.nonnegative_part()),
-        Op::Sign => {
+        Op::Sign | Op::Slope => {
             let x = A::select(A::point(-1.0).below(value), x.nonnegative_part(), x);
             A::select(value.below(A::point(1.0)), x.nonpositive_part(), x)
         }

@@ -1,6 +1,6 @@
 //! Enclosures of first and second derivatives.
 
-use crate::interval::{Arithmetic, Interval, Op, derived};
+use crate::interval::{Arithmetic, Op, derived};
 
 /// Encloses the slopes in each argument, on a box where `op` is Lipschitz and has its range in
 /// `value`. At a kink these are Clarke's generalised derivatives.
@@ -36,9 +36,9 @@ pub fn partials<A: Arithmetic>(op: Op, value: A, [x, y, _]: [A; 3]) -> [A; 3] {
         Op::Asinh => one / (one + x.sqr()).sqrt(),
         Op::Acosh => steep(x.sqr() - one),
         Op::Atanh => steep(one - x.sqr()).sqr(),
-        Op::Abs => A::select(x.nonzero(), derived::sign(x), A::constant(Interval::UNIT)),
+        Op::Abs => derived::slope(x),
         Op::Saw => one,
-        Op::Sign | Op::Floor | Op::Defined => zero,
+        Op::Sign | Op::Slope | Op::Floor | Op::Defined => zero,
     };
     [only, zero, zero]
 }

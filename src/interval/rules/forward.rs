@@ -32,6 +32,7 @@ pub fn forward<A: Arithmetic>(op: Op, [x, y, z]: [A; 3]) -> A {
         Op::Min => x.min(y),
         Op::Max => x.max(y),
         Op::Sign => derived::sign(x),
+        Op::Slope => derived::slope(x),
         Op::Floor => x.floor(),
         Op::Saw => derived::saw(x),
         Op::Chi => A::select(x.positive(), z, A::select(x.upper().positive(), y.hull(z), y)),
@@ -72,6 +73,7 @@ pub fn regularity<A: Arithmetic>(op: Op, [x, y, _]: [A; 3]) -> Regularity<A::Mas
     let jumping = |defined, steady| Regularity { defined, continuous: steady, lipschitz: steady };
     match op {
         Op::Div => Regularity::all(y.nonzero()),
+        Op::Slope => Regularity::all(x.nonzero()),
         Op::Ln => Regularity::all(x.positive()),
         Op::Tan => Regularity::all(x.cos().nonzero()),
         Op::Atanh => Regularity::all(x.abs().below(one)),
