@@ -112,7 +112,7 @@ pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
     let mut problem = model.problem.with_tolerance(outcome.head.options.eq_tolerance).into_owned();
     let mut tally = Tally::default();
     let (compound, kind) = (problem.compounds().next().is_some(), outcome.head.kind);
-    problem.constraints.retain(|formula| matches!(formula, crate::model::Formula::Atom(_)));
+    problem.constraints.retain(|formula| formula.plain().is_some());
     let certifier = Certifier::new(&problem);
     let proved = Status::ALL.into_iter().filter(|&status| status < Status::Possible && outcome.count(status) > 0);
     let proved =

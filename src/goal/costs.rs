@@ -20,6 +20,8 @@ pub struct Costs<'p> {
     /// The plain constraints.
     pub limits: Vec<Atom>,
     pub compounds: Compounds,
+    /// For each variable, whether it must be a whole number.
+    pub is_whole: Vec<bool>,
     /// Those, and an equation that ties each cost to its side.
     pub system: System,
     /// Over the variables alone and with no ranges: the costs, then the plain constraints.
@@ -45,7 +47,8 @@ impl<'p> Costs<'p> {
         }
         let (count, thick) = (problem.objectives.len(), rows.iter().any(|row| graph.is_thick(row.node)));
         let system = System::new(&graph, n + count, &atoms, Expansion::Simplified);
-        Self { problem, n, count, limits, compounds: Compounds::new(problem), system, functions, thick }
+        let is_whole = problem.whole_variables();
+        Self { problem, n, count, limits, compounds: Compounds::new(problem), is_whole, system, functions, thick }
     }
 
     pub fn domain(&self) -> Vec<Interval> {

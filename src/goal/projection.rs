@@ -5,6 +5,7 @@ use super::costs::Costs;
 use crate::contract::{Differentiator, Stopped};
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
+use crate::model::Range;
 
 const STEPS: usize = 10;
 /// The normal equations are dense, so a point that breaks more constraints than this is given up.
@@ -14,7 +15,7 @@ const MOST_ACTIVE: usize = 250;
 struct Walker {
     /// The constraints that have been broken on the way, each with the value to aim for.
     active: Vec<(usize, f64)>,
-    /// How freely each variable moves; not at all once it has met an end of the domain.
+    /// How freely each variable moves; not at all if it is whole, or has met an end of the domain.
     weights: Vec<f64>,
 }
 
@@ -48,7 +49,9 @@ fn solve(matrix: &mut [f64], right: &mut [f64]) {
 impl<'c> Projector<'c> {
     pub fn new(costs: &'c Costs<'c>) -> Option<Self> {
         let slopes = Differentiator::new(&costs.functions.tape, costs.functions.pattern.as_ref()?);
-        let caution = if costs.limits.iter().any(|atom| atom.is_equation()) { 2000.0 } else { 4.0 };
+        let equations = costs.limits.iter().filter(|atom| atom.is_equation()).count();
+        let met_by_rounding = costs.is_whole.iter().filter(|&&is_whole| is_whole).count();
+        let caution = if equations > met_by_rounding { 2000.0 } else { 4.0 };
         Some(Self { costs, slopes, walkers: Default::default(), caution })
     }
 
@@ -59,8 +62,9 @@ impl<'c> Projector<'c> {
                 let size = 1.0 + point.get(lane).magnitude();
                 frame.get(lane).width().clamp(1e-5 * size, size).powi(2)
             };
-            self.walkers[lane] =
-                Walker { active: Vec::new(), weights: points.iter().zip(frames).map(weight).collect() };
+            let weights = points.iter().zip(frames).map(weight).zip(&self.costs.is_whole);
+            let weights = weights.map(|(weight, &is_whole)| if is_whole { 0.0 } else { weight }).collect();
+            self.walkers[lane] = Walker { active: Vec::new(), weights };
         }
         let mut arrived = 0;
         for _ in 0..STEPS {
@@ -83,6 +87,8 @@ impl<'c> Projector<'c> {
         let (active, mut broken) = (&mut self.walkers[lane].active, false);
         for (atom, row) in self.costs.limits.iter().zip(self.costs.count..) {
             let (value, inner) = (self.slopes.over_box.row(row).get(lane), atom.range.inner);
+            // For a range with no inner part, the best aim is its outer one.
+            let inner = if inner.is_empty() { atom.range.outer } else { inner };
             let margin = (self.caution * value.width() + 1e-11).min(0.45 * inner.width());
             let holds = match atom.is_equation() {
                 true => value.mignitude() <= value.width() + 1e-15,
@@ -127,12 +133,13 @@ impl<'c> Projector<'c> {
     }
 }
 
-/// The point of the variable's domain that is nearest; the whole domain, if that holds no double.
+/// The point of the variable's domain that is nearest, and whole if it must be; all of the domain, if
+/// no double is certainly in it.
 pub fn nearest(costs: &Costs<'_>, variable: usize, wanted: f64) -> Interval {
     let range = costs.problem.ranges[variable];
-    if range.inner.is_empty() {
-        range.outer
-    } else {
-        Interval::point(wanted.max(range.inner.lo.max(f64::MIN)).min(range.inner.hi.min(f64::MAX)))
+    let integers = Interval::new(range.inner.lo.ceil(), range.inner.hi.floor());
+    if costs.is_whole[variable] && !integers.is_empty() {
+        return Range::exactly(integers).member_near(wanted.round());
     }
+    range.member_near(wanted)
 }

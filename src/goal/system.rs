@@ -13,7 +13,7 @@ use crate::gpu::Offload;
 use crate::interval::simd::{LANES, Portable, each};
 use crate::interval::{Arithmetic, Interval, Pack, Real};
 use crate::logic::{Compounds, Logic, relaxed_atoms};
-use crate::model::Problem;
+use crate::model::{Atom, Formula, Problem};
 use crate::options::Options;
 use crate::prove::{self, Claim, Prover};
 use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
@@ -57,6 +57,18 @@ pub fn narrow_width(side: Interval) -> f64 {
     1e-11 * (side.mignitude() + 1e-3)
 }
 
+/// The dimension of what is split down to `eps`. Without uncertainty, that is `spread`.
+fn undecided_dimension(problem: &Problem, shape: Shape, spread: usize) -> usize {
+    let atoms: Vec<Atom> = problem.constraints.iter().flat_map(Formula::atoms).collect();
+    let quantified = &problem.ranges[problem.dimension()..];
+    let is_blurred = atoms.iter().map(|atom| &atom.range).chain(quantified).any(|range| range.is_blurred());
+    if is_blurred && shape == Shape::Region {
+        return problem.dimension();
+    }
+    let is_thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
+    spread.max(usize::from(is_thick))
+}
+
 impl<'p> Solutions<'p> {
     pub fn new(problem: &'p Problem, options: &Options) -> Self {
         let (atoms, n) = (problem.atoms(), problem.dimension());
@@ -67,7 +79,7 @@ impl<'p> Solutions<'p> {
             _ => (Shape::Points, 0),
         };
         let thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
-        let default_eps = || super::default_eps(&system, problem.domain(), spread.max(usize::from(thick)));
+        let default_eps = || super::default_eps(&system, problem.domain(), undecided_dimension(problem, shape, spread));
         let compounds = Compounds::new(problem);
         let relaxed = (!compounds.is_empty()).then(|| {
             let mut graph = problem.graph.clone();

@@ -34,7 +34,7 @@ fn compile<'f>(problem: &Problem, formulas: impl Iterator<Item = &'f Formula>) -
     let (mut atoms, mut clauses) = (Vec::new(), Vec::new());
     for formula in formulas {
         match formula {
-            Formula::Atom(atom) => atoms.push(*atom),
+            Formula::Atom(_) | Formula::Whole { .. } => atoms.extend(formula.plain()),
             Formula::Quantified { universal, parameters, body } => {
                 let quantifier = Quantifier::new(problem, *universal, parameters.clone(), body);
                 clauses.push(Clause::Quantified(quantifier, compile(problem, body.iter())));

@@ -78,11 +78,15 @@ impl Quantifier {
         batch
     }
 
-    /// The box `sides`, with each lane's parameters at a point of their inner range.
+    /// The box `sides`, with each lane's parameters at a point of their inner range. Where that is
+    /// empty, the outer range stands in, as it holds a member.
     fn at_points(&self, parts: &[Pack], sides: &[Interval]) -> Vec<Pack> {
         let mut batch = spread(sides);
         for (j, range) in self.parameters.clone().zip(&self.ranges) {
-            batch[j] = parts[j].middle().max(Pack::point(range.inner.lo)).min(Pack::point(range.inner.hi));
+            batch[j] = match range.inner.is_empty() {
+                true => Pack::constant(range.outer),
+                false => parts[j].middle().max(Pack::point(range.inner.lo)).min(Pack::point(range.inner.hi)),
+            };
         }
         batch
     }

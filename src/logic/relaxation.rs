@@ -6,7 +6,7 @@ use crate::model::{Atom, Formula, Graph, Node, Problem};
 /// interval constant: the solutions are covered for each of its values.
 fn relax(problem: &Problem, graph: &mut Graph, formula: &Formula) -> Vec<Atom> {
     match formula {
-        Formula::Atom(atom) => vec![*atom],
+        Formula::Atom(_) | Formula::Whole { .. } => formula.atoms(),
         Formula::AtLeast { count, groups } if *count < groups.len() => Vec::new(),
         Formula::AtLeast { groups, .. } => {
             groups.iter().flatten().flat_map(|formula| relax(problem, graph, formula)).collect()
@@ -17,7 +17,8 @@ fn relax(problem: &Problem, graph: &mut Graph, formula: &Formula) -> Vec<Atom> {
                 match graph.node(old) {
                     Node::Variable(index) if parameters.contains(&(index as usize)) => {
                         let range = problem.ranges[index as usize];
-                        if *universal { graph.double(range.inner.mid()) } else { graph.enclosed(range.outer, true) }
+                        graph
+                            .enclosed(if *universal { range.member_near(range.outer.mid()) } else { range.outer }, true)
                     }
                     _ => new,
                 }

@@ -1,6 +1,7 @@
 //! The functions that the language provides.
 
-use super::graph::{Graph, Id, Node};
+use super::cardinal::{Cardinal, Quotient};
+use super::graph::{Graph, Id};
 use super::scope::Scope;
 use super::source::{Checked, fault};
 use super::tensor::{Shape, Tensor};
@@ -35,50 +36,22 @@ fn operation(name: &str) -> Option<Op> {
     })
 }
 
-/// `top / x^n`, continued at zero by `limit`.
-fn cardinal(graph: &mut Graph, x: Id, top: Id, n: i32, limit: Id) -> Id {
-    let size = graph.apply(Op::Abs, &[x]);
-    let nonzero = graph.apply(Op::Chi, &[size, Graph::ONE, x]);
-    let bottom = graph.powi(nonzero, n);
-    let quotient = graph.div(top, bottom);
-    graph.apply(Op::Chi, &[size, limit, quotient])
-}
-
-fn composed(name: &str) -> Option<fn(&mut Graph, Id) -> Id> {
-    Some(match name {
-        "ceil" => |graph, x| {
-            let negated = graph.neg(x);
-            let floor = graph.apply(Op::Floor, &[negated]);
-            graph.neg(floor)
-        },
-        "sinc" => |graph, x| {
-            let sine = graph.apply(Op::Sin, &[x]);
-            let value = cardinal(graph, x, sine, 1, Graph::ONE);
-            // sinc x lies between 1 - x^2 and 1, which bounds it where the quotient is 0/0.
-            let square = graph.powi(x, 2);
-            let floor = graph.sub(Graph::ONE, square);
-            let value = graph.apply(Op::Max, &[value, floor]);
-            graph.apply(Op::Min, &[value, Graph::ONE])
-        },
-        "atanhc" => |graph, x| {
-            let top = graph.apply(Op::Atanh, &[x]);
-            cardinal(graph, x, top, 1, Graph::ONE)
-        },
-        "atanhccc" => |graph, x| {
-            let (whole, three) = (graph.apply(Op::Atanh, &[x]), graph.double(3.0));
-            let (top, third) = (graph.sub(whole, x), graph.div(Graph::ONE, three));
-            cardinal(graph, x, top, 3, third)
-        },
-        _ => return None,
-    })
+fn ceil(graph: &mut Graph, x: Id) -> Id {
+    let negated = graph.neg(x);
+    let floor = graph.apply(Op::Floor, &[negated]);
+    graph.neg(floor)
 }
 
 impl Scope<'_> {
     pub fn built_in(&mut self, at: u32, written: &str, values: &[Tensor]) -> Checked<Tensor> {
         let name = written.to_ascii_lowercase();
         let scalars: Option<Vec<Id>> = values.iter().map(Tensor::scalar).collect();
-        if let (Some(rule), [value]) = (composed(&name), values) {
-            return self.map(at, value, rule);
+        if let (Some(quotient), [value]) = (Quotient::named(&name), values) {
+            self.spend(at, value.entries.len())?;
+            let entries =
+                value.entries.iter().map(|&argument| self.cardinal(Cardinal { quotient, order: 0, argument }));
+            let result = Tensor::new(value.shape, entries);
+            return self.defined(at, result);
         }
         let wanted = match (name.as_str(), operation(&name), values, scalars.as_deref()) {
             (_, Some(op), [value], _) if op.arity() == 1 => {
@@ -95,21 +68,8 @@ impl Scope<'_> {
                 return self.defined(at, id.into());
             }
             ("pow", _, _, Some(&[base, exponent])) => return self.power(at, base, exponent),
-            ("inf" | "mid" | "sup", _, _, Some(&[id])) => {
-                let value = self.constant(at, id, "the argument")?;
-                let bound = if name == "inf" {
-                    value.lo
-                } else if name == "sup" {
-                    value.hi
-                } else {
-                    value.mid()
-                };
-                return if bound.is_finite() {
-                    Ok(self.graph.double(bound).into())
-                } else {
-                    fault(at, "this bound is infinite")
-                };
-            }
+            ("ceil", _, [value], _) => return self.map(at, value, ceil),
+            ("inf" | "mid" | "sup", _, _, Some(&[id])) => return Ok(self.measure(at, &name, id)?.into()),
             ("diff", _, [function, variables @ ..], _) if !variables.is_empty() => {
                 return self.derivative(at, function, variables);
             }
@@ -134,34 +94,9 @@ impl Scope<'_> {
             ("trace", ..) => "a square matrix",
             ("cross", ..) => "two vectors of three",
             ("sum", ..) => "a counter and a term, as in `sum(i = 1:n, x(i))`",
-            (_, op, ..) if op.is_some() || composed(&name).is_some() => "one argument",
+            (_, op, ..) if op.is_some() || name == "ceil" || Quotient::named(&name).is_some() => "one argument",
             _ => return fault(at, format!("`{written}` is neither declared nor a built-in function")),
         };
         fault(at, format!("`{written}` takes {wanted}"))
-    }
-
-    /// A gradient as a column, as in IBEX, or a Jacobian with a row for each entry of `function`.
-    fn derivative(&mut self, at: u32, function: &Tensor, variables: &[Tensor]) -> Checked<Tensor> {
-        let mut indices = Vec::new();
-        for &id in variables.iter().flat_map(|variable| variable.entries.iter()) {
-            self.spend(at, function.entries.len())?;
-            let Node::Variable(index) = self.graph.node(id) else {
-                return fault(at, "`diff` differentiates in variables only");
-            };
-            indices.push(index as usize);
-        }
-        let mut entries = Vec::new();
-        for &root in function.entries.iter() {
-            self.spend(at, 8 * self.graph.cone(&[root]).len())?;
-            // The derivative of ln(x) is 1/x, but it is still undefined where x is negative.
-            let (gradient, zero) = (self.graph.gradient(root), self.graph.vanished(root));
-            entries
-                .extend(indices.iter().map(|index| self.graph.add(zero, *gradient.get(index).unwrap_or(&Graph::ZERO))));
-        }
-        let shape = match function.scalar() {
-            Some(_) => Shape::matrix(indices.len(), 1),
-            None => Shape::matrix(function.entries.len(), indices.len()),
-        };
-        Ok(Tensor::new(shape, entries))
     }
 }

@@ -54,7 +54,7 @@ impl Graph {
     }
 
     /// The derivative of a node in its argument number `place`.
-    fn partial(&mut self, id: Id, place: usize) -> Id {
+    pub(super) fn partial(&mut self, id: Id, place: usize) -> Id {
         let (op, [x, y, _]) = match self.node(id) {
             Node::Apply(op, arguments) => (op, arguments),
             Node::Neg(_) => return Self::MINUS_ONE,
@@ -125,7 +125,7 @@ impl Graph {
             (Op::Chi, 1) => self.apply(Op::Chi, &[x, Self::ONE, Self::ZERO]),
             (Op::Chi, 2) => self.apply(Op::Chi, &[x, Self::ZERO, Self::ONE]),
             (Op::Saw, _) => Self::ONE,
-            (Op::Chi | Op::Sign | Op::Floor | Op::Defined, _) => Self::ZERO,
+            (Op::Chi | Op::Sign | Op::Slope | Op::Floor | Op::Defined, _) => Self::ZERO,
         }
     }
 

@@ -1,15 +1,15 @@
 //! Expressions to nodes of the graph.
 
-use super::Range;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
 use super::graph::{Graph, Id};
+use super::intervals::is_infinity;
 use super::scope::{Frame, Meaning, Scope};
 use super::source::{Checked, fault};
 use super::syntax::{Argument, Counter, Expr, Form, Function};
 use super::tensor::{Shape, Tensor};
-use crate::interval::{Arithmetic, Interval, Op};
-
-/// Integer powers beyond this overflow for any base that is not within 1e-6 of one.
-const LARGEST_EXPONENT: f64 = 1e9;
 
 impl<'a> Scope<'a> {
     pub fn expand(&mut self, expr: &'a Expr<'a>) -> Checked<Tensor> {
@@ -37,23 +37,20 @@ impl<'a> Scope<'a> {
         (from..=to).try_for_each(|i| {
             self.nested(counter.name.at, |scope| {
                 let value = scope.graph.double(i as f64);
-                scope.declare(counter.name, Meaning::Local(value.into()))?;
+                scope.declare(counter.name, Meaning::Local(Tensor::from(value).into()))?;
                 body(scope)
             })
         })
     }
 
-    fn form(&mut self, expr: &'a Expr<'a>) -> Checked<Tensor> {
+    pub fn form(&mut self, expr: &'a Expr<'a>) -> Checked<Tensor> {
         let at = expr.at;
         match &expr.form {
             Form::Decimal(decimal) => Ok(self.graph.decimal(decimal).into()),
             Form::Double(value) if value.is_finite() => Ok(self.graph.double(*value).into()),
             Form::Double(_) => fault(at, "these bits are no finite number"),
             Form::Name(name) => self.named(at, name),
-            Form::Chain(first, rest) => rest.iter().try_fold(self.expand(first)?, |left, (operator, at, right)| {
-                let right = self.expand(right)?;
-                self.binary(*at, *operator, &left, &right)
-            }),
+            Form::Chain(first, rest) => self.chain(first, rest),
             Form::Negate(inner) => {
                 let inner = self.expand(inner)?;
                 self.map(at, &inner, Graph::neg)
@@ -74,30 +71,46 @@ impl<'a> Scope<'a> {
                 Ok(sum.unwrap_or(Graph::ZERO.into()))
             }
             Form::Row(elements) | Form::Column(elements) => {
-                let turn = |part: Tensor| if matches!(expr.form, Form::Row(_)) { part.transposed() } else { part };
                 let mut parts = Vec::new();
                 for element in elements {
                     let part = self.expand(element)?;
                     self.spend(at, part.entries.len())?;
-                    parts.push(turn(part));
+                    parts.push(part);
                 }
-                Tensor::stacked(&parts).map_or_else(|| fault(at, "these parts differ in size"), |whole| Ok(turn(whole)))
+                Self::joined(expr, parts)
             }
-            Form::Interval(ends) => self.interval(at, &ends[0], &ends[1]),
-            Form::Ball(parts) => {
-                let (centre, radius) = (self.expand(&parts[0])?, self.scalar(&parts[1])?);
-                let radius = self.constant(at, radius, "a radius")?.magnitude();
-                centre.entries.iter().try_for_each(|&id| self.constant(at, id, "a centre").map(drop))?;
-                self.map(at, &centre, |graph, id| {
-                    graph.value(id).map_or(id, |value| graph.enclosed(value.inflate(radius), true))
-                })
+            Form::Interval(ends) => Ok(self.interval(at, &ends[0], &ends[1])?.into()),
+            Form::Ball(parts) => self.ball(at, &parts[0], &parts[1]),
+        }
+    }
+
+    fn chain(&mut self, first: &'a Expr<'a>, rest: &'a [(char, u32, Expr<'a>)]) -> Checked<Tensor> {
+        let mut left = self.expand(first)?;
+        for (place, (operator, at, operand)) in rest.iter().enumerate() {
+            let right = self.expand(operand)?;
+            if *operator == '*' {
+                self.warn_if_meant_as_list(operand, left.shape);
             }
+            if *operator == '*' && place == 0 {
+                self.warn_if_meant_as_list(first, right.shape);
+            }
+            left = self.binary(*at, *operator, &left, &right)?;
+        }
+        Ok(left)
+    }
+
+    /// The row or the column `expr`, from the values of its elements.
+    pub fn joined(expr: &Expr<'_>, parts: Vec<Tensor>) -> Checked<Tensor> {
+        let turn = |part: Tensor| if matches!(expr.form, Form::Row(_)) { part.transposed() } else { part };
+        match Tensor::stacked(&parts.into_iter().map(turn).collect::<Vec<_>>()) {
+            Some(whole) => Ok(turn(whole)),
+            None => fault(expr.at, "these parts differ in size"),
         }
     }
 
     fn named(&mut self, at: u32, name: &str) -> Checked<Tensor> {
         match self.look_up(name) {
-            Some((Meaning::Constant(value) | Meaning::Local(value), _)) => Ok(value),
+            Some((Meaning::Constant(reading) | Meaning::Local(reading), _)) => Ok(reading.value),
             Some(_) => fault(at, format!("the function `{name}` needs its arguments")),
             None if name.eq_ignore_ascii_case("pi") || name == "π" => Ok(Graph::PI.into()),
             None if is_infinity(name) && name.len() < 3 => fault(at, "`oo` can only be a bound of an interval"),
@@ -112,33 +125,6 @@ impl<'a> Scope<'a> {
                 },
             ),
         }
-    }
-
-    /// The sign of an infinity, if that is what `expr` is.
-    fn infinity(&mut self, expr: &Expr<'_>) -> Option<f64> {
-        match &expr.form {
-            Form::Name(name) if is_infinity(name) && self.look_up(name).is_none() => Some(f64::INFINITY),
-            Form::Double(value) if value.is_infinite() => Some(*value),
-            Form::Negate(inner) => self.infinity(inner).map(|value| -value),
-            _ => None,
-        }
-    }
-
-    fn interval(&mut self, at: u32, from: &'a Expr<'a>, to: &'a Expr<'a>) -> Checked<Tensor> {
-        let mut end = |expr: &'a Expr<'a>| match self.infinity(expr) {
-            Some(infinity) => Ok((None, Interval::point(infinity))),
-            None => self.scalar(expr).and_then(|id| Ok((Some(id), self.constant(expr.at, id, "a bound")?))),
-        };
-        let ((first, lo), (last, hi)) = (end(from)?, end(to)?);
-        let range = Range { outer: Interval::span(lo, hi), inner: Interval::new(lo.hi, hi.lo) };
-        if range.outer.is_empty() || lo.lo == f64::INFINITY || hi.hi == f64::NEG_INFINITY {
-            return fault(at, "this interval is empty: write its lower bound first");
-        }
-        let id = first.filter(|_| first == last).unwrap_or_else(|| self.graph.enclosed(range.outer, true));
-        if first != last || first.is_none() {
-            self.intervals.insert(id, range);
-        }
-        Ok(id.into())
     }
 
     pub fn map(&mut self, at: u32, value: &Tensor, mut rule: impl FnMut(&mut Graph, Id) -> Id) -> Checked<Tensor> {
@@ -190,32 +176,18 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn power(&mut self, at: u32, base: Id, exponent: Id) -> Checked<Tensor> {
-        let id = match self.graph.value(exponent) {
-            Some(value) if value.lo.ceil() <= value.hi && !self.graph.is_thick(exponent) => {
-                if value.magnitude() > LARGEST_EXPONENT {
-                    return fault(at, format!("this exponent is beyond the limit of {LARGEST_EXPONENT}"));
-                }
-                if value.lo < value.hi {
-                    return fault(
-                        at,
-                        "rounding hides whether this exponent is an integer, which matters for a negative base; write it as a number",
-                    );
-                }
-                self.graph.powi(base, value.lo as i32)
-            }
-            Some(value) if value == Interval::point(0.5) => self.graph.apply(Op::Sqrt, &[base]),
-            _ => self.graph.apply(Op::Pow, &[base, exponent]),
-        };
-        self.defined(at, id.into())
+    /// Whether what follows `target` is arguments, and not indices.
+    pub fn is_call(&mut self, target: &Expr<'_>, first: i64) -> bool {
+        let (Form::Name(name), 1) = (&target.form, first) else { return false };
+        matches!(self.look_up(name), None | Some((Meaning::Function(..), _)))
     }
 
     fn application(&mut self, target: &'a Expr<'a>, arguments: &'a [Argument<'a>], first: i64) -> Checked<Tensor> {
         if let (Form::Name(name), 1) = (&target.form, first) {
             match self.look_up(name) {
-                Some((Meaning::Function(function), globals)) => {
+                Some((Meaning::Function(function, differentiated), globals)) => {
                     let values = self.arguments(target.at, arguments)?;
-                    return self.call(target.at, function, globals, values);
+                    return self.call(target.at, function, differentiated.as_deref(), globals, values);
                 }
                 None => {
                     let values = self.arguments(target.at, arguments)?;
@@ -225,15 +197,26 @@ impl<'a> Scope<'a> {
             }
         }
         let value = self.expand(target)?;
-        let Some(axes) = value.shape.axes(arguments.len()) else {
-            return fault(target.at, format!("too many indices for {}", value.shape));
+        Ok(value.slice(self.selection(target, value.shape, arguments, first)?))
+    }
+
+    /// The layers, rows and columns of `target` that the indices pick.
+    pub fn selection(
+        &mut self,
+        target: &Expr<'_>,
+        shape: Shape,
+        arguments: &'a [Argument<'a>],
+        first: i64,
+    ) -> Checked<[Range<usize>; 3]> {
+        let Some(axes) = shape.axes(arguments.len()) else {
+            return fault(target.at, format!("too many indices for {shape}"));
         };
-        let mut ranges = value.shape.0.map(|size| 0..size);
+        let mut ranges = shape.0.map(|size| 0..size);
         for (axis, argument) in axes.zip(arguments) {
             let (from, to) = match argument {
                 Argument::All => continue,
                 Argument::Value(index)
-                    if value.scalar().is_some() && !matches!(target.form, Form::Name(_) | Form::Apply { .. }) =>
+                    if shape.count() == 1 && !matches!(target.form, Form::Name(_) | Form::Apply { .. }) =>
                 {
                     return fault(index.at, "a scalar takes no index; write a product with `*`");
                 }
@@ -249,9 +232,8 @@ impl<'a> Scope<'a> {
             }
             ranges[axis] = (start - first) as usize..(stop - first + 1) as usize;
         }
-        let part = value.slice(ranges);
-        self.spend(target.at, part.entries.len() - 1)?;
-        Ok(part)
+        self.spend(target.at, ranges.iter().map(Range::len).product::<usize>() - 1)?;
+        Ok(ranges)
     }
 
     fn arguments(&mut self, at: u32, arguments: &'a [Argument<'a>]) -> Checked<Vec<Tensor>> {
@@ -263,11 +245,19 @@ impl<'a> Scope<'a> {
     }
 
     /// Writes the function's body out. It sees only the `globals` bindings made before it.
-    fn call(&mut self, at: u32, function: &'a Function<'a>, globals: usize, values: Vec<Tensor>) -> Checked<Tensor> {
+    fn call(
+        &mut self,
+        at: u32,
+        function: &'a Function<'a>,
+        differentiated: Option<&FxHashSet<&str>>,
+        globals: usize,
+        mut values: Vec<Tensor>,
+    ) -> Checked<Tensor> {
         let (name, wanted) = (function.name.text, function.parameters.len());
         if values.len() != wanted {
             return fault(at, format!("`{name}` takes {wanted} argument(s), not {}", values.len()));
         }
+        let substitution = differentiated.map(|names| self.separate_arguments(function, names, &mut values));
         self.frame = Frame { globals, locals: self.bound() };
         for (parameter, value) in function.parameters.iter().zip(values) {
             let shape = self.shape(parameter)?;
@@ -277,18 +267,14 @@ impl<'a> Scope<'a> {
                     format!("`{}` of `{name}` must be {shape}, not {}", parameter.name.text, value.shape),
                 );
             }
-            self.bind(parameter.name, Meaning::Local(value));
+            self.bind(parameter.name, Meaning::Local(value.into()));
         }
         for (name, value) in &function.assignments {
             let value = self.expand(value)?;
-            self.bind(*name, Meaning::Local(value));
+            self.bind(*name, Meaning::Local(value.into()));
         }
         let result = self.expand(&function.result)?;
         function.assignments.iter().for_each(|(name, _)| self.warn_if_unused(*name));
-        Ok(result)
+        self.restore_arguments(at, result, &substitution.unwrap_or_default())
     }
-}
-
-fn is_infinity(name: &str) -> bool {
-    ["oo", "inf", "infinity", "∞"].iter().any(|word| name.eq_ignore_ascii_case(word))
 }

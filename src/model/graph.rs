@@ -42,6 +42,7 @@ struct Entry {
     value: Option<Interval>,
     partial: bool,
     thick: bool,
+    varies: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -68,7 +69,6 @@ impl Graph {
     pub const MINUS_ONE: Id = 2;
     pub const PI: Id = 3;
 
-    #[cfg(test)]
     pub fn size(&self) -> usize {
         self.entries.len()
     }
@@ -92,9 +92,16 @@ impl Graph {
         self.entries[id as usize].thick
     }
 
+    /// Whether it depends on a variable. A constant that may be undefined does not, but has no `value`.
+    pub fn varies(&self, id: Id) -> bool {
+        self.entries[id as usize].varies
+    }
+
     fn intern(&mut self, node: Node, value: Option<Interval>, partial: bool, thick: bool) -> Id {
         *self.known.entry(node).or_insert_with(|| {
-            self.entries.push(Entry { node, value, partial, thick });
+            let varies =
+                matches!(node, Node::Variable(_)) || node.arguments().any(|id| self.entries[id as usize].varies);
+            self.entries.push(Entry { node, value, partial, thick, varies });
             self.entries.len() as Id - 1
         })
     }

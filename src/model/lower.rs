@@ -1,12 +1,16 @@
 //! Declarations and statements to a `Problem`.
 
-use super::graph::{Graph, Id, Node};
+use std::rc::Rc;
+
+use super::differentiate::differentiated_names;
+use super::graph::{Id, Node};
+use super::intervals::Reading;
 use super::scope::{Meaning, Scope};
 use super::source::{Checked, fault};
 use super::syntax::{Declaration, Expr, Form, Item, Name, Statement};
 use super::tensor::{Shape, Tensor};
 use super::{Atom, Formula, Objective, Problem, Range, limits};
-use crate::interval::{Arithmetic, Interval, Op};
+use crate::interval::{Interval, Op};
 
 impl<'a> Scope<'a> {
     pub fn lower(&mut self, items: &'a [Item<'a>]) -> Checked<Problem> {
@@ -19,7 +23,7 @@ impl<'a> Scope<'a> {
                 }
                 Item::Variable(declaration) => {
                     let shape = self.declare_variable(declaration, &mut problem.ranges)?;
-                    if problem.ranges[problem.names.len()..].iter().any(|range| range.may_be_empty()) {
+                    if problem.ranges[problem.names.len()..].iter().any(|range| range.may_be_empty) {
                         doubtful.get_or_insert(declaration.name.at);
                     }
                     let subscript =
@@ -28,7 +32,11 @@ impl<'a> Scope<'a> {
                         .names
                         .extend((0..shape.count()).map(|k| format!("{}{}", declaration.name.text, subscript(k))));
                 }
-                Item::Function(function) => self.declare(function.name, Meaning::Function(function))?,
+                Item::Function(function) => {
+                    // A model's own `diff` is no derivative.
+                    let differentiated = differentiated_names(function, |name| self.look_up(name).is_none());
+                    self.declare(function.name, Meaning::Function(function, differentiated.map(Rc::new)))?
+                }
                 Item::Objective { player, maximize, value } => {
                     let player = player.as_ref().map(|player| self.player(player, &problem)).transpose()?;
                     if problem.objectives.first().is_some_and(|first| first.player.is_some() != player.is_some()) {
@@ -59,6 +67,7 @@ impl<'a> Scope<'a> {
             );
         }
         self.check_players(items, &problem)?;
+        problem.is_revised = self.is_revised;
         problem.graph = std::mem::take(&mut self.graph);
         Ok(problem)
     }
@@ -80,39 +89,35 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// The value of `expr`, as constants of the given shape.
-    fn constants(&mut self, expr: &'a Expr<'a>, shape: Shape) -> Checked<Tensor> {
+    /// `expr`, as constants of the given shape.
+    fn constants(&mut self, expr: &'a Expr<'a>, shape: Shape) -> Checked<Reading> {
         self.spend(expr.at, shape.count())?;
-        let value = self.expand(expr)?;
-        value.entries.iter().try_for_each(|&id| self.constant(expr.at, id, "this").map(drop))?;
-        value.fitted(shape).map_or_else(|| fault(expr.at, format!("expected {shape}, found {}", value.shape)), Ok)
+        let Reading { value, range } = self.read(expr)?;
+        for &id in value.entries.iter() {
+            self.constant(expr.at, id, "this")?;
+        }
+        match value.fitted(shape).zip(range.fitted(shape)) {
+            Some((value, range)) => Ok(Reading { value, range }),
+            None => fault(expr.at, format!("expected {shape}, found {}", value.shape)),
+        }
     }
 
     fn declare_constant(&mut self, declaration: &'a Declaration<'a>) -> Checked<()> {
         let (shape, Some(expr)) = (self.shape(declaration)?, &declaration.value) else { return Ok(()) };
-        let mut value = self.constants(expr, shape)?;
-        if shape.count() > 1
-            && matches!(expr.form, Form::Interval(_) | Form::Ball(_))
-            && self.graph.is_thick(value.entries[0])
-        {
-            // One interval for all entries leaves each entry an unknown of its own.
-            let range = self.range(value.entries[0]);
-            value = self.map(expr.at, &value, |graph, _| graph.enclosed(range.outer, true))?;
-            self.intervals.extend(value.entries.iter().map(|&id| (id, range)));
+        if declaration.is_equated {
+            self.warn_if_meant_as_list(expr, shape);
         }
-        self.declare(declaration.name, Meaning::Constant(value))
-    }
-
-    /// The set that a constant stands for after `in`.
-    fn range(&self, id: Id) -> Range {
-        self.intervals.get(&id).copied().unwrap_or_else(|| {
-            let outer = self.graph.value(id).unwrap_or(Interval::ENTIRE);
-            if self.graph.is_thick(id) {
-                // An interval that was computed is what the computation gave.
-                return Range::exactly(outer);
-            }
-            Range { outer, inner: if outer.lo == outer.hi { outer } else { Interval::EMPTY } }
-        })
+        let start = self.graph.size() as Id;
+        let mut reading = self.constants(expr, shape)?;
+        let first = reading.value.entries[0];
+        let is_repeated = shape.count() > 1 && reading.value.entries.iter().all(|&id| id == first);
+        if is_repeated && self.graph.is_thick(first) && self.has_written_since(start) {
+            // One interval for all entries leaves each entry an unknown of its own.
+            self.spend(expr.at, shape.count())?;
+            self.is_revised |= !matches!(expr.form, Form::Interval(_) | Form::Ball(_));
+            reading.value = Tensor::new(shape, (0..shape.count()).map(|_| self.independent_copy(first)));
+        }
+        self.declare(declaration.name, Meaning::Constant(reading))
     }
 
     fn declare_variable(&mut self, declaration: &'a Declaration<'a>, ranges: &mut Vec<Range>) -> Checked<Shape> {
@@ -121,11 +126,14 @@ impl<'a> Scope<'a> {
             return fault(declaration.name.at, format!("this exceeds the limit of {} variables", limits::VARIABLES));
         }
         match &declaration.value {
-            Some(domain) => ranges.extend(self.constants(domain, shape)?.entries.iter().map(|&id| self.range(id))),
+            Some(domain) => {
+                let keys = self.constants(domain, shape)?.range;
+                ranges.extend(keys.entries.iter().map(|&key| self.range(domain.at, key)));
+            }
             None => ranges.resize(first + shape.count(), Range::exactly(Interval::ENTIRE)),
         }
         let value = Tensor::new(shape, (first..ranges.len()).map(|index| self.graph.variable(index)));
-        self.declare(declaration.name, Meaning::Local(value))?;
+        self.declare(declaration.name, Meaning::Local(value.into()))?;
         Ok(shape)
     }
 
@@ -185,7 +193,7 @@ impl<'a> Scope<'a> {
                     Statement::Compare {
                         left: Expr { at, form: Form::Name(text) }, right, may_define: true, ..
                     } if scope.look_up(text).is_none() => {
-                        let (name, value) = (Name { text, at: *at }, scope.expand(right)?);
+                        let (name, value) = (Name { text, at: *at }, scope.read(right)?);
                         scope.bind(name, Meaning::Local(value));
                         temporaries.push(name);
                     }
@@ -219,6 +227,8 @@ impl<'a> Scope<'a> {
         Ok(match statement {
             Statement::Compare { left, relation, right, .. } => {
                 let (a, b) = (self.expand(left)?, self.expand(right)?);
+                self.warn_if_meant_as_list(left, b.shape);
+                self.warn_if_meant_as_list(right, a.shape);
                 let b = if b.scalar().is_some() { b.fitted(a.shape).unwrap_or(b) } else { b };
                 let a = if a.scalar().is_some() { a.fitted(b.shape).unwrap_or(a) } else { a };
                 if a.shape != b.shape {
@@ -234,25 +244,27 @@ impl<'a> Scope<'a> {
             }
             Statement::Member(value, set) => {
                 let value = self.expand(value)?;
-                let set = self.constants(set, value.shape)?;
-                let atom = |(&node, &id): (&Id, &Id)| match self.graph.is_thick(id) {
-                    true => Formula::Atom(Atom { node, range: self.range(id) }),
-                    false => Formula::Atom(Atom { node: self.graph.sub(node, id), range: Range::ZERO }),
+                let keys = self.constants(set, value.shape)?.range;
+                let atom = |(&node, &key): (&Id, &Id)| match self.proper_range(set.at, key) {
+                    Some(range) => Formula::Atom(Atom { node, range }),
+                    None => Formula::Atom(Atom { node: self.graph.sub(node, key), range: Range::ZERO }),
                 };
-                value.entries.iter().zip(set.entries.iter()).map(atom).collect()
+                value.entries.iter().zip(keys.entries.iter()).map(atom).collect()
             }
             Statement::Integer(expr) => {
-                let value = self.expand(expr)?;
-                atoms(self.map(expr.at, &value, |graph: &mut Graph, id| graph.apply(Op::Saw, &[id]))?, Range::ZERO)
+                let values = self.expand(expr)?;
+                let distances = self.map(expr.at, &values, |graph, id| graph.apply(Op::Saw, &[id]))?;
+                let whole = |(&value, &distance): (&Id, &Id)| Formula::Whole { value, distance };
+                values.entries.iter().zip(distances.entries.iter()).map(whole).collect()
             }
             Statement::Quantified { universal, parameters, body } => self.nested(parameters[0].name.at, |scope| {
                 let first = ranges.len();
                 for parameter in parameters {
                     scope.declare_variable(parameter, ranges)?;
-                    if !ranges[first..].iter().all(|range| range.outer.is_bounded() && !range.inner.is_empty()) {
+                    if !ranges[first..].iter().all(|range| range.outer.is_bounded() && !range.may_be_empty) {
                         return fault(
                             parameter.name.at,
-                            "a quantified name needs a bounded interval, as in `t in [0, 1]`",
+                            "a quantified name needs a bounded interval that is certainly not empty, as in `t in [0, 1]`",
                         );
                     }
                 }

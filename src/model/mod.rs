@@ -3,14 +3,19 @@
 mod builder;
 mod built_in;
 mod calculus;
+mod cardinal;
 mod cursor;
+mod differentiate;
 mod expand;
+mod extent;
 mod graph;
+mod intervals;
 mod lexer;
 pub mod limits;
 mod lower;
 mod parse_expression;
 mod parse_file;
+mod power;
 mod problem;
 mod scope;
 mod source;
@@ -149,7 +154,7 @@ fn build(
         file.tokens.push(lexer::Token { kind: Kind::Name, at: 0, text: declaration.name.text });
         file.tokens.extend(value.tokens);
     }
-    let mut scope = scope::Scope::default();
+    let mut scope = scope::Scope::new(whole);
     let problem = scope.lower(&items)?;
     let fingerprint = fingerprint(&file);
     let mut warnings = file.warnings;

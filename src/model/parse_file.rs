@@ -60,13 +60,14 @@ impl<'s> Cursor<'s> {
             self.expect(']')?;
         }
         let value = if self.eat_word("in") { Some(self.expression()?) } else { None };
-        Ok(Declaration { name, dimensions, value })
+        Ok(Declaration { name, dimensions, value, is_equated: false })
     }
 
     fn constant(&mut self) -> Checked<Declaration<'s>> {
         let mut declaration = self.declaration()?;
         if declaration.value.is_none() {
             self.expect('=')?;
+            declaration.is_equated = true;
             declaration.value = Some(self.expression()?);
         }
         Ok(declaration)

@@ -1,13 +1,15 @@
 //! What a model states, with every name resolved.
 
-use super::graph::{Graph, Id};
+use super::graph::{Graph, Id, Node};
 use crate::interval::{Arithmetic, Interval};
 
-/// A set of reals whose ends need not be doubles: it holds `inner`, and lies in `outer`.
+/// An interval of reals whose ends need not be doubles, or known: it holds `inner`, and lies in `outer`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Range {
     pub outer: Interval,
     pub inner: Interval,
+    /// Whether its ends may be in the wrong order. Without that, `inner` can still be empty.
+    pub may_be_empty: bool,
 }
 
 impl Range {
@@ -16,7 +18,13 @@ impl Range {
     pub const ANY: Self = Self::exactly(Interval::ENTIRE);
 
     pub const fn exactly(set: Interval) -> Self {
-        Self { outer: set, inner: set }
+        Self { outer: set, inner: set, may_be_empty: false }
+    }
+
+    /// One real, somewhere in the enclosure.
+    pub fn of_one(enclosure: Interval) -> Self {
+        let inner = if enclosure.lo == enclosure.hi { enclosure } else { Interval::EMPTY };
+        Self { outer: enclosure, inner, may_be_empty: false }
     }
 
     /// The reals of size `size` at most, where that was rounded from a decimal.
@@ -24,12 +32,22 @@ impl Range {
         Self {
             outer: Interval::new(-size.next_up(), size.next_up()),
             inner: Interval::new(-size.next_down(), size.next_down()),
+            may_be_empty: false,
         }
     }
 
-    /// Whether its ends may be in the wrong order. That of a single constant has no inner part either.
-    pub fn may_be_empty(self) -> bool {
-        self.inner.is_empty() && self.inner != Interval::EMPTY
+    /// Whether its ends are uncertain by more than rounding.
+    pub fn is_blurred(self) -> bool {
+        self.ends().into_iter().flatten().any(|end| end.width() > 1e-12 * end.magnitude() + 1e-300)
+    }
+
+    /// A box that certainly holds a member, unless the range is empty: the inner point nearest to
+    /// `wanted`, or else all of `outer`.
+    pub fn member_near(self, wanted: f64) -> Interval {
+        if self.inner.is_empty() {
+            return self.outer;
+        }
+        Interval::point(wanted.max(self.inner.lo.max(f64::MIN)).min(self.inner.hi.min(f64::MAX)))
     }
 
     /// Whether it is that of `<`, and so lacks its upper end.
@@ -63,24 +81,45 @@ impl Atom {
 #[derive(Clone, Debug)]
 pub enum Formula {
     Atom(Atom),
-    Quantified { universal: bool, parameters: std::ops::Range<usize>, body: Vec<Formula> },
-    AtLeast { count: usize, groups: Vec<Vec<Formula>> },
+    /// `value` is a whole number, so its `distance` from the nearest one is zero. No tolerance applies.
+    Whole {
+        value: Id,
+        distance: Id,
+    },
+    Quantified {
+        universal: bool,
+        parameters: std::ops::Range<usize>,
+        body: Vec<Formula>,
+    },
+    AtLeast {
+        count: usize,
+        groups: Vec<Vec<Formula>>,
+    },
 }
 
 impl Formula {
     fn loosen(&mut self, tolerance: f64) {
         match self {
             Self::Atom(atom) if atom.is_equation() => atom.range = Range::around_zero(tolerance),
-            Self::Atom(_) => {}
+            Self::Atom(_) | Self::Whole { .. } => {}
             Self::Quantified { body, .. } => body.iter_mut().for_each(|formula| formula.loosen(tolerance)),
             Self::AtLeast { groups, .. } => groups.iter_mut().flatten().for_each(|formula| formula.loosen(tolerance)),
+        }
+    }
+
+    /// What contractors and proofs take it as, unless it is compound.
+    pub fn plain(&self) -> Option<Atom> {
+        match *self {
+            Self::Atom(atom) => Some(atom),
+            Self::Whole { distance, .. } => Some(Atom { node: distance, range: Range::ZERO }),
+            Self::Quantified { .. } | Self::AtLeast { .. } => None,
         }
     }
 
     /// Every atom in it, at any depth.
     pub fn atoms(&self) -> Vec<Atom> {
         match self {
-            Self::Atom(atom) => vec![*atom],
+            Self::Atom(_) | Self::Whole { .. } => self.plain().into_iter().collect(),
             Self::Quantified { body, .. } => body.iter().flat_map(Self::atoms).collect(),
             Self::AtLeast { groups, .. } => groups.iter().flatten().flat_map(Self::atoms).collect(),
         }
@@ -104,6 +143,9 @@ pub struct Problem {
     pub ranges: Vec<Range>,
     pub constraints: Vec<Formula>,
     pub objectives: Vec<Objective>,
+    /// Whether it uses a construct that results without an `edition` may have misread: `diff` at a
+    /// kink or of dependent arguments, a computed range, an uncertain exponent.
+    pub is_revised: bool,
 }
 
 impl Problem {
@@ -122,10 +164,9 @@ impl Problem {
 
     /// The plain constraints, less those that hold at every point.
     pub fn atoms(&self) -> Vec<Atom> {
-        let atom = |formula: &Formula| if let Formula::Atom(atom) = formula { Some(*atom) } else { None };
         let trivial = |atom: &Atom| self.graph.value(atom.node).is_some_and(|value| value.within(atom.range.inner));
         let mut seen = rustc_hash::FxHashSet::default();
-        let atoms = self.constraints.iter().filter_map(atom).filter(|atom| !trivial(atom));
+        let atoms = self.constraints.iter().filter_map(Formula::plain).filter(|atom| !trivial(atom));
         atoms.filter(|atom| !atom.is_equation() || seen.insert(atom.node)).collect()
     }
 
@@ -140,6 +181,19 @@ impl Problem {
 
     /// The constraints that are not plain.
     pub fn compounds(&self) -> impl Iterator<Item = &Formula> {
-        self.constraints.iter().filter(|formula| !matches!(formula, Formula::Atom(_)))
+        self.constraints.iter().filter(|formula| formula.plain().is_none())
+    }
+
+    /// For each variable, whether it must be a whole number.
+    pub fn whole_variables(&self) -> Vec<bool> {
+        let mut is_whole = vec![false; self.dimension()];
+        for formula in &self.constraints {
+            if let Formula::Whole { value, .. } = *formula
+                && let Node::Variable(index) = self.graph.node(value)
+            {
+                is_whole[index as usize] = true;
+            }
+        }
+        is_whole
     }
 }

@@ -1,20 +1,24 @@
 //! The state in which a file's syntax is expanded: what names mean, and what has been spent.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cardinal::Cardinal;
 use super::graph::{Graph, Id};
+use super::intervals::{Intervals, Reading};
+use super::limits;
 use super::source::{Checked, Remark, fault};
 use super::syntax::{Function, Name};
-use super::tensor::Tensor;
-use super::{Range, limits};
 use crate::interval::Interval;
 
 #[derive(Clone)]
 pub enum Meaning<'a> {
-    Constant(Tensor),
+    Constant(Reading),
     /// A variable, a counter, a parameter or a temporary: none is seen from inside a function.
-    Local(Tensor),
-    Function(&'a Function<'a>),
+    Local(Reading),
+    /// With its `differentiated_names`.
+    Function(&'a Function<'a>, Option<Rc<FxHashSet<&'a str>>>),
 }
 
 struct Binding<'a> {
@@ -36,8 +40,15 @@ pub struct Scope<'a> {
     pub graph: Graph,
     pub warnings: Vec<Remark>,
     pub frame: Frame,
-    /// For each interval written as `[a, b]`, how its ends are enclosed.
-    pub intervals: FxHashMap<Id, Range>,
+    /// The text that places point into.
+    pub text: &'a str,
+    pub intervals: Intervals,
+    /// The nodes that `diff` takes whole.
+    pub cardinals: FxHashMap<Id, Cardinal>,
+    /// How many variables stand for the arguments of the calls in progress.
+    pub placeholders: usize,
+    /// See `Problem::is_revised`.
+    pub is_revised: bool,
     /// The places of the declarations whose names have been read.
     pub used: FxHashSet<u32>,
     warned: FxHashSet<u32>,
@@ -48,6 +59,10 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, ..Self::default() }
+    }
+
     /// The meaning of a name, and the number of bindings before it.
     pub fn look_up(&mut self, name: &str) -> Option<(Meaning<'a>, usize)> {
         let mut index = *self.latest.get(name)?;

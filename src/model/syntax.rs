@@ -37,11 +37,38 @@ pub enum Form<'s> {
     Ball(Box<[Expr<'s>; 2]>),
 }
 
+impl<'s> Expr<'s> {
+    /// The expressions that it is directly made of.
+    pub fn parts(&self) -> Vec<&Self> {
+        match &self.form {
+            Form::Decimal(_) | Form::Double(_) | Form::Name(_) => Vec::new(),
+            Form::Chain(first, rest) => [&**first].into_iter().chain(rest.iter().map(|link| &link.2)).collect(),
+            Form::Negate(inner) | Form::Transpose(inner) => vec![inner],
+            Form::Apply { target, arguments, .. } => {
+                [&**target].into_iter().chain(arguments.iter().flat_map(Argument::parts)).collect()
+            }
+            Form::Sum(counter, term) => vec![&counter.from, &counter.to, term],
+            Form::Row(elements) | Form::Column(elements) => elements.iter().collect(),
+            Form::Interval(pair) | Form::Ball(pair) => pair.iter().collect(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum Argument<'s> {
     Value(Expr<'s>),
     Range(Box<[Expr<'s>; 2]>),
     All,
+}
+
+impl<'s> Argument<'s> {
+    pub fn parts(&self) -> &[Expr<'s>] {
+        match self {
+            Self::Value(value) => std::slice::from_ref(value),
+            Self::Range(ends) => &ends[..],
+            Self::All => &[],
+        }
+    }
 }
 
 /// `i = from:to`.
@@ -58,6 +85,8 @@ pub struct Declaration<'s> {
     pub name: Name<'s>,
     pub dimensions: Vec<Expr<'s>>,
     pub value: Option<Expr<'s>>,
+    /// Whether the value follows `=`, and not `in`.
+    pub is_equated: bool,
 }
 
 #[derive(Debug)]

@@ -15,15 +15,14 @@ fn residuals(model: &Model, point: &[f64]) -> Vec<Interval> {
             constant => unreachable!("{constant:?} has a value"),
         }));
     }
-    let side =
-        |formula: &Formula| if let Formula::Atom(atom) = formula { Some(values[atom.node as usize]) } else { None };
+    let side = |formula: &Formula| formula.plain().map(|atom| values[atom.node as usize]);
     model.problem.constraints.iter().filter_map(side).collect()
 }
 
 const PREAMBLE: &str =
     "constants M[2][2] = ((1, 2); (3, 4)); r[1][2] = (5, 6); A[2][1][2] = ((1, 2); (3, 4)); c in [1, 3];
     variables x; v[3];
-    function twice(a[2]) b = a + a; return b; end
+    function twice(a[2]) b = a + a; return b; end function marginal(a, b) return diff(a*(12 - a - b), a); end function tilt(a, b) return diff(sinc(a)*b, a); end
     constraints ";
 
 fn with_preamble(statements: &str) -> Result<Model, Error> {
@@ -73,6 +72,20 @@ fn expressions_have_their_values() {
         "diff(x^3, x) = 12",
         "diff(v'*v, v) = 2*v",
         "diff((x*v(1); x), x, v(1)) = ((3, 2); (1, 0))",
+        "marginal(x, x) = 6",
+        "marginal(2*x, x^2) = 0",
+        "marginal(1, x) = 8",
+        "diff(marginal(x, x), x) = -3",
+        "diff(abs(1 - x) + max(x, 1) + min(x^2, 1), x) = 2",
+        "diff(x*sign(v(1) - 3), x) = 0",
+        "diff(sinc(x), x) = cos(2)/2 - sin(2)/4",
+        "diff(sinc(x - 2), x) = 0",
+        "diff(diff(sinc(x - 2), x), x) = -1/3",
+        "diff(diff(atanhc(2*x - 4), x), x) = 8/3",
+        "diff(diff(atanhccc(x - 2), x), x) = 2/5",
+        "diff(tilt(x - 2, x), x) = -2/3",
+        "inf([0.1, 0.2]) = 0.1",
+        "sup(2*c) + inf(sin(c - 1)) + sup(sin(c)) + inf([c, 9]) = 8",
         "((x = 2))",
         "(x + 1)*(x - 1) = 3",
         "(sum(i = 1:2, x)) = 4",
@@ -172,6 +185,12 @@ fn doubtful_text_is_warned_about_once() {
         ("variables x; constraints for i = 1:3; xx = 1; end end", "`xx`"),
         ("variables x, y in [0, 1]; constraints x = y; end", "`x` is unbounded"),
         ("variables x; constraints chi(x, 0, sqrt(x)) = 1; end", "either branch"),
+        ("constants w[2] = [0.4, 0.6]; variables x; constraints x = w(1); end", "`(0.4; 0.6)`"),
+        ("constants w[1][2] = [min(1, 2), 3]; variables x; constraints x = w(1); end", "`(min(1, 2), 3)`"),
+        ("variables v[2]; constraints v = [1, 2]; end", "`(1; 2)`"),
+        ("variables v[2]; constraints [1, 2]*v = 0; end", "`(1; 2)`"),
+        ("variables x in [1, 0.99999999999999999999]; constraints end", "whether this interval is empty"),
+        ("constants c in [1, 2]; variables x in 2*c; constraints end", "one value"),
     ];
     for (text, cause) in cases {
         let warnings = Model::parse(text).unwrap().warnings;
@@ -202,6 +221,46 @@ fn domains_keep_both_roundings() {
         (range.outer, range.inner),
         (Interval::new(0.1f64.next_down(), f64::INFINITY), Interval::new(0.1, f64::INFINITY))
     );
+}
+
+#[test]
+fn a_range_holds_only_what_it_holds_for_every_value_of_the_constants() {
+    const NONE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
+    let tenth = 0.1f64.next_down();
+    for (written, outer, inner) in [
+        ("c", [1.0, 2.0], [1.0, 2.0]),
+        ("(c; D)(2)", [0.0, 4.0], [0.0, 4.0]),
+        ("c + 0", [1.0, 2.0], NONE),
+        ("[c, c]", [1.0, 2.0], NONE),
+        ("c + [0, 0.5]", [1.0, 2.5], NONE),
+        ("c + [0, 3]", [1.0, 5.0], [2.0, 4.0]),
+        ("E", [1.0, 5.0], [2.0, 4.0]),
+        ("shifted(c)", [1.0, 5.0], [2.0, 4.0]),
+        ("<0, 0.1>", [-0.1, 0.1], [-tenth, tenth]),
+        ("<5, c>", [3.0, 7.0], [4.0, 6.0]),
+        ("<c, 2>", [-1.0, 4.0], [0.0, 3.0]),
+        ("-[c, 3]", [-3.0, -1.0], [-3.0, -2.0]),
+        ("-[0.1, oo]", [f64::NEG_INFINITY, -tenth], [f64::NEG_INFINITY, -0.1]),
+        ("[-1, 2]*c", [-2.0, 4.0], [-1.0, 2.0]),
+        ("[-1, c]^2", [0.0, 4.0], [0.0, 1.0]),
+        ("[2*inf(D), 2*sup(D)]", [0.0, 8.0], [0.0, 8.0]),
+        ("[1e400, oo]", [f64::MAX, f64::INFINITY], NONE),
+        ("-[0, 1e400]", [f64::NEG_INFINITY, 0.0], [f64::MIN, 0.0]),
+        ("[1, 0.99999999999999999999]", [1f64.next_down(), 1.0], NONE),
+    ] {
+        let constants = "constants c in [1, 2]; D = [0, 4]; E = c + [0, 3]; function shifted(a) return a + [0, 3]; end";
+        let model = Model::parse(&format!("{constants} variables x in {written}; constraints x in {written}; end"));
+        let problem = model.unwrap().problem;
+        for range in [problem.ranges[0], problem.atoms()[0].range] {
+            assert_eq!([range.outer, range.inner].map(|set| [set.lo, set.hi]), [outer, inner], "{written}");
+        }
+    }
+}
+
+#[test]
+fn each_entry_of_a_ball_keeps_its_centre() {
+    let model = Model::parse("constants a[2] = <(1; 3), 0.5>; variables x; constraints a = x; end").unwrap();
+    assert_eq!(residuals(&model, &[0.0]), [Interval::new(0.5, 1.5), Interval::new(2.5, 3.5)]);
 }
 
 #[test]

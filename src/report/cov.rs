@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Outcome, Stop};
 use crate::goal::Kind;
 use crate::interval::Interval;
-use crate::model::Problem;
+use crate::model::{Formula, Problem};
 use crate::prove::{Claim, Status};
 
 fn integers(out: &mut impl Write, values: impl IntoIterator<Item = usize>) -> io::Result<()> {
@@ -23,10 +23,7 @@ fn bounds(out: &mut impl Write, sides: &[Interval]) -> io::Result<()> {
 /// What COV has no word for is written as unknown: `exists`, and every claim about objectives.
 pub fn write(outcome: &Outcome, problem: &Problem, out: &mut impl Write) -> io::Result<()> {
     let (paving, n, stats) = (&outcome.paving, problem.dimension(), &outcome.head.stats);
-    let atoms = problem
-        .constraints
-        .iter()
-        .filter_map(|formula| if let crate::model::Formula::Atom(atom) = formula { Some(atom) } else { None });
+    let atoms = problem.constraints.iter().filter_map(Formula::plain);
     let (equations, inequalities) =
         (atoms.clone().filter(|atom| atom.is_equation()).count(), atoms.filter(|atom| !atom.is_equation()).count());
     let having = |wanted: &dyn Fn(&Claim) -> bool| {
