@@ -6,15 +6,19 @@ mod certifier;
 mod claims;
 mod degree;
 mod existence;
+mod fields;
 mod functions;
 mod krawczyk;
+mod leading_term;
 mod program;
 #[cfg(test)]
 mod tests;
+mod unbounded;
 mod verdict;
 
 pub use certifier::Certifier;
 pub use existence::Theorem;
 pub use krawczyk::solve_for_all;
 pub use program::Functions;
+pub use unbounded::is_unbounded;
 pub use verdict::verify;

@@ -3,12 +3,14 @@
 
 use rayon::prelude::*;
 
-use super::Certifier;
 use super::program::Program;
+use super::{Certifier, fields, is_unbounded};
+use crate::error::printable;
 use crate::goal::{Kind, clusters};
 use crate::interval::{Interval, Tight};
 use crate::model::Problem;
 use crate::prove::{Claim, Status};
+use crate::report::Verdict;
 use crate::report::summary::counted;
 use crate::{Error, Model, Outcome};
 
@@ -17,6 +19,8 @@ pub struct Tally {
     /// Each a phrase.
     pub confirmed: Vec<String>,
     pub unchecked: Vec<String>,
+    /// What the result says of the question, and the checker must take its word for.
+    pub assumed: Vec<String>,
 }
 
 /// Why the claim could not be proved, if it could not.
@@ -106,11 +110,34 @@ fn check_witnesses(certifier: &Certifier<'_>, problem: &Problem, outcome: &Outco
     }
 }
 
+fn assumptions(model: &Model, outcome: &Outcome) -> Vec<String> {
+    let (head, recorded) = (&outcome.head, &outcome.head.options);
+    let mut assumed: Vec<String> =
+        model.settings.iter().map(|setting| format!("--set {}", printable(setting))).collect();
+    if let Some(tolerance) = recorded.eq_tolerance {
+        assumed.push(format!("--eq-tolerance {tolerance:e}: each equation h = 0 is read as abs(h) <= {tolerance:e}"));
+    }
+    if let (Some(Verdict::Optimal), Some(relative), Some(absolute)) = (head.verdict, recorded.rel_gap, recorded.abs_gap)
+    {
+        assumed.push(format!("--rel-gap {relative:e} and --abs-gap {absolute:e}: what `optimal` means"));
+    }
+    match head.kind {
+        Kind::Local => assumed.push("--local: the boxes are those of all local optimisers".to_owned()),
+        Kind::Strong => assumed.push("--strong: the boxes are those of strong equilibria only".to_owned()),
+        _ => {}
+    }
+    assumed
+}
+
 /// An error says which claim was not confirmed.
 pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
     outcome.belongs_to(model)?;
-    let mut problem = model.problem.with_tolerance(outcome.head.options.eq_tolerance).into_owned();
-    let mut tally = Tally::default();
+    if let Some(objection) = fields::objection(&model.problem, outcome) {
+        return Err(Error::input(objection));
+    }
+    let whole = model.problem.with_tolerance(outcome.head.options.eq_tolerance);
+    let mut problem = whole.as_ref().clone();
+    let mut tally = Tally { assumed: assumptions(model, outcome), ..Tally::default() };
     let (compound, kind) = (problem.compounds().next().is_some(), outcome.head.kind);
     problem.constraints.retain(|formula| formula.plain().is_some());
     let certifier = Certifier::new(&problem);
@@ -134,9 +161,16 @@ pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
         let points = counted(outcome.witnesses.len() as u64, "feasible point", "feasible points");
         tally.confirmed.push(format!("{points}, with the objective's value up to rounding"));
     }
+    if outcome.head.verdict == Some(Verdict::Unbounded) {
+        // The path takes the witness as feasible, which was not confirmed of compound constraints.
+        let is_proved = !compound && outcome.witnesses.iter().any(|witness| is_unbounded(&whole, witness));
+        let list = if is_proved { &mut tally.confirmed } else { &mut tally.unchecked };
+        list.push("that the objective is unbounded".to_owned());
+    }
     let others = [
         (compound, "that the `forall`, `exists` and `atleast` constraints hold"),
         (kind == Kind::Optimum, "that no point is better than the optimum's enclosure allows"),
+        (kind != Kind::System && outcome.paving.len() > 0, "the bounds on the objectives in each box"),
         (kind == Kind::System && outcome.count(Status::Inner) > 1, "that the inner boxes do not overlap"),
         (true, "that the boxes cover every solution: only a new search can show that"),
     ];

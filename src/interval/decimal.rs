@@ -90,11 +90,23 @@ pub fn directed(value: f64, digits: usize, up: bool) -> String {
     format!("{sign}{}", Decimal::of(value.abs()).rounded(digits, up == (value > 0.0)).text())
 }
 
-/// `[lo, hi]`, rounded outward after the first two digits in which the bounds differ.
-pub fn outward(x: Interval) -> String {
+/// Enough to show the first two digits in which the bounds differ.
+fn telling_digits(x: Interval) -> usize {
     let shared = (x.magnitude() / x.width()).log10();
-    let digits = if shared.is_nan() { 17 } else { (shared + 3.0).clamp(3.0, 17.0) as usize };
+    if shared.is_nan() { 17 } else { (shared + 3.0).clamp(3.0, 17.0) as usize }
+}
+
+/// `[lo, hi]`, rounded outward.
+pub fn outward(x: Interval) -> String {
+    let digits = telling_digits(x);
     format!("[{}, {}]", directed(x.lo, digits, false), directed(x.hi, digits, true))
+}
+
+/// `[lo, hi]`, rounded inward. A point is written in full. Otherwise one more digit than tells the bounds
+/// apart keeps them in order.
+pub fn inward(x: Interval) -> String {
+    let digits = if x.lo == x.hi { EXACT_DIGITS } else { telling_digits(x) + 1 };
+    format!("[{}, {}]", directed(x.lo, digits, true), directed(x.hi, digits, false))
 }
 
 #[cfg(test)]
@@ -114,6 +126,23 @@ mod tests {
         for text in edges.map(String::from).into_iter().chain(random) {
             let truth: inari::Interval = format!("[{text}]").parse().unwrap();
             assert_eq!(Decimal::parse(&text).unwrap().enclose(), Interval::new(truth.inf(), truth.sup()), "{text}");
+        }
+    }
+
+    #[test]
+    fn text_that_rounds_inward_stays_inside_and_in_order() {
+        assert_eq!(inward(Interval::new(-0.123456, 2.718281)), "[-0.1234, 2.718]");
+        assert_eq!(
+            inward(Interval::point(0.1)).matches("0.1000000000000000055511151231257827021181583404541015625").count(),
+            2
+        );
+        let mut random = Random::new(2);
+        for _ in 0..3000 {
+            let lo = (random.below(2_000_001) as f64 - 1e6) * 10f64.powi(random.below(40) as i32 - 20) / 7.0;
+            let hi = (lo + lo.abs() * 0.1f64.powi(random.below(18) as i32)).max(lo.next_up());
+            // MPFR reads the text outward, and refuses bounds in the wrong order.
+            let read: inari::Interval = inward(Interval::new(lo, hi)).parse().unwrap();
+            assert!(lo <= read.inf() && read.sup() <= hi, "{lo} {hi}");
         }
     }
 

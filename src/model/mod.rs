@@ -33,11 +33,14 @@ pub use graph::{Graph, Id, Node};
 use lexer::Kind;
 pub use problem::{Atom, Formula, Objective, Problem, Range};
 use source::Checked;
-pub use source::decode;
+pub use source::{decode, is_wide};
 use syntax::Item;
 
 use crate::error::{Error, printable};
 use crate::interval::decimal::Decimal;
+
+/// Raised when a construct that was misread is corrected. `Problem::is_revised` says which models that affects.
+pub const EDITION: u32 = 1;
 
 /// More warnings than this say nothing new.
 const MOST_WARNINGS: usize = 20;
@@ -48,6 +51,8 @@ pub struct Model {
     pub(crate) problem: Problem,
     /// Identifies the text, apart from its layout, comments and encoding.
     pub(crate) fingerprint: String,
+    /// The constants that were given other values, each as `NAME=VALUE`.
+    pub(crate) settings: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -96,11 +101,18 @@ impl Model {
             spans.push((constant.as_str(), whole.len()..whole.len() + value.len()));
             whole += value;
         }
-        let render = |remark: source::Remark| remark.render(name, &whole);
+        let render = |remark: source::Remark| {
+            let setting = spans.iter().find(|(_, value)| remark.at as usize <= value.end);
+            match setting.filter(|_| remark.at as usize > text.len()) {
+                Some((constant, _)) => remark.render_in_option(&format!("--set {constant}"), &whole),
+                None => remark.render(name, &whole),
+            }
+        };
         let work = || match build(&whole, text.len(), &spans) {
             Ok((problem, fingerprint, warnings)) => Ok(Self {
                 problem,
                 fingerprint,
+                settings: settings.iter().map(|(constant, value)| format!("{constant}={value}")).collect(),
                 warnings: warnings.into_iter().take(MOST_WARNINGS).map(render).collect(),
             }),
             Err(remark) => Err(Error::input(render(remark))),

@@ -116,6 +116,16 @@ impl Formula {
         }
     }
 
+    /// Whether it asks for a whole number, at any depth.
+    pub fn has_whole(&self) -> bool {
+        match self {
+            Self::Atom(_) => false,
+            Self::Whole { .. } => true,
+            Self::Quantified { body, .. } => body.iter().any(Self::has_whole),
+            Self::AtLeast { groups, .. } => groups.iter().flatten().any(Self::has_whole),
+        }
+    }
+
     /// Every atom in it, at any depth.
     pub fn atoms(&self) -> Vec<Atom> {
         match self {

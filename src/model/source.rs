@@ -38,6 +38,11 @@ pub fn decode(bytes: &[u8]) -> String {
     encoding.decode(bytes).0.into_owned()
 }
 
+/// Whether text that begins with these bytes is in UTF-16 or UTF-32.
+pub fn is_wide(start: &[u8]) -> bool {
+    matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, _, ..] | [_, 0, ..])
+}
+
 pub fn is_line_end(c: char) -> bool {
     matches!(c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
@@ -48,14 +53,25 @@ const CONTEXT: usize = 60;
 impl Remark {
     /// `name:line:column: message`, then the line with a caret under the place.
     pub fn render(&self, name: &str, text: &str) -> String {
-        let (before, after) = text.split_at(self.at as usize);
+        let before = &text[..self.at as usize];
         let line = 1 + before.chars().filter(|&c| is_line_end(c)).count() - before.matches("\r\n").count();
+        let (column, excerpt) = self.excerpt(text);
+        format!("{}:{line}:{}: {}\n{excerpt}", printable(name), column + 1, printable(&self.message))
+    }
+
+    /// For a place in the `option`, whose text is on a line of its own in `text`.
+    pub fn render_in_option(&self, option: &str, text: &str) -> String {
+        format!("{}: {}\n{}", printable(option), printable(&self.message), self.excerpt(text).1)
+    }
+
+    /// The column, from zero, and the line with its caret.
+    fn excerpt(&self, text: &str) -> (usize, String) {
+        let (before, after) = text.split_at(self.at as usize);
         let head = before.rsplit(is_line_end).next().unwrap_or_default().trim_start_matches('\u{feff}');
         let column = head.chars().count();
         let head: String = head.chars().skip(column.saturating_sub(CONTEXT)).collect();
         let tail: String = after.chars().take_while(|&c| !is_line_end(c)).take(CONTEXT).collect();
-        let (name, message, shown) = (printable(name), printable(&self.message), printable(&(head + &tail)));
         let indent = " ".repeat(column.min(CONTEXT));
-        format!("{name}:{line}:{}: {message}\n  | {shown}\n  | {indent}^", column + 1)
+        (column, format!("  | {}\n  | {indent}^", printable(&(head + &tail))))
     }
 }

@@ -93,6 +93,10 @@ impl Claim {
         self.at_edge
     }
 
+    pub fn is_segment_at_edge(&self) -> bool {
+        self.status == Status::Segment && self.at_edge
+    }
+
     pub fn parameters(&self) -> &[usize] {
         &self.parameters
     }

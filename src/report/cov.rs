@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Outcome, Stop};
+use super::{Outcome, Stop, Verdict};
 use crate::goal::Kind;
 use crate::interval::Interval;
 use crate::model::{Formula, Problem};
@@ -36,8 +36,10 @@ pub fn write(outcome: &Outcome, problem: &Problem, out: &mut impl Write) -> io::
             && claim.parameters().len() + equations == n
     };
     let at_edge = |claim: &Claim| claim.at_edge() || claim.status() == Status::Boundary;
-    let (inner, pending) =
-        (having(&|claim| claim.status() == Status::Inner && equations == 0), having(&|claim| *claim == Claim::PENDING));
+    let (inner, pending) = (
+        having(&|claim| is_system && claim.status() == Status::Inner && equations == 0),
+        having(&|claim| *claim == Claim::PENDING),
+    );
     let (solutions, edges) =
         (having(&|claim| solved(claim) && !at_edge(claim)), having(&|claim| solved(claim) && at_edge(claim)));
 
@@ -57,7 +59,8 @@ pub fn write(outcome: &Outcome, problem: &Problem, out: &mut impl Write) -> io::
     integers(out, [edges.len()].into_iter().chain(edges.iter().flat_map(|&index| proof(index))))?;
     outcome.variables().iter().try_for_each(|name| write!(out, "{name}\0"))?;
     let status = match outcome.head.stop {
-        None if paving.len() == 0 => 1,
+        // A problem with objectives can be feasible, and have no local optimiser or equilibrium.
+        None if paving.len() == 0 && (is_system || outcome.head.verdict == Some(Verdict::Infeasible)) => 1,
         None if paving.len() == inner.len() + solutions.len() + edges.len() => 0,
         None => 2,
         Some(Stop::Timeout) => 3,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-pub use super::json_reader::read;
+pub use super::json_reader::{is_stopped, read};
 use super::{Head, Outcome};
 use crate::interval::Interval;
 use crate::prove::Status;
@@ -18,6 +18,8 @@ struct Front<'o> {
     format: u32,
     status: &'static str,
     counts: BTreeMap<Status, u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    segments_at_edge: Option<u64>,
     #[serde(flatten)]
     head: &'o Head,
 }
@@ -56,7 +58,9 @@ struct Entry<'o> {
 pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     let counts = Status::ALL.into_iter().map(|status| (status, outcome.count(status))).filter(|entry| entry.1 > 0);
     let status = if outcome.is_complete() { "complete" } else { "stopped" };
-    let front = serde_json::to_vec(&Front { format: FORMAT, status, counts: counts.collect(), head: &outcome.head })?;
+    let segments_at_edge = (outcome.count(Status::Segment) > 0).then(|| outcome.paving.at_edge());
+    let front = Front { format: FORMAT, status, counts: counts.collect(), segments_at_edge, head: &outcome.head };
+    let front = serde_json::to_vec(&front)?;
     // The object is left open, for the boxes to follow on a line each.
     out.write_all(&front[..front.len() - 1])?;
     let entry = |sides| {

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::BufRead;
+use std::io::{self, BufRead};
 
-use serde::de::{Error as _, SeqAccess, Visitor};
+use serde::de::{Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::json::FORMAT;
+use super::outcome::UnknownFields;
 use super::{Head, Outcome};
 use crate::error::printable;
 use crate::interval::Interval;
+use crate::model::{decode, is_wide};
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
 
@@ -62,11 +64,29 @@ struct Entry {
     parameters: Vec<usize>,
     #[serde(default)]
     at_edge: bool,
+    #[serde(flatten)]
+    unknown: UnknownFields,
 }
 
-/// A list of entries, with the number of variables in each. Without `CLAIMED` they need no status.
+impl Entry {
+    /// A field that it should not have. A feasible point is no claim, and has no status.
+    fn stray(&self, is_claim: bool) -> Option<&str> {
+        let details =
+            [("status", self.status.is_some()), ("parameters", !self.parameters.is_empty()), ("at_edge", self.at_edge)];
+        let detail = details.into_iter().find(|&(_, is_present)| is_present && !is_claim);
+        self.unknown.keys().next().map(String::as_str).or(detail.map(|(name, _)| name))
+    }
+}
+
+/// A list of entries. Without `CLAIMED` they need no status.
 #[derive(Default)]
-struct Boxes<const CLAIMED: bool>(Paving, usize);
+struct Boxes<const CLAIMED: bool> {
+    paving: Paving,
+    /// The number of variables in each.
+    variables: usize,
+    /// The first field that does not belong, with its place.
+    stray: Option<String>,
+}
 
 impl<'de, const CLAIMED: bool> Visitor<'de> for Boxes<CLAIMED> {
     type Value = Self;
@@ -76,14 +96,19 @@ impl<'de, const CLAIMED: bool> Visitor<'de> for Boxes<CLAIMED> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
-        while let Some(Entry { status, bounds, objectives, parameters, at_edge }) = list.next_element()? {
+        while let Some(entry) = list.next_element::<Entry>()? {
+            if let Some(name) = entry.stray(CLAIMED).filter(|_| self.stray.is_none()) {
+                let noun = if CLAIMED { "box" } else { "feasible point" };
+                self.stray = Some(format!("`{}` of {noun} {}", printable(name), self.paving.len() + 1));
+            }
+            let Entry { status, bounds, objectives, parameters, at_edge, .. } = entry;
             let shape = (bounds.len() + objectives.len(), bounds.len());
-            if self.0.len() == 0 {
-                self = Self(Paving::new(shape.0), shape.1);
+            if self.paving.len() == 0 {
+                (self.paving, self.variables) = (Paving::new(shape.0), shape.1);
             }
             let sides = bounds.into_iter().chain(objectives);
             let fault = match status {
-                _ if shape != (self.0.dimension, self.1) => "has another number of sides than the first",
+                _ if shape != (self.paving.dimension, self.variables) => "has another number of sides than the first",
                 _ if sides.clone().any(|side| side.lo == f64::INFINITY || side.hi == f64::NEG_INFINITY) => {
                     "has a side that holds no real number"
                 }
@@ -92,11 +117,11 @@ impl<'de, const CLAIMED: bool> Visitor<'de> for Boxes<CLAIMED> {
                 }
                 None if CLAIMED => "has no status",
                 _ => {
-                    self.0.push(&Claim::recorded(status.unwrap_or(Status::Possible), at_edge, parameters), sides);
+                    self.paving.push(&Claim::recorded(status.unwrap_or(Status::Possible), at_edge, parameters), sides);
                     continue;
                 }
             };
-            return Err(A::Error::custom(format!("box {} {fault}", self.0.len() + 1)));
+            return Err(A::Error::custom(format!("box {} {fault}", self.paving.len() + 1)));
         }
         Ok(self)
     }
@@ -124,24 +149,70 @@ struct File {
     _format: (),
     status: String,
     counts: BTreeMap<Status, u64>,
+    segments_at_edge: Option<u64>,
     #[serde(flatten)]
     head: Head,
     #[serde(default)]
     feasible: Boxes<false>,
     boxes: Option<Boxes<true>>,
+    #[serde(flatten)]
+    unknown: UnknownFields,
+}
+
+/// The text as UTF-8 without a mark. PowerShell writes UTF-16.
+fn as_utf8<'i>(mut input: impl BufRead + 'i) -> io::Result<io::BufReader<Box<dyn io::Read + 'i>>> {
+    let mut text: Box<dyn BufRead> = if is_wide(input.fill_buf()?) {
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes)?;
+        Box::new(io::Cursor::new(decode(&bytes)))
+    } else {
+        Box::new(input)
+    };
+    let mark = "\u{feff}".as_bytes();
+    if text.fill_buf()?.starts_with(mark) {
+        text.consume(mark.len());
+    }
+    Ok(io::BufReader::new(text))
+}
+
+/// Whether the text is that of a stopped result. It is read only as far as its status.
+pub fn is_stopped(input: impl BufRead) -> bool {
+    struct Seeker<'s>(&'s mut String);
+    impl<'de> Visitor<'de> for Seeker<'_> {
+        type Value = ();
+        fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+            formatter.write_str("a result")
+        }
+        fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
+            while let Some(name) = fields.next_key::<String>()? {
+                if name == "status" {
+                    *self.0 = fields.next_value()?;
+                    break;
+                }
+                fields.next_value::<IgnoredAny>()?;
+            }
+            Ok(())
+        }
+    }
+    let mut status = String::new();
+    if let Ok(text) = as_utf8(input) {
+        // Leaving the object unfinished is an error to the parser.
+        _ = serde_json::Deserializer::from_reader(text).deserialize_map(Seeker(&mut status));
+    }
+    status == "stopped"
 }
 
 /// With `partial`, the counts may exceed the boxes that are listed. An error is a clause.
-pub fn read(mut input: impl BufRead, partial: bool) -> Result<Outcome, String> {
-    if input.fill_buf().is_ok_and(|start| start.starts_with("\u{feff}".as_bytes())) {
-        input.consume(3);
-    }
-    let File { status, counts, head, feasible, boxes, .. } =
-        serde_json::from_reader(input).map_err(|error| printable(&error.to_string()))?;
+pub fn read(input: impl BufRead, partial: bool) -> Result<Outcome, String> {
+    let text = as_utf8(input).map_err(|error| error.to_string())?;
+    let File { status, counts, segments_at_edge, mut head, feasible, boxes, unknown, .. } =
+        serde_json::from_reader(text).map_err(|error| printable(&error.to_string()))?;
     let (listed, n, dimension) = (boxes.is_some(), head.variables.len(), head.variables.len() + head.senses.len());
-    let Boxes(mut paving, variables) = boxes.unwrap_or_default();
+    let Boxes { mut paving, variables, stray } = boxes.unwrap_or_default();
+    let names = unknown.keys().chain(head.options.unknown.keys()).map(|name| format!("`{}`", printable(name)));
+    head.strays = names.chain(feasible.stray).chain(stray).collect();
     if n == 0
-        || [(&paving, variables), (&feasible.0, feasible.1)]
+        || [(&paving, variables), (&feasible.paving, feasible.variables)]
             .iter()
             .any(|(list, own)| list.len() > 0 && (list.dimension, *own) != (dimension, n))
     {
@@ -154,7 +225,13 @@ pub fn read(mut input: impl BufRead, partial: bool) -> Result<Outcome, String> {
         paving.unlisted[status as usize] =
             unlisted.ok_or_else(|| format!("it counts {stated} {status} boxes, but lists {found}"))?;
     }
-    let witnesses = feasible.0.iter().map(|(_, sides)| sides.to_vec()).collect();
+    if let Some(stated) = segments_at_edge {
+        let found = paving.at_edge();
+        let unlisted = stated.checked_sub(found).filter(|&more| more <= paving.unlisted[Status::Segment as usize]);
+        paving.unlisted_at_edge =
+            unlisted.ok_or_else(|| format!("it counts {stated} segments at an edge, but lists {found}"))?;
+    }
+    let witnesses = feasible.paving.iter().map(|(_, sides)| sides.to_vec()).collect();
     let outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
     match status == if outcome.is_complete() { "complete" } else { "stopped" } {
         true => Ok(outcome),

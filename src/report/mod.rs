@@ -1,5 +1,6 @@
 //! The outcome of a search, and its forms as text and files.
 
+mod class;
 pub mod cov;
 pub mod csv;
 pub mod json;

@@ -50,8 +50,15 @@ pub enum Verdict {
     Optimal,
     Open,
     Infeasible,
-    /// Feasible points reach the end of the doubles' range.
+    /// Along some path of feasible points, the cost falls without bound.
     Unbounded,
+}
+
+impl Verdict {
+    /// Whether feasible points have taken the cost to the end of what the lanes can tell apart.
+    pub fn may_be_unbounded(cost: Interval) -> bool {
+        cost.lo == f64::NEG_INFINITY && cost.hi < -1e290
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -60,7 +67,7 @@ pub struct UsedDevice {
     pub name: String,
 }
 
-/// The options that bear on what a result says.
+/// The options that bear on what a result says, or on how its search goes on.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Recorded {
@@ -77,7 +84,21 @@ pub struct Recorded {
     pub tools: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bisect: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub gauge: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seeds: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub seed_whole_domain: bool,
+    /// Each as `NAME=VALUE`, in the order in which they were given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub set: Vec<String>,
+    #[serde(flatten, skip_serializing)]
+    pub unknown: UnknownFields,
 }
+
+/// The fields of an object that the reader has no name for.
+pub type UnknownFields = BTreeMap<String, serde::de::IgnoredAny>;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -131,6 +152,9 @@ pub struct Head {
     pub stop: Option<Stop>,
     pub kind: Kind,
     pub fingerprint: String,
+    /// The edition of the language in which the model was read: see `model::EDITION`.
+    #[serde(default)]
+    pub edition: u32,
     pub options: Recorded,
     pub variables: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -141,6 +165,9 @@ pub struct Head {
     pub verdict: Option<Verdict>,
     pub device: UsedDevice,
     pub stats: Stats,
+    /// The fields of its file that are not part of the format. Only `check` minds them.
+    #[serde(skip)]
+    pub strays: Vec<String>,
 }
 
 /// Boxes that together hold every solution, each with what has been proved of it.

@@ -1,13 +1,14 @@
-//! A result as text for people. Every number is rounded outward.
+//! A result as text for people. Every number is rounded so that what is said of it stays true.
 
 use std::io::{self, Write};
 
+use super::class::Class;
 use super::{Outcome, Sense, Stop, Verdict};
 use crate::error::printable;
 use crate::goal::Kind;
-use crate::interval::decimal::outward;
+use crate::interval::decimal::{inward, outward};
 use crate::interval::{Arithmetic, Interval};
-use crate::prove::Status;
+use crate::prove::{Claim, Status};
 
 /// Longer lists are cut short.
 const MOST_BOXES: usize = 20;
@@ -15,7 +16,7 @@ const MOST_VARIABLES: usize = 30;
 const MOST_LINES: usize = 150;
 
 /// What the boxes enclose: one, and many.
-fn nouns(outcome: &Outcome) -> [&'static str; 2] {
+pub fn nouns(outcome: &Outcome) -> [&'static str; 2] {
     let maximize = outcome.head.senses.first() == Some(&Sense::Maximize);
     match outcome.head.kind {
         Kind::System => ["solution", "solutions"],
@@ -28,11 +29,14 @@ fn nouns(outcome: &Outcome) -> [&'static str; 2] {
     }
 }
 
-fn meaning(status: Status) -> &'static str {
-    match status {
+fn meaning(class: Class) -> &'static str {
+    match class.status {
         Status::Unique => "exactly one solution in each box",
         Status::Boundary => "one root of the equations in each box, perhaps just outside the domain or an inequality",
         Status::Exists => "at least one solution in each box",
+        Status::Segment if class.at_edge => {
+            "one root of the equations for each value of the box's parameters, perhaps outside the domain or an inequality"
+        }
         Status::Segment => "one solution for each value of the box's parameters",
         Status::Inner => "every point is a solution",
         Status::Possible => "neither proved nor excluded",
@@ -69,11 +73,22 @@ fn headline(outcome: &Outcome) -> String {
     format!("Stopped {reason}: every {one} lies in {}.", counted(total, "box", "boxes"))
 }
 
-fn write_box(title: &str, names: &[String], sides: &[Interval], out: &mut impl Write) -> io::Result<()> {
+/// What is said of all the values of a side holds only for values inside it, so that is rounded inward.
+fn side_text(claim: &Claim, index: usize, side: Interval) -> String {
+    if claim.parameters().contains(&index) {
+        format!("{}, a parameter", inward(side))
+    } else if claim.status() == Status::Inner {
+        inward(side)
+    } else {
+        outward(side)
+    }
+}
+
+fn write_box(title: &str, names: &[String], claim: &Claim, sides: &[Interval], out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "\n{title}")?;
     let width = names.iter().take(MOST_VARIABLES).map(|name| name.chars().count()).max().unwrap_or(0);
-    for (name, &side) in names.iter().zip(sides).take(MOST_VARIABLES) {
-        writeln!(out, "  {:width$} in {}", printable(name), outward(side))?;
+    for (index, (name, &side)) in names.iter().zip(sides).enumerate().take(MOST_VARIABLES) {
+        writeln!(out, "  {:width$} in {}", printable(name), side_text(claim, index, side))?;
     }
     if names.len() > MOST_VARIABLES {
         writeln!(out, "  ... and {} more variables; -o FILE saves them all", names.len() - MOST_VARIABLES)?;
@@ -85,17 +100,20 @@ fn write_box(title: &str, names: &[String], sides: &[Interval], out: &mut impl W
 fn write_boxes(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     let names = &outcome.columns();
     let most = (MOST_LINES / (names.len().min(MOST_VARIABLES) + 2)).clamp(1, MOST_BOXES);
-    for status in Status::ALL.into_iter().filter(|&status| status != Status::Pending && outcome.count(status) > 0) {
-        let boxes = outcome.paving.iter().filter(|(claim, _)| claim.status() == status).map(|(_, sides)| sides);
-        let count = outcome.count(status);
-        if count > most as u64 && status > Status::Exists || (count > 4 && outcome.head.kind == Kind::Optimum) {
+    for class in Class::present(&outcome.paving).filter(|class| class.status != Status::Pending) {
+        let boxes = outcome.paving.iter().filter(|(claim, _)| Class::of(claim) == class);
+        let count = class.count(&outcome.paving);
+        if count > most as u64 && class.status > Status::Exists || (count > 4 && outcome.head.kind == Kind::Optimum) {
             let mut hull = vec![Interval::EMPTY; names.len()];
-            boxes.for_each(|sides| hull.iter_mut().zip(sides).for_each(|(own, side)| *own = own.hull(*side)));
-            write_box(&format!("The {status} boxes (-o FILE saves them) lie within"), names, &hull, out)?;
+            for (_, sides) in boxes {
+                hull.iter_mut().zip(sides).for_each(|(own, side)| *own = own.hull(*side));
+            }
+            let title = format!("The {} (-o FILE saves them) lie within", class.boxes());
+            write_box(&title, names, &Claim::POSSIBLE, &hull, out)?;
             continue;
         }
-        for (index, sides) in boxes.take(most).enumerate() {
-            write_box(&format!("{status} {}", index + 1), names, sides, out)?;
+        for (index, (claim, sides)) in boxes.take(most).enumerate() {
+            write_box(&format!("{class} {}", index + 1), names, claim, sides, out)?;
         }
         if count > most as u64 {
             writeln!(out, "\n... and {} more; -o FILE saves them all.", grouped(count - most as u64))?;
@@ -147,7 +165,10 @@ fn write_optimum(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     match verdict {
         Verdict::Infeasible => Ok(()),
         Verdict::Unbounded => {
-            writeln!(out, "Unbounded, as far as doubles reach: the {name} is in {}.", outward(optimum))
+            writeln!(out, "Unbounded: there is no {name}, as feasible points get better without end.")
+        }
+        Verdict::Open if outcome.witnesses.is_empty() => {
+            writeln!(out, "If any point is feasible, the {name} is in {}.", outward(optimum))
         }
         Verdict::Optimal | Verdict::Open => writeln!(out, "The {name} is in {}.", outward(optimum)),
     }
@@ -157,20 +178,19 @@ fn write_optimum(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
 pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result<()> {
     write_optimum(outcome, out)?;
     writeln!(out, "{}", headline(outcome))?;
-    let present = Status::ALL.into_iter().filter(|&status| outcome.count(status) > 0);
-    let width = present.clone().map(|status| grouped(outcome.count(status)).len()).max().unwrap_or(0);
-    for status in present {
-        writeln!(
-            out,
-            "  {:>width$} {status}: {}",
-            grouped(outcome.count(status)),
-            meaning(status).replace("solution", nouns(outcome)[0])
-        )?;
+    let count = |class: Class| grouped(class.count(&outcome.paving));
+    let width = Class::present(&outcome.paving).map(|class| count(class).len()).max().unwrap_or(0);
+    for class in Class::present(&outcome.paving) {
+        let meaning = meaning(class).replace("solution", nouns(outcome)[0]);
+        writeln!(out, "  {:>width$} {class}: {meaning}", count(class))?;
+    }
+    if let Some(tolerance) = outcome.head.options.eq_tolerance.filter(|&tolerance| tolerance > 0.0) {
+        writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
     }
     if let Some(best) =
         outcome.witnesses.first().filter(|_| outcome.head.kind == Kind::Optimum && outcome.count(Status::Unique) == 0)
     {
-        write_box("The best point found, proved feasible", &outcome.columns(), best, out)?;
+        write_box("The best point found, proved feasible", &outcome.columns(), &Claim::POSSIBLE, best, out)?;
     }
     if outcome.listed {
         write_boxes(outcome, out)?;

@@ -17,6 +17,9 @@ pub struct Paving {
     /// By status, the boxes that are stored, and those that were only counted.
     stored: [u64; Status::ALL.len()],
     pub unlisted: [u64; Status::ALL.len()],
+    /// Of those, the segments that are at an edge.
+    stored_at_edge: u64,
+    pub unlisted_at_edge: u64,
 }
 
 impl Paving {
@@ -36,6 +39,11 @@ impl Paving {
         self.stored[status as usize] + self.unlisted[status as usize]
     }
 
+    /// The segments that may lie partly outside the domain or an inequality.
+    pub fn at_edge(&self) -> u64 {
+        self.stored_at_edge + self.unlisted_at_edge
+    }
+
     /// Boxes that hold, or nearly hold, a solution.
     pub fn proved(&self) -> u64 {
         Status::ALL.into_iter().filter(|&status| status < Status::Possible).map(|status| self.count(status)).sum()
@@ -44,13 +52,13 @@ impl Paving {
     /// Whether some box certainly holds a solution.
     pub fn solved(&self) -> bool {
         let certain = [Status::Unique, Status::Exists, Status::Inner].iter().any(|&status| self.count(status) > 0);
-        certain || self.claims.iter().any(|claim| claim.status() == Status::Segment && !claim.at_edge())
+        certain || self.count(Status::Segment) > self.at_edge()
     }
 
     /// Counts a box without storing it.
     pub fn tally(&mut self, claim: &Claim) {
-        self.kind(claim);
         self.unlisted[claim.status() as usize] += 1;
+        self.unlisted_at_edge += u64::from(claim.is_segment_at_edge());
     }
 
     fn kind(&mut self, claim: &Claim) -> u32 {
@@ -66,6 +74,7 @@ impl Paving {
         self.sides
             .extend(sides.into_iter().take(self.dimension).map(|side| Interval::new(side.lo + 0.0, side.hi + 0.0)));
         self.stored[claim.status() as usize] += 1;
+        self.stored_at_edge += u64::from(claim.is_segment_at_edge());
     }
 
     pub fn get(&self, index: usize) -> (&Claim, &[Interval]) {
@@ -78,12 +87,13 @@ impl Paving {
 
     /// A paving with no boxes, but the same counts of unlisted ones.
     pub fn emptied(&self) -> Self {
-        Self { unlisted: self.unlisted, ..Self::new(self.dimension) }
+        Self { unlisted: self.unlisted, unlisted_at_edge: self.unlisted_at_edge, ..Self::new(self.dimension) }
     }
 
     pub fn append(&mut self, other: &Self) {
         other.iter().for_each(|(claim, sides)| self.push(claim, sides.iter().copied()));
         self.unlisted.iter_mut().zip(other.unlisted).for_each(|(own, other)| *own += other);
+        self.unlisted_at_edge += other.unlisted_at_edge;
     }
 
     /// Negates that side of every box.
@@ -97,7 +107,8 @@ impl Paving {
 
     /// Keeps the counts alone.
     pub fn unlist(&mut self) {
-        *self = Self { unlisted: Status::ALL.map(|status| self.count(status)), ..Self::new(self.dimension) };
+        let unlisted = Status::ALL.map(|status| self.count(status));
+        *self = Self { unlisted, unlisted_at_edge: self.at_edge(), ..Self::new(self.dimension) };
     }
 
     /// The canonical order: by status, then by bounds.
@@ -113,8 +124,13 @@ impl Paving {
             (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| bounds(a.2).cmp(bounds(b.2))).then_with(claims)
         };
         order.par_sort_unstable_by(compare);
-        let mut sorted =
-            Self { claims: self.claims.clone(), places: self.places.clone(), stored: self.stored, ..self.emptied() };
+        let mut sorted = Self {
+            claims: self.claims.clone(),
+            places: self.places.clone(),
+            stored: self.stored,
+            stored_at_edge: self.stored_at_edge,
+            ..self.emptied()
+        };
         sorted.kinds = order.iter().map(|entry| self.kinds[entry.2 as usize]).collect();
         sorted.sides.reserve_exact(self.sides.len());
         order.iter().for_each(|entry| sorted.sides.extend_from_slice(self.get(entry.2 as usize).1));

@@ -8,27 +8,27 @@ use cpu_time::ThreadTime;
 use super::gpus::used_device;
 use super::resume;
 use super::run::Run;
+use crate::check::is_unbounded;
+use crate::contract::exclusion::Seeds;
 use crate::contract::{Stopped, Tool, name_of};
-use crate::goal::{Gaps, Kind};
+use crate::goal::{Gaps, Kind, Witness};
 use crate::interval::Interval;
-use crate::model::Problem;
+use crate::model::{EDITION, Problem};
 use crate::prove::Claim;
 use crate::report::{Head, Recorded, Sense, Stats, Stop, Verdict};
 use crate::search::{Paving, Search};
 use crate::{Error, Outcome, Status};
 
-/// A cost below this is at the end of what the lanes can tell apart.
-const UNBOUNDED: f64 = -1e290;
-
-fn verdict(cost: Interval, gaps: Gaps, problem: &Problem) -> Verdict {
-    let merely_overflows = || {
-        problem.domain().iter().all(|side| side.is_bounded()) && !problem.graph.is_partial(problem.objectives[0].cost)
-    };
-    match cost {
-        _ if cost.lo == f64::INFINITY => Verdict::Infeasible,
-        _ if cost.lo == f64::NEG_INFINITY && cost.hi < UNBOUNDED && !merely_overflows() => Verdict::Unbounded,
-        _ if gaps.closed_by(cost) => Verdict::Optimal,
-        _ => Verdict::Open,
+/// `problem` is as the search read it, with its tolerance.
+fn verdict(cost: Interval, gaps: Gaps, problem: &Problem, witnesses: &[Witness]) -> Verdict {
+    if cost.lo == f64::INFINITY {
+        Verdict::Infeasible
+    } else if Verdict::may_be_unbounded(cost) && witnesses.iter().any(|witness| is_unbounded(problem, witness)) {
+        Verdict::Unbounded
+    } else if gaps.closed_by(cost) {
+        Verdict::Optimal
+    } else {
+        Verdict::Open
     }
 }
 
@@ -101,6 +101,7 @@ impl Run<'_, '_> {
             stop: None,
             kind,
             fingerprint: self.model.fingerprint.clone(),
+            edition: EDITION,
             options: Recorded {
                 eps: self.task.eps(),
                 eps_given: options.eps.is_some(),
@@ -109,6 +110,11 @@ impl Run<'_, '_> {
                 eq_tolerance: options.eq_tolerance,
                 tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
                 bisect: options.bisection.as_ref().map(name_of),
+                gauge: options.gauge,
+                seeds: Some(options.exclusion.seeds).filter(|&seeds| seeds != Seeds::default()).as_ref().map(name_of),
+                seed_whole_domain: options.exclusion.whole,
+                set: self.model.settings.clone(),
+                unknown: Default::default(),
             },
             variables: self.model.variables().to_vec(),
             senses: self.model.problem.objectives.iter().map(sense).collect(),
@@ -116,6 +122,7 @@ impl Run<'_, '_> {
             verdict: None,
             device: used_device(search),
             stats,
+            strays: Vec::new(),
         };
         Outcome { head, paving, witnesses: Vec::new(), listed: true, warnings: Vec::new() }
     }
@@ -153,11 +160,11 @@ impl Run<'_, '_> {
         head.stats.seconds = self.start.0.elapsed().as_secs_f64()
             + self.hooks.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
         head.stop = pause.or(self.stop.map(|(reason, _)| reason)).filter(|_| paving.count(Status::Pending) > 0);
-        if let Some(cost) = task.optimum(least) {
-            (head.objective, head.verdict) =
-                (Some(head.senses[0].signed(cost)), Some(verdict(cost, Gaps::of(self.options), &self.model.problem)));
-        }
         let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
+        if let Some(cost) = task.optimum(least) {
+            head.objective = Some(head.senses[0].signed(cost));
+            head.verdict = Some(verdict(cost, Gaps::of(self.options), self.problem, &witnesses));
+        }
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
         resume::flip(&mut outcome);
         outcome

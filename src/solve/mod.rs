@@ -13,6 +13,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 pub use ranks::Peers;
+pub use resume::renew_if_misread;
 pub use run::{Hooks, run};
 
 use crate::{Error, Model, Options, Outcome};

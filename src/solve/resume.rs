@@ -1,8 +1,15 @@
 //! What a run takes over from an earlier one.
 
+use clap::ValueEnum;
+
+use crate::contract::exclusion::Variant;
+use crate::error::printable;
 use crate::goal::Kind;
+use crate::interval::Interval;
+use crate::model::{EDITION, Formula};
 use crate::prove::Claim;
-use crate::report::{Outcome, Sense};
+use crate::report::{Outcome, Recorded, Sense};
+use crate::search::Paving;
 use crate::{Error, Model, Options};
 
 /// Turns the objectives' sides into costs, or back.
@@ -12,6 +19,42 @@ pub fn flip(outcome: &mut Outcome) {
         outcome.paving.negate(side);
         outcome.witnesses.iter_mut().for_each(|witness| witness[side] = -witness[side]);
     }
+}
+
+fn method<T: ValueEnum>(name: &str) -> Result<T, Error> {
+    let unknown = |_| format!("the result names the method `{}`, which this boxwood lacks", printable(name));
+    T::from_str(name, false).map_err(unknown).map_err(Error::input)
+}
+
+/// The options that go with `--tools` are taken over together with it, or not at all.
+fn with_methods(options: &Options, recorded: &Recorded) -> Result<Options, Error> {
+    let mut options = options.clone();
+    if options.bisection.is_none() {
+        options.bisection = recorded.bisect.as_deref().map(method).transpose()?;
+    }
+    if let (None, Some(tools)) = (&options.tools, &recorded.tools) {
+        let seeds = recorded.seeds.as_deref().map(method).transpose()?.unwrap_or_default();
+        options.tools = Some(tools.iter().map(|name| method(name)).collect::<Result<_, _>>()?);
+        options.gauge = recorded.gauge;
+        options.exclusion = Variant { seeds, whole: recorded.seed_whole_domain };
+    }
+    Ok(options)
+}
+
+/// A result from before a construct of this model was corrected may have lost solutions, or proved false
+/// ones. Its boxes then give way to the whole domain, and the answer is true.
+pub fn renew_if_misread(earlier: &mut Outcome, model: &Model) -> bool {
+    let problem = &model.problem;
+    let was_loosened = earlier.head.options.eq_tolerance.is_some_and(|tolerance| tolerance > 0.0)
+        && problem.constraints.iter().any(Formula::has_whole);
+    if earlier.head.edition >= EDITION || !(problem.is_revised || was_loosened) || earlier.belongs_to(model).is_err() {
+        return false;
+    }
+    let objectives = problem.objectives.iter().map(|_| Interval::ENTIRE);
+    earlier.paving = Paving::new(earlier.paving.dimension);
+    earlier.paving.push(&Claim::PENDING, problem.domain().into_iter().chain(objectives));
+    earlier.witnesses.clear();
+    true
 }
 
 /// The options, with those of the earlier run wherever none is given. Those that say what a solution
@@ -26,7 +69,7 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
         eq_tolerance: options.eq_tolerance.or(recorded.eq_tolerance),
         local: options.local || kind == Kind::Local,
         strong: options.strong || kind == Kind::Strong,
-        ..options.clone()
+        ..with_methods(options, recorded)?
     };
     if !earlier.listed {
         Err(Error::input("the result was made with --no-boxes, so it has no pending boxes to go on from"))

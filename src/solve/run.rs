@@ -12,6 +12,7 @@ use super::ranks::{Peers, Plan, Ranks};
 use super::{Progress, memory, resume};
 use crate::contract::Stopped;
 use crate::goal::{self, Task};
+use crate::model::Problem;
 use crate::prove::Claim;
 use crate::report::Stop;
 use crate::search::{Halt, Pulse, SLOW_TICK, STACK_BYTES, Search, TICK};
@@ -42,6 +43,8 @@ impl<'h> Hooks<'h> {
 
 pub(super) struct Run<'r, 'h> {
     pub model: &'r Model,
+    /// The model's problem, with the tolerance that the options give its equations.
+    pub problem: &'r Problem,
     pub options: &'r Options,
     pub task: &'r dyn Task,
     pub threads: &'r rayon::ThreadPool,
@@ -90,6 +93,7 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
         (Progress::default(), Gpus::default(), hooks.checkpoints.as_ref().map(|checkpoints| checkpoints.0));
     let mut run = Run {
         model,
+        problem: &problem,
         options,
         task,
         threads,

@@ -27,6 +27,13 @@ fn hold(name: &str, want: &Value, result: &Value) {
     {
         assert!(points("covers").iter().any(|point| holds(sides, point)), "{name} has a false proof: {sides:?}");
     }
+    let mut promising = result["boxes"].as_array().unwrap().iter().zip(&all).filter(|(entry, _)| {
+        ["unique", "exists", "segment", "inner"].contains(&entry["status"].as_str().unwrap())
+            && entry["at_edge"] != true
+    });
+    assert!(!promising.any(|(_, sides)| points("unproved").iter().any(|point| holds(sides, point))), "{name}");
+    assert!(!points("never").contains(&result["verdict"]), "{name}");
+    assert!(Some(count(&["unique"])) >= want["unique"].as_u64(), "{name}");
     assert!(Some(count(&["unique", "boundary"])) >= want["isolated"].as_u64(), "{name}");
     assert!(Some(count(&["unique", "boundary", "exists"])) >= want["existence"].as_u64(), "{name}");
     assert!(want["max_boxes"].as_u64().is_none_or(|most| count(&[]) <= most), "{name}");
@@ -41,12 +48,12 @@ fn hold(name: &str, want: &Value, result: &Value) {
         };
         assert!((0.9..1.0 + 1e-9).contains(&volume(&["inner"])) && volume(&[]) > 1.0 - 1e-9, "{name}");
     }
-    if let Some(truth) = want["objective"].get(0) {
-        assert!(
-            holds(&vec![[0, 1].map(|end| number(&result["objective"][end]))], &vec![truth.clone()].into())
-                && result["verdict"] == "optimal",
-            "{name}"
-        );
+    if let Some([least, most]) = want["objective"].as_array().map(Vec::as_slice) {
+        let truth: inari::Interval =
+            format!("[{}, {}]", least.as_str().unwrap(), most.as_str().unwrap()).parse().unwrap();
+        let [lo, hi] = [0, 1].map(|end| number(&result["objective"][end]));
+        assert!(lo < truth.sup() && truth.inf() < hi || (lo <= truth.inf() && truth.sup() <= hi), "{name}");
+        assert_eq!(result["verdict"], "optimal", "{name}");
     }
 }
 
@@ -59,9 +66,11 @@ fn run_all(folders: &[&str], prefix: &str, device: &str) {
             let (place, file) = (Folder::new(), format!("'{folder}/{}'", want["file"].as_str().unwrap()));
             let ran = place
                 .run(&format!("{prefix} boxwood solve {file} --device {device} -o r.json {}", arguments.join(" ")));
-            let says = want["says"].as_str().unwrap_or("").replace("(?i)", "").replace("\\b", "").replace('.', "");
+            let says =
+                want["says"].as_str().unwrap_or("").replace("(?i)", "").replace("\\b", "").replace(['.', '\\'], "");
             assert!(
-                ran.err.to_lowercase().contains(&says) && ran.code == if want["refused"] == true { 2 } else { 0 },
+                ran.err.to_lowercase().replace('.', "").contains(&says)
+                    && ran.code == if want["refused"] == true { 2 } else { 0 },
                 "{name}: {ran:?}"
             );
             if ran.code == 0 {
@@ -76,14 +85,14 @@ fn run_all(folders: &[&str], prefix: &str, device: &str) {
 #[test]
 fn on_each_instruction_set() {
     for level in ["fastest", "avx2", "portable"] {
-        run_all(&["traps", "degree", "goals", "input"], &format!("BOXWOOD_SIMD={level}"), "cpu");
+        run_all(&["traps", "degree", "goals", "input", "meaning"], &format!("BOXWOOD_SIMD={level}"), "cpu");
     }
 }
 
 #[test]
 fn on_a_gpu() {
     if available("a GPU adapter", Folder::new().run("boxwood devices").out.contains("gpu:0")) {
-        run_all(&["traps", "goals"], "", "gpu");
+        run_all(&["traps", "goals", "meaning"], "", "gpu");
     }
 }
 

@@ -9,21 +9,22 @@ use super::axis::Axis;
 use super::{Axes, LAYERS, colour, escaped, hex};
 use crate::interval::{Arithmetic, Interval};
 use crate::report::Outcome;
+use crate::report::class::Class;
 
 const PAGE: &str = include_str!("page.html");
 /// With more sides than this in all, neighbouring boxes are merged.
 const MOST_SIDES: usize = 60_000;
 
-/// A status's place in `LAYERS`, the number of boxes that this is the hull of, and its sides.
+/// A class's place in `LAYERS`, the number of boxes that this is the hull of, and its sides.
 type Group = (usize, u64, Vec<Interval>);
 
-/// Joins the boxes of one status whose middles fall in one cell of a grid, the finest that is
+/// Joins the boxes of one class whose middles fall in one cell of a grid, the finest that is
 /// coarse enough. The grid spans the two axes and the first few other sides.
 fn merged(outcome: &Outcome, Axes(across, up): Axes) -> Vec<Group> {
-    let (paving, layer) = (&outcome.paving, |status| LAYERS.iter().position(|&own| own == status).unwrap_or(0));
+    let (paving, layer) = (&outcome.paving, |class| LAYERS.iter().position(|&own| own == class).unwrap_or(0));
     let (most, boxes) = (
         (MOST_SIDES / paving.dimension).max(LAYERS.len()),
-        paving.iter().map(|(claim, sides)| (layer(claim.status()), sides)),
+        paving.iter().map(|(claim, sides)| (layer(Class::of(claim)), sides)),
     );
     if paving.len() <= most {
         return boxes.map(|(layer, sides)| (layer, 1, sides.to_vec())).collect();
@@ -49,8 +50,9 @@ pub fn write(outcome: &Outcome, title: &str, axes: Axes, out: &mut impl Write) -
         .map(|side| Axis::around(&outcome.paving, side))
         .map(|axis| [axis.lo, axis.hi])
         .collect();
-    let layers =
-        LAYERS.map(|status| json!({"name": status, "colour": hex(colour(status)), "count": outcome.count(status)}));
+    let layers = LAYERS.map(
+        |class| json!({"name": class.to_string(), "colour": hex(colour(class)), "count": class.count(&outcome.paving)}),
+    );
     let data = json!({"names": outcome.columns(), "axes": [axes.0, axes.1], "ranges": ranges, "layers": layers, "boxes": merged(outcome, axes)});
     // No `<` is left to end the script element.
     let pieces = [escaped(title), data.to_string().replace('<', "\\u003c"), String::new()];

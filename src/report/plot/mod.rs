@@ -9,6 +9,7 @@ mod svg;
 use std::io::{self, Write};
 
 use super::Outcome;
+use super::class::Class;
 use crate::error::{Error, printable};
 use crate::goal::Kind;
 use crate::prove::Status;
@@ -23,11 +24,12 @@ pub enum Picture {
 type Colour = [u8; 3];
 
 /// From the palette of Okabe and Ito, which the colour-blind can tell apart.
-fn colour(status: Status) -> Colour {
-    match status {
+fn colour(class: Class) -> Colour {
+    match class.status {
         Status::Unique => [0x00, 0x00, 0x00],
         Status::Boundary => [0xcc, 0x79, 0xa7],
         Status::Exists => [0x00, 0x9e, 0x73],
+        Status::Segment if class.at_edge => [0xe6, 0x9f, 0x00],
         Status::Segment => [0x00, 0x72, 0xb2],
         Status::Inner => [0x56, 0xb4, 0xe9],
         Status::Possible => [0xd5, 0x5e, 0x00],
@@ -40,14 +42,15 @@ fn hex([red, green, blue]: Colour) -> String {
 }
 
 /// Later ones are drawn over earlier ones.
-const LAYERS: [Status; 7] = [
-    Status::Pending,
-    Status::Inner,
-    Status::Possible,
-    Status::Segment,
-    Status::Exists,
-    Status::Boundary,
-    Status::Unique,
+const LAYERS: [Class; 8] = [
+    Class::plain(Status::Pending),
+    Class::plain(Status::Inner),
+    Class::plain(Status::Possible),
+    Class::AT_EDGE,
+    Class::plain(Status::Segment),
+    Class::plain(Status::Exists),
+    Class::plain(Status::Boundary),
+    Class::plain(Status::Unique),
 ];
 
 /// For text and attributes of SVG and HTML.

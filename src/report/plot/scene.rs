@@ -9,7 +9,8 @@ use crate::error::printable;
 use crate::interval::Interval;
 use crate::prove::Status;
 use crate::report::Outcome;
-use crate::report::summary::grouped;
+use crate::report::class::Class;
+use crate::report::summary::{grouped, nouns};
 
 pub const SIZE: [usize; 2] = [890, 620];
 /// The frame's corner, and its size.
@@ -80,15 +81,15 @@ fn shortened(text: &str, most: usize) -> String {
     printable(&text.chars().take(most).chain((text.chars().count() > most).then_some('…')).collect::<String>())
 }
 
-fn layer(outcome: &Outcome, status: Status, place: impl Fn(&[Interval]) -> [[usize; 2]; 2]) -> Vec<Shape> {
-    let boxes = outcome.paving.iter().filter(|(claim, _)| claim.status() == status).map(|(_, sides)| place(sides));
-    let mut shapes = vec![Shape::Rectangles(colour(status), cover(boxes.clone()))];
-    if status <= Status::Exists || outcome.count(status) <= MOST_DOTS as u64 / 4 {
+fn layer(outcome: &Outcome, class: Class, place: impl Fn(&[Interval]) -> [[usize; 2]; 2]) -> Vec<Shape> {
+    let boxes = outcome.paving.iter().filter(|(claim, _)| Class::of(claim) == class).map(|(_, sides)| place(sides));
+    let mut shapes = vec![Shape::Rectangles(colour(class), cover(boxes.clone()))];
+    if class.status <= Status::Exists || class.count(&outcome.paving) <= MOST_DOTS as u64 / 4 {
         let small = boxes.filter(|[x, y]| x[1] - x[0] < 5 && y[1] - y[0] < 5);
         let dots: BTreeSet<[usize; 2]> =
             small.map(|[x, y]| [CORNER[0] + (x[0] + x[1]) / 2, CORNER[1] + (y[0] + y[1]) / 2]).collect();
         shapes.extend(
-            dots.iter().filter(|_| dots.len() <= MOST_DOTS).map(|&centre| Shape::Dot(colour(status), centre, 4)),
+            dots.iter().filter(|_| dots.len() <= MOST_DOTS).map(|&centre| Shape::Dot(colour(class), centre, 4)),
         );
     }
     shapes
@@ -127,31 +128,29 @@ pub fn draw(outcome: &Outcome, title: &str, Axes(across, up): Axes) -> Vec<Shape
         shapes.push(Shape::Text(shortened(&names[side], 60), [20, top + height / 2], Anchor::Upright));
     }
     shapes.push(Shape::Rectangles(GRID, grid));
-    let present: Vec<Status> = LAYERS.into_iter().filter(|&status| outcome.count(status) > 0).collect();
-    for (row, &status) in present.iter().enumerate() {
-        // With one axis, each status has a band of its own.
+    let present: Vec<Class> = LAYERS.into_iter().filter(|&class| class.count(&outcome.paving) > 0).collect();
+    for (row, &class) in present.iter().enumerate() {
+        // With one axis, each class has a band of its own.
         let band = height * (present.len() - row) / (present.len() + 1);
         let place = |sides: &[Interval]| {
-            let own = if status <= Status::Exists { [band - 1, band + 1] } else { [band - 12, band + 12] };
+            let own = if class.status <= Status::Exists { [band - 1, band + 1] } else { [band - 12, band + 12] };
             let rows = y_axis
                 .map(|(side, axis)| pixels(sides[side], axis, height))
                 .map_or(own, |[from, to]| [height - to, height - from]);
             [pixels(sides[across], x_axis, width), rows]
         };
-        shapes.extend(layer(outcome, status, place));
+        shapes.extend(layer(outcome, class, place));
         let y = top + 24 * (present.len() - row);
-        shapes.push(Shape::Rectangles(colour(status), vec![[left + width + 18, y - 12, 14, 14]]));
+        shapes.push(Shape::Rectangles(colour(class), vec![[left + width + 18, y - 12, 14, 14]]));
         shapes.push(Shape::Text(
-            format!("{status} ({})", grouped(outcome.count(status))),
+            format!("{class} ({})", grouped(class.count(&outcome.paving))),
             [left + width + 40, y],
             Anchor::Start,
         ));
     }
-    shapes.extend(
-        present
-            .is_empty()
-            .then(|| Shape::Text("no solution".to_owned(), [left + width / 2, top + height / 2], Anchor::Middle)),
-    );
+    shapes.extend(present.is_empty().then(|| {
+        Shape::Text(format!("no {}", nouns(outcome)[0]), [left + width / 2, top + height / 2], Anchor::Middle)
+    }));
     shapes.push(Shape::Rectangles(INK, ink));
     shapes
 }

@@ -1,0 +1,92 @@
+//! Refuses a result with a field that does not belong, or that contradicts another.
+
+use crate::goal::{Gaps, Kind};
+use crate::model::Problem;
+use crate::options::Options;
+use crate::prove::{Claim, Status};
+use crate::report::{Outcome, Verdict};
+
+/// What is wrong, if anything is.
+pub fn objection(problem: &Problem, outcome: &Outcome) -> Option<String> {
+    if let Some(name) = outcome.head.strays.first() {
+        return Some(format!("{name} is no field of a result"));
+    }
+    let of_boxes = || {
+        let mut claims = outcome.paving.iter().map(|(claim, _)| claim).zip(1..);
+        claims.find_map(|(claim, number)| Some(format!("box {number} {}", of_claim(outcome.head.kind, claim)?)))
+    };
+    of_head(problem, outcome).or_else(|| of_verdict(outcome)).or_else(of_boxes)
+}
+
+fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
+    let (head, recorded) = (&outcome.head, &outcome.head.options);
+    let options = Options {
+        eps: Some(recorded.eps),
+        rel_gap: recorded.rel_gap,
+        abs_gap: recorded.abs_gap,
+        local: head.kind == Kind::Local,
+        strong: head.kind == Kind::Strong,
+        ..Options::default()
+    };
+    if Kind::of(problem, &options).ok() != Some(head.kind) {
+        return Some("its `kind` is not that of the model".to_owned());
+    }
+    if let Err(error) = (Options { eq_tolerance: recorded.eq_tolerance, ..options }).validate() {
+        return Some(format!("in its `options`, {error}"));
+    }
+    let is_optimum = head.kind == Kind::Optimum;
+    let fields = [
+        ("eq_tolerance", recorded.eq_tolerance.is_some(), head.kind != Kind::System),
+        ("rel_gap", recorded.rel_gap.is_some(), is_optimum),
+        ("abs_gap", recorded.abs_gap.is_some(), is_optimum),
+        ("objective", head.objective.is_some(), is_optimum),
+        ("verdict", head.verdict.is_some(), is_optimum),
+        ("feasible", !outcome.witnesses.is_empty(), is_optimum || head.kind == Kind::Pareto),
+    ];
+    if let Some((name, ..)) = fields.into_iter().find(|&(_, is_present, belongs)| is_present && !belongs) {
+        return Some(format!("`{name}` does not belong in a result of this `kind`"));
+    }
+    if head.stop.is_some() && outcome.is_complete() {
+        return Some("`stop` does not belong in a complete result".to_owned());
+    }
+    let foreign = Status::ALL.into_iter().find(|&status| outcome.count(status) > 0 && !can_have(head.kind, status))?;
+    Some(format!("{foreign} boxes do not belong in a result of this `kind`"))
+}
+
+fn can_have(kind: Kind, status: Status) -> bool {
+    match status {
+        Status::Possible | Status::Pending => true,
+        Status::Unique | Status::Exists => kind != Kind::Pareto,
+        Status::Boundary | Status::Segment | Status::Inner => kind == Kind::System,
+    }
+}
+
+fn of_verdict(outcome: &Outcome) -> Option<String> {
+    let head = &outcome.head;
+    if head.kind != Kind::Optimum {
+        return None;
+    }
+    let Some((objective, verdict)) = head.objective.zip(head.verdict) else {
+        return Some("it lacks its `objective` or its `verdict`".to_owned());
+    };
+    let cost = head.senses[0].signed(objective);
+    let options = Options { rel_gap: head.options.rel_gap, abs_gap: head.options.abs_gap, ..Options::default() };
+    let has_nothing = outcome.witnesses.is_empty() && Status::ALL.into_iter().all(|status| outcome.count(status) == 0);
+    let agrees = match verdict {
+        Verdict::Infeasible => cost.lo == f64::INFINITY && has_nothing,
+        Verdict::Unbounded => Verdict::may_be_unbounded(cost),
+        Verdict::Optimal => Gaps::of(&options).closed_by(cost),
+        Verdict::Open => cost.lo < f64::INFINITY,
+    };
+    (!agrees).then(|| "its `verdict` does not agree with its `objective`, its gaps and its boxes".to_owned())
+}
+
+fn of_claim(kind: Kind, claim: &Claim) -> Option<String> {
+    let status = claim.status();
+    if kind == Kind::System && status == Status::Segment {
+        return None;
+    }
+    let field = [("at_edge", claim.at_edge()), ("parameters", !claim.parameters().is_empty())];
+    let (name, _) = field.into_iter().find(|&(_, is_present)| is_present)?;
+    Some(format!("is not confirmed as {status}: `{name}` belongs only to a segment"))
+}
