@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
+use super::arguments::setting;
 use super::{problems, remark};
 use crate::error::printable;
 use crate::report::json;
@@ -29,6 +30,13 @@ pub fn model(path: &Path, settings: &[(String, String)], warn: bool) -> Result<M
     };
     model.warnings().iter().filter(|_| warn).for_each(|warning| remark("warning", warning));
     Ok(model)
+}
+
+/// The settings that a result was made with, unless one that is `given` is not among them.
+pub fn settings(given: &[(String, String)], result: Option<&Outcome>) -> Vec<(String, String)> {
+    let recorded = result.iter().flat_map(|result| &result.head.options.set);
+    let recorded: Vec<_> = recorded.filter_map(|text| setting(text).ok()).collect();
+    if given.iter().all(|setting| recorded.contains(setting)) { recorded } else { given.to_vec() }
 }
 
 pub fn result(path: &Path) -> Result<Outcome, Error> {

@@ -3,6 +3,7 @@
 mod arguments;
 mod bench;
 mod devices;
+mod files;
 mod input;
 mod output;
 mod problems;

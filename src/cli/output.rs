@@ -25,6 +25,18 @@ pub const PICTURES: [(&str, Format); 3] = [
     ("html", Format::Picture(Picture::Html)),
 ];
 
+/// Whether both exist, and are one file under any names.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|file| (file.dev(), file.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
 pub struct Target {
     pub path: PathBuf,
     pub format: Format,
@@ -50,6 +62,19 @@ impl Target {
                 .map_err(|error| refusal(error.kind().to_string() + " (its folder must exist and be writable)"))
                 .map(|_| target),
         }
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.format == Format::Json
+    }
+
+    /// Refuses to be the `input`, which is `what`.
+    pub fn spare(&self, input: &Path, what: &str) -> Result<(), Error> {
+        let input = if input.as_os_str() == "-" { Path::new("/dev/stdin") } else { input };
+        if self.path.is_file() && is_same_file(&self.path, input) {
+            return Err(Error::input(format!("cannot write {}: it is {what}; choose another name", shown(&self.path))));
+        }
+        Ok(())
     }
 
     /// What a link points to.

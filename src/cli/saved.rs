@@ -9,29 +9,32 @@ use crate::Error;
 use crate::report::plot::{self, Axes};
 
 pub fn check(arguments: &Check) -> Result<i32, Error> {
-    let (model, outcome) =
-        (input::model(&arguments.source.file, &arguments.source.set, true)?, input::result(&arguments.result)?);
+    let outcome = input::result(&arguments.result)?;
+    let settings = input::settings(&arguments.source.set, Some(&outcome));
+    let model = input::model(&arguments.source.file, &settings, true)?;
     let tally = crate::check::verify(&model, &outcome)
         .map_err(|error| Error::input(format!("{}: {error}", input::shown(&arguments.result))))?;
     print(|out| {
-        writeln!(
-            out,
-            "{}",
-            if tally.confirmed.is_empty() {
-                "The result has no claim that can be proved again."
-            } else {
-                "Proved again:"
-            }
-        )?;
-        tally.confirmed.iter().try_for_each(|claim| writeln!(out, "  {claim}"))?;
-        writeln!(out, "Not checked:")?;
-        tally.unchecked.iter().try_for_each(|claim| writeln!(out, "  {claim}"))
+        if tally.confirmed.is_empty() {
+            writeln!(out, "The result has no claim that can be proved again.")?;
+        }
+        let lists = [
+            ("Proved again", &tally.confirmed),
+            ("Taken from the file", &tally.assumed),
+            ("Not checked", &tally.unchecked),
+        ];
+        for (title, phrases) in lists.into_iter().filter(|(_, phrases)| !phrases.is_empty()) {
+            writeln!(out, "{title}:")?;
+            phrases.iter().try_for_each(|phrase| writeln!(out, "  {phrase}"))?;
+        }
+        Ok(())
     })?;
     Ok(FINISHED)
 }
 
 pub fn plot(arguments: &Plot) -> Result<i32, Error> {
     let (target, outcome) = (Target::new(&arguments.output, PICTURES)?, input::result(&arguments.result)?);
+    target.spare(&arguments.result, "the result")?;
     let (true, Format::Picture(picture)) = (outcome.listed, target.format) else {
         return Err(Error::input(format!(
             "{} was made with --no-boxes, so it has nothing to draw",

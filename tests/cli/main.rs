@@ -10,4 +10,6 @@ mod manual;
 mod mpi;
 mod pictures;
 mod program;
+mod saving;
 mod stops;
+mod wording;
