@@ -16,6 +16,7 @@
 #![warn(missing_docs)]
 
 mod bench;
+mod budget;
 mod check;
 #[doc(hidden)]
 pub mod cli;

@@ -1,5 +1,8 @@
 //! The `boxwood` program.
 
+#[global_allocator]
+static ALLOCATOR: boxwood::cli::Metered = boxwood::cli::Metered;
+
 fn main() {
     // Without this variable, as over ssh or in a container, Wayland's library prints an error for
     // each driver that is opened. No display is wanted, so any absolute path will do.

@@ -38,7 +38,7 @@ pub fn run(arguments: &Bench) -> Result<i32, Error> {
     let files = if arguments.files.is_empty() { BUILT_IN.map(PathBuf::from).to_vec() } else { arguments.files.clone() };
     let problems = &files
         .iter()
-        .map(|path| Ok((saved::title(path), input::model(path, &[], true)?)))
+        .map(|path| Ok((saved::title(path), input::text(path)?.parse(&[], true)?)))
         .collect::<Result<Vec<_>, Error>>()?;
     let plan = Plan { problems, device: arguments.device, repeats: arguments.repeats, timeout: arguments.timeout };
     let tell = |device: &str, problem: &str| {

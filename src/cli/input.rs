@@ -14,22 +14,38 @@ pub fn shown(path: &Path) -> String {
     printable(&path.display().to_string())
 }
 
+/// A model before it is parsed.
+pub struct Text {
+    name: String,
+    text: String,
+}
+
 /// A file comes before a built-in problem of the same name.
-pub fn model(path: &Path, settings: &[(String, String)], warn: bool) -> Result<Model, Error> {
-    let name = path.display().to_string();
-    let model = match problems::find(&name).filter(|_| !path.is_file()) {
-        _ if name == "-" => Model::read("standard input", Ok(std::io::stdin().lock()), settings)?,
-        Some(text) => Model::load(&name, text, settings)?,
+pub fn text(path: &Path) -> Result<Text, Error> {
+    let mut name = path.display().to_string();
+    let text = match problems::find(&name).filter(|_| !path.is_file()) {
+        _ if name == "-" => {
+            name = "standard input".to_owned();
+            Model::read(&name, Ok(std::io::stdin().lock()))?
+        }
+        Some(text) => text.to_owned(),
         None if !path.exists() && !name.contains(['.', '/', '\\']) => {
             return Err(Error::input(format!(
                 "cannot read {}: there is no such file, and no such name in `boxwood problems`",
                 shown(path)
             )));
         }
-        None => Model::read(&name, File::open(path), settings)?,
+        None => Model::read(&name, File::open(path))?,
     };
-    model.warnings().iter().filter(|_| warn).for_each(|warning| remark("warning", warning));
-    Ok(model)
+    Ok(Text { name, text })
+}
+
+impl Text {
+    pub fn parse(self, settings: &[(String, String)], warn: bool) -> Result<Model, Error> {
+        let model = Model::load(&self.name, &self.text, settings)?;
+        model.warnings().iter().filter(|_| warn).for_each(|warning| remark("warning", warning));
+        Ok(model)
+    }
 }
 
 /// The settings that a result was made with, unless one that is `given` is not among them.

@@ -16,6 +16,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 
+pub use crate::budget::Metered;
 use crate::{Error, gpu};
 
 /// The exit statuses.
@@ -31,6 +32,7 @@ pub fn main() -> ! {
             remark("error", &format!("a fault in boxwood; please report it: {panic}"));
         }
     }));
+    gpu::promise_abrupt_exit();
     let command = Arguments::parse().command;
     let status = match std::panic::catch_unwind(|| dispatch(command)) {
         Ok(Ok(status)) => status,

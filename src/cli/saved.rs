@@ -11,8 +11,9 @@ use crate::report::plot::{self, Axes};
 pub fn check(arguments: &Check) -> Result<i32, Error> {
     let outcome = input::result(&arguments.result)?;
     let settings = input::settings(&arguments.source.set, Some(&outcome));
-    let model = input::model(&arguments.source.file, &settings, true)?;
-    let tally = crate::check::verify(&model, &outcome)
+    let model = input::text(&arguments.source.file)?.parse(&settings, true)?;
+    let tally = crate::solve::threads(None)?
+        .install(|| crate::check::verify(&model, &outcome))
         .map_err(|error| Error::input(format!("{}: {error}", input::shown(&arguments.result))))?;
     print(|out| {
         if tally.confirmed.is_empty() {

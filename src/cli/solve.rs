@@ -11,22 +11,21 @@ use super::files::Files;
 use super::progress::{self, Meter};
 use super::{FAILED, FINISHED, STOPPED, input, print, remark, saved};
 use crate::report::{json, summary};
-use crate::solve::{self, Hooks, Peers};
+use crate::solve::{self, Hooks, Peers, Watch};
 use crate::{Error, Outcome, Progress};
 
 /// A signal asks for a stop. A second Ctrl-C ends the process.
-fn interruption() -> Arc<AtomicBool> {
-    let (flag, pressed) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+fn listen_for_signals(flag: &Arc<AtomicBool>) {
+    let pressed = Arc::new(AtomicBool::new(false));
     _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&pressed));
     _ = signal_hook::flag::register(SIGINT, pressed);
     #[cfg(unix)]
     {
         // Batch systems warn with the first. The second would kill the process at a limit on file size.
-        _ = signal_hook::flag::register(signal_hook::consts::SIGUSR1, Arc::clone(&flag));
+        _ = signal_hook::flag::register(signal_hook::consts::SIGUSR1, Arc::clone(flag));
         _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     }
-    [SIGINT, SIGTERM].into_iter().for_each(|signal| _ = signal_hook::flag::register(signal, Arc::clone(&flag)));
-    flag
+    [SIGINT, SIGTERM].into_iter().for_each(|signal| _ = signal_hook::flag::register(signal, Arc::clone(flag)));
 }
 
 pub fn run(arguments: &Solve) -> Result<i32, Error> {
@@ -47,35 +46,42 @@ pub fn run(arguments: &Solve) -> Result<i32, Error> {
 
 fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<i32, Error> {
     let leader = peers.as_ref().is_none_or(|peers| peers.rank() == 0);
+    let options = arguments.options();
+    // Waiting for standard input is no part of the run.
+    let text = input::text(&arguments.source.file)?;
+    let (interrupted, mut meter) = (Arc::new(AtomicBool::new(false)), Meter::new(leader));
+    let mut follow = |progress: &Progress| {
+        meter.show(progress);
+        if interrupted.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let mut watch = Watch::new(&options, &mut follow);
     let mut earlier = arguments.resume.as_deref().map(input::result).transpose()?;
+    // Until here a signal loses nothing, so it simply ends the process.
+    listen_for_signals(&interrupted);
     let settings = input::settings(&arguments.source.set, earlier.as_ref());
-    let model = input::model(&arguments.source.file, &settings, leader)?;
+    let model = watch.over_a_thread(|| text.parse(&settings, leader))??;
     let files = leader.then(|| Files::new(arguments, &model)).transpose()?;
     if earlier.as_mut().is_some_and(|earlier| solve::renew_if_misread(earlier, &model)) && leader {
         remark("note", "the result is from a release that may have misread this model, so the search begins again");
     }
-    arguments.options().validate()?;
+    options.validate()?;
     if let Some(files) = &files {
         files.keep_stopped_results(arguments.resume.as_deref())?;
     }
     let resumable = files.as_ref().and_then(Files::resumable).filter(|_| !arguments.no_boxes);
 
-    let (interrupted, mut meter, mut warned) = (interruption(), Meter::new(leader), false);
-    let mut watch = |progress: &Progress| {
-        meter.show(progress);
-        if interrupted.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    };
+    let mut warned = false;
     let mut save = |outcome: &Outcome| {
         let failure = resumable.and_then(|target| target.save(|out| json::write(outcome, out)).err());
         if let Some(error) = failure.filter(|_| !std::mem::replace(&mut warned, true)) {
             remark("warning", &format!("no checkpoint was saved, and the search goes on: {error}"));
         }
     };
-    let mut hooks = Hooks { earlier, peers: peers.map(|peers| peers as &mut dyn Peers), ..Hooks::new(&mut watch) };
+    let mut hooks = Hooks { earlier, peers: peers.map(|peers| peers as &mut dyn Peers), ..Hooks::new(watch) };
     if resumable.is_some_and(|target| target.path.is_file() || !target.path.exists()) {
         hooks.checkpoints = Some((arguments.checkpoint_every, &mut save));
     }
-    let outcome = solve::run(&model, &arguments.options(), hooks)?;
+    let outcome = solve::run(&model, &options, hooks)?;
     progress::clear();
     outcome.warnings().iter().for_each(|warning| remark("warning", warning));
 

@@ -6,6 +6,7 @@ use bytemuck::cast_slice_mut;
 
 use super::cut;
 use super::revise::revise;
+use crate::budget;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Op, Pack};
 use crate::tape::{Step, Tape};
@@ -39,10 +40,10 @@ impl<'t> Propagator<'t> {
         let count = tape.registers();
         Self {
             tape,
-            registers: vec![Pack::default(); count],
-            before: vec![Pack::default(); count],
-            sums: vec![Pack::default(); 2 * tape.longest_sum],
-            alarms: vec![Portable::default(); count],
+            registers: budget::filled(Pack::default(), count),
+            before: budget::filled(Pack::default(), count),
+            sums: budget::filled(Pack::default(), 2 * tape.longest_sum),
+            alarms: budget::filled(Portable::default(), count),
             queue: VecDeque::new(),
             queued: vec![false; tape.blocks.len()],
             touched: Vec::new(),

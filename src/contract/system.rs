@@ -10,6 +10,7 @@ use super::newton::{self, Outcome};
 use super::quadratic::Gradients;
 use super::slabs::{RELAX_SCRATCH, Slabs};
 use super::sparse::Sparse;
+use crate::budget;
 use crate::interval::rules::Regularity;
 use crate::interval::simd::{Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Lanes, Pack};
@@ -35,6 +36,7 @@ pub struct System {
 
 impl System {
     pub fn new(graph: &Graph, variables: usize, atoms: &[Atom], expansion: Expansion) -> Self {
+        budget::reserve::<Atom>(2 * atoms.len());
         let mut atoms = atoms.to_vec();
         atoms.sort_by_key(|atom| !atom.is_equation());
         let tape = Tape::new(graph, variables, &atoms, expansion);
@@ -63,7 +65,7 @@ pub struct Evaluator<'s> {
 
 impl<'s> Evaluator<'s> {
     pub fn new(tape: &'s Tape) -> Self {
-        Self { tape, registers: vec![Pack::default(); tape.registers()] }
+        Self { tape, registers: budget::filled(Pack::default(), tape.registers()) }
     }
 
     /// The lanes, as bits, in which each property holds.
@@ -101,7 +103,7 @@ pub struct Differentiator<'s> {
 
 impl<'s> Differentiator<'s> {
     pub fn new(tape: &'s Tape, pattern: &'s Pattern) -> Self {
-        let packs = |count| vec![Pack::default(); count];
+        let packs = |count| budget::filled(Pack::default(), count);
         let (over_box, at_middle) = (Evaluator::new(tape), Evaluator::new(tape));
         let (jacobian, scratch) = (packs(pattern.columns.len()), packs(4 * tape.registers()));
         Self { pattern, over_box, at_middle, middles: packs(tape.variables), jacobian, scratch }
@@ -145,7 +147,7 @@ pub struct Linearisation<'s> {
 impl<'s> Linearisation<'s> {
     pub fn new(system: &'s System) -> Option<Self> {
         let (tape, pattern, dense) = (&system.tape, system.pattern.as_ref()?, system.is_dense());
-        let numbers = |count| vec![Portable::default(); count];
+        let numbers = |count| budget::filled(Portable::default(), count);
         Some(Self {
             tape,
             pattern,
@@ -158,7 +160,7 @@ impl<'s> Linearisation<'s> {
                 0
             }),
             sparse: Sparse::default(),
-            images: vec![Pack::default(); tape.variables],
+            images: budget::filled(Pack::default(), tape.variables),
             cost: 0,
         })
     }
@@ -167,9 +169,14 @@ impl<'s> Linearisation<'s> {
         Slabs::new(self.pattern, &mut self.storage)
     }
 
+    /// With the room that `relax` needs.
+    pub fn for_relaxing(system: &'s System) -> Option<Self> {
+        let linear = Self::new(system)?;
+        Some(Self { scratch: budget::filled(Portable::default(), RELAX_SCRATCH * system.tape.registers()), ..linear })
+    }
+
     /// See `Slabs::relax`.
     pub fn relax(&mut self, registers: &[Pack]) -> u8 {
-        self.scratch.resize(RELAX_SCRATCH * self.tape.registers(), Portable::default());
         self.cost += self.tape.cost + self.pattern.cost;
         dispatch!(V => {
             let mut slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.storage));

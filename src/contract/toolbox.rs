@@ -12,6 +12,7 @@ use super::shaving::Merits;
 use super::smear::smear;
 use super::{Bisection, Counters, Cut, Differentiator, Linearisation, Policy, Propagator, Stopped, System, Tool};
 use super::{consistency, first_order, lane_polytope};
+use crate::budget;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
 
@@ -54,6 +55,8 @@ pub struct Toolbox<'s> {
     slopes: Option<Differentiator<'s>>,
     quadratic: Option<Quadratic<'s>>,
     expanded: Vec<(Tool, Toolbox<'s>)>,
+    /// Whether one of those was too large for the run's limits. No more are made then.
+    is_out_of_room: bool,
     /// Each side's width when last measured, and when the blame was shared out.
     pub(super) widths: Vec<Portable>,
     pub(super) blamed_widths: Vec<Portable>,
@@ -69,7 +72,7 @@ pub struct Toolbox<'s> {
 
 impl<'s> Toolbox<'s> {
     pub fn new(system: &'s System, policy: &Policy) -> Self {
-        let (tape, numbers) = (&system.tape, |count| vec![Portable::default(); count]);
+        let (tape, numbers) = (&system.tape, |count| budget::filled(Portable::default(), count));
         let usable = |tool: &Tool| match tool {
             Tool::Affine => tape.equations > 0,
             Tool::Simplex => system.pattern.as_ref().is_some_and(Polytope::fits),
@@ -84,11 +87,12 @@ impl<'s> Toolbox<'s> {
             propagator: Propagator::new(tape, PROPAGATION.0, PROPAGATION.1),
             shaver: Propagator::new(tape, SHAVING.0, SHAVING.1),
             merits: Merits::new(tape.variables),
-            linear: Linearisation::new(system),
+            linear: Linearisation::for_relaxing(system),
             polytope: Polytope::default(),
             slopes: None,
             quadratic: None,
             expanded: Vec::new(),
+            is_out_of_room: false,
             widths: numbers(tape.variables),
             blamed_widths: numbers(tape.variables),
             blame: numbers(tape.registers()),
@@ -257,7 +261,9 @@ impl<'s> Toolbox<'s> {
                 self.with_slopes(lanes, |slopes, _| preconditioned::step(operator, slopes, sides, lanes, stopped))
             }
             Tool::Quadratic => {
-                self.quadratic = self.quadratic.take().or_else(|| Quadratic::new(self.system, self.system.gradients()));
+                if self.quadratic.is_none() {
+                    self.quadratic = self.if_room(|system| Quadratic::new(system, system.gradients())).flatten();
+                }
                 let (alive, cost) =
                     self.quadratic.as_mut().map_or((lanes, 0), |quadratic| quadratic.contract(sides, lanes));
                 self.cost += cost;
@@ -317,6 +323,12 @@ impl<'s> Toolbox<'s> {
         narrow(sides, &linear.images, lanes & !empty)
     }
 
+    fn if_room<T>(&mut self, make: impl FnOnce(&'s System) -> T) -> Option<T> {
+        let made = if self.is_out_of_room { None } else { budget::attempt(|| make(self.system)) };
+        self.is_out_of_room = made.is_none();
+        made
+    }
+
     /// `work` returns the lanes that it leaves alive, and its cost beyond the Jacobian's.
     fn with_slopes(
         &mut self,
@@ -324,7 +336,10 @@ impl<'s> Toolbox<'s> {
         work: impl FnOnce(&mut Differentiator<'s>, &mut [Option<Cut>; LANES]) -> (u8, u64),
     ) -> u8 {
         let Some(pattern) = &self.system.pattern else { return lanes };
-        let slopes = self.slopes.get_or_insert_with(|| Differentiator::new(&self.system.tape, pattern));
+        if self.slopes.is_none() {
+            self.slopes = self.if_room(|system| Differentiator::new(&system.tape, pattern));
+        }
+        let Some(slopes) = &mut self.slopes else { return lanes };
         let (alive, cost) = work(slopes, &mut self.gaps);
         self.cost += cost + slopes.cost();
         self.counters.gradients += u64::from(lanes.count_ones());
@@ -332,16 +347,17 @@ impl<'s> Toolbox<'s> {
     }
 
     fn through_expansion(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
-        let place = self.expanded.iter().position(|entry| entry.0 == tool).unwrap_or_else(|| {
+        let place = self.expanded.iter().position(|entry| entry.0 == tool).unwrap_or(self.expanded.len());
+        if place == self.expanded.len() {
             let policy = Policy {
                 tools: vec![Tool::Hc4, Tool::Affine],
                 gauged: false,
                 bisection: Bisection::Widest,
                 ..self.policy.clone()
             };
-            self.expanded.push((tool, Self::new(self.system.expanded(tool), &policy)));
-            self.expanded.len() - 1
-        });
+            let Some(inner) = self.if_room(|system| Self::new(system.expanded(tool), &policy)) else { return lanes };
+            self.expanded.push((tool, inner));
+        }
         let (inner, mut extended) = (&mut self.expanded[place].1, sides.to_vec());
         extended.resize(inner.widths.len(), Pack::constant(Interval::ENTIRE));
         let before = inner.cost();

@@ -5,6 +5,7 @@
 
 use super::conditions::{Conditions, Player};
 use super::costs::Costs;
+use crate::budget;
 use crate::contract::{Bisection, Cut, Differentiator, Evaluator, Gauge, Narrowed, Policy, Stopped, Toolbox};
 use crate::interval::simd::{LANES, Portable, Vector, each};
 use crate::interval::{Arithmetic, Interval, Pack};
@@ -58,8 +59,12 @@ fn confine(side: &mut Pack, ends: &[Option<Interval>], lanes: u8) -> u8 {
 }
 
 impl<'c> Examiner<'c> {
-    /// `None` if the problem is too large for derivatives.
+    /// `None` if the problem is too large for derivatives, or they would take too much of the run's memory.
     pub fn new(costs: &'c Costs<'c>, conditions: &'c Conditions, policy: &Policy) -> Option<Self> {
+        budget::if_affordable(|| Self::build(costs, conditions, policy)).flatten()
+    }
+
+    fn build(costs: &'c Costs<'c>, conditions: &'c Conditions, policy: &Policy) -> Option<Self> {
         let differentiator =
             |system: &'c crate::contract::System| Some(Differentiator::new(&system.tape, system.pattern.as_ref()?));
         let unknown = std::iter::repeat_n(Interval::ENTIRE, costs.n);

@@ -16,11 +16,13 @@ mod scout;
 mod system;
 #[cfg(test)]
 mod tests;
+mod unprepared;
 
 pub use cluster::clusters;
 pub use optimum::Gaps;
 use serde::{Deserialize, Serialize};
 use system::Solutions;
+pub use unprepared::Unprepared;
 
 use crate::contract::{Counters, Propagator, Stopped, System};
 use crate::error::Error;
@@ -28,6 +30,9 @@ use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::search::{Goal, Paving};
+
+/// The default accuracy where solutions are expected to be isolated.
+pub const EPS_FOR_POINTS: f64 = 1e-8;
 
 /// What the boxes of a result enclose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,7 +84,7 @@ impl Kind {
 pub type Witness = Vec<Interval>;
 
 /// A goal, with what comes before and after its search.
-pub trait Task: Goal {
+pub trait Task: Goal + Send {
     fn kind(&self) -> Kind;
     fn eps(&self) -> f64;
     /// The boxes that a search begins with.
@@ -124,7 +129,7 @@ fn default_eps(system: &System, mut domain: Vec<Interval>, spread: usize) -> f64
     let variables = domain.len();
     domain.resize(system.tape.variables, Interval::ENTIRE);
     if spread == 0 {
-        return 1e-8;
+        return EPS_FOR_POINTS;
     }
     let mut propagator = Propagator::new(&system.tape, 0.9, 20);
     let feasible = propagator.load(&domain);

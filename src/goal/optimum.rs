@@ -13,6 +13,7 @@ use super::costs::{Bounder, Costs};
 use super::examiner::{Examiner, Finding};
 use super::scout::{Scout, Terrain};
 use super::{Kind, Task, Witness};
+use crate::budget;
 use crate::contract::{Bisection, Counters, Policy, Stopped, cut};
 use crate::gpu::Offload;
 use crate::interval::simd::{Portable, Vector, each};
@@ -68,7 +69,7 @@ struct Incumbent {
 pub struct Optimum<'p> {
     costs: Costs<'p>,
     terrain: Terrain<'p>,
-    conditions: OnceLock<Conditions>,
+    conditions: OnceLock<Option<Conditions>>,
     policy: Policy,
     gaps: Gaps,
     /// The width to which the optimisers' boxes are refined.
@@ -143,7 +144,8 @@ impl<'p> Optimum<'p> {
     }
 
     fn examiner(&self) -> Option<Examiner<'_>> {
-        Examiner::new(&self.costs, self.conditions.get_or_init(|| Conditions::new(&self.costs)), &self.policy)
+        let conditions = self.conditions.get_or_init(|| budget::if_affordable(|| Conditions::new(&self.costs)));
+        Examiner::new(&self.costs, conditions.as_ref()?, &self.policy)
     }
 
     /// Replaces each group of boxes by the one local minimiser in it, where that can be proved. If
@@ -178,7 +180,9 @@ impl<'p> Optimum<'p> {
         let only = alone && loose.is_empty() && points.len() == 1;
         let claim = if only { Claim::recorded(Status::Unique, false, Vec::new()) } else { Claim::POSSIBLE };
         points.iter().for_each(|point| result.push(&claim, point.iter().copied()));
-        self.offer(Scout::new(&self.costs, &self.terrain).confirm(&points, &|costs| self.improves(costs)), true);
+        if let Some(mut scout) = budget::attempt(|| Scout::new(&self.costs, &self.terrain)) {
+            self.offer(scout.confirm(&points, &|costs| self.improves(costs)), true);
+        }
         let (small, rest) = if self.refinement.is_some() {
             (Vec::new(), (0..loose.len()).collect())
         } else {

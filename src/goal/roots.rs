@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::cluster::{clusters, small_clusters};
 use super::system::{Solutions, narrow_width};
+use crate::budget;
 use crate::check::{Certifier, Theorem};
 use crate::contract::{Stopped, Tally, Tool};
 use crate::interval::{Arithmetic, Interval, Pack};
@@ -57,7 +58,8 @@ impl Solutions<'_> {
         let (roots, mut loose) =
             (having(Status::is_root), having(|status| matches!(status, Status::Exists | Status::Possible)));
         let mut result = found.emptied();
-        let mut prover = (!roots.is_empty() || !loose.is_empty()).then(|| Prover::new(&self.system)).flatten();
+        let mut prover =
+            (!roots.is_empty() || !loose.is_empty()).then(|| budget::attempt(|| Prover::new(&self.system))?).flatten();
         let (distinct, mut doubtful) = self.distinct(&roots, found.unlisted[..2] != [0, 0], prover.as_mut());
         for (claim, sides) in self.tightened(distinct, hurried) {
             if claim == Claim::POSSIBLE { doubtful.push((claim, sides)) } else { result.push(&claim, sides) }
@@ -103,10 +105,15 @@ impl Solutions<'_> {
         (distinct, doubtful)
     }
 
+    /// `None` if the run's limits leave no room for it.
+    fn certifier(&self) -> Option<Certifier<'_>> {
+        budget::attempt(|| Certifier::new(self.problem))
+    }
+
     fn tightened(&self, mut roots: Vec<Entry>, hurried: Stopped<'_>) -> Vec<Entry> {
         // Roots that are only counted need be tight only where that may settle their status.
         let wanted = |claim: &Claim| (self.listed || claim.status() == Status::Boundary) && !hurried();
-        if let Some(certifier) = roots.iter().any(|root| wanted(&root.0)).then(|| Certifier::new(self.problem)) {
+        if let Some(certifier) = roots.iter().any(|root| wanted(&root.0)).then(|| self.certifier()).flatten() {
             roots.par_iter_mut().filter(|root| wanted(&root.0)).for_each(|(claim, sides)| {
                 let tight = certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status());
                 // Away from zero, rounding leaves a tightened root the room that the checker needs.
@@ -126,7 +133,7 @@ impl Solutions<'_> {
         let eps = self.policy.eps;
         let keep = |result: &mut Paving, sides: &[Interval]| result.push(&Claim::POSSIBLE, sides.iter().copied());
         let (small, rest) = small_clusters(&loose.iter().map(|entry| entry.1).collect::<Vec<_>>(), eps);
-        let certifier = (1..=MOST_TESTED).contains(&small.len()).then(|| Certifier::new(self.problem));
+        let certifier = (1..=MOST_TESTED).contains(&small.len()).then(|| self.certifier()).flatten();
         let proved: Vec<_> = small
             .par_iter()
             .map(|cluster| {

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::Witness;
 use super::costs::Costs;
 use super::projection::{Projector, nearest};
+use crate::budget;
 use crate::check::Certifier;
 use crate::contract::{Evaluator, Stopped, System};
 use crate::interval::simd::{LANES, each};
@@ -21,7 +22,7 @@ const ROOM: f64 = 2e-13;
 /// What scouts share.
 pub struct Terrain<'p> {
     equations: System,
-    certifier: OnceLock<Certifier<'p>>,
+    certifier: OnceLock<Option<Certifier<'p>>>,
 }
 
 impl Terrain<'_> {
@@ -141,7 +142,8 @@ impl<'c, 'p> Scout<'c, 'p> {
         let mut found: Vec<(usize, Witness)> = each(lanes & defined).map(|lane| (lane, self.read(lane))).collect();
         found.retain(|(_, witness)| wanted(&witness[costs.n..]));
         let candidates = found.iter().fold(0u8, |bits, entry| bits | 1 << entry.0);
-        let (plain, certifier) = (costs.satisfied(|row| self.values.row(row), true), || Certifier::new(costs.problem));
+        let plain = costs.satisfied(|row| self.values.row(row), true);
+        let certifier = || self.terrain.certifier.get_or_init(|| budget::attempt(|| Certifier::new(costs.problem)));
         // The lanes round outward even where nothing is lost, so they cannot see a constraint hold exactly.
         let rounded = |(atom, row): (&crate::model::Atom, usize), lane| {
             self.values.row(row).get(lane).intersects(atom.range.inner)
@@ -149,7 +151,7 @@ impl<'c, 'p> Scout<'c, 'p> {
         found.retain(|(lane, witness)| {
             let near = || costs.limits.iter().zip(costs.count..).all(|entry| rounded(entry, *lane));
             plain >> lane & 1 == 1
-                || (near() && self.terrain.certifier.get_or_init(certifier).is_feasible(&witness[..costs.n]))
+                || (near() && certifier().as_ref().is_some_and(|certifier| certifier.is_feasible(&witness[..costs.n])))
         });
         let exact = found.iter().fold(0u8, |bits, entry| bits | 1 << entry.0);
         let holding = self.logic.holds(points, exact, stopped);

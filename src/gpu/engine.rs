@@ -9,6 +9,7 @@ use super::context::{Buffers, Size, Submission};
 use super::kernels::{PRELUDE, ROUNDS};
 use super::layout::{self, DEPTH, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
 use super::{Context, Kernels, Trouble, guarded};
+use crate::budget;
 use crate::interval::Interval;
 
 /// No buffer is larger than this.
@@ -67,8 +68,12 @@ impl Engine {
             let names = ["advance", "take", "compact", "slice", "gather", "split"];
             let [advance, take, compact, slice, gather, split] =
                 context.rounds.get_or_init(|| context.compile(&format!("{PRELUDE}{ROUNDS}"), names)).clone()?;
-            let compile =
-                |kernel: &String| context.compile(&format!("{}{kernel}", kernels.prelude), ["main"]).map(|[main]| main);
+            let compile = |kernel: &String| {
+                if budget::is_cancelled() {
+                    return Err("the run has ended".to_owned());
+                }
+                context.compile(&format!("{}{kernel}", kernels.prelude), ["main"]).map(|[main]| main)
+            };
             let [propagation, newton] = [&kernels.propagation, &kernels.newton]
                 .map(|texts| texts.iter().map(compile).collect::<Result<Vec<_>, _>>());
             let (propagation, newton) = (propagation?, newton?);

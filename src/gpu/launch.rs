@@ -1,10 +1,11 @@
-//! Opens the devices and compiles their kernels on a thread of its own, which nobody has to wait for.
+//! Opens the devices and compiles their kernels on a thread of its own, which a search need not wait for.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::{Adapter, Engine, Kernels, Offload, THREAD, adapters};
-use crate::{Device, Error, Options};
+use super::driver_thread::DriverThread;
+use super::{Adapter, Engine, Kernels, Offload, adapters};
+use crate::{Device, Error, Options, budget};
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(60);
 
@@ -19,6 +20,8 @@ pub enum Arrival {
 pub struct Launch {
     receiver: Option<Receiver<Arrival>>,
     deadline: Instant,
+    /// It is abandoned with the launch.
+    _thread: Option<DriverThread>,
 }
 
 /// One backend's hardware adapters: another backend would list the same GPUs again.
@@ -60,7 +63,7 @@ impl Launch {
                 _ = sender.send(Arrival::Missing(error));
                 Vec::new()
             });
-            for adapter in adapters {
+            for adapter in adapters.into_iter().take_while(|_| !budget::is_cancelled()) {
                 let engine = kernels.clone().ok_or("the model has too many variables".to_owned()).and_then(|kernels| {
                     #[cfg(test)]
                     return super::tests::disturbed_engine(options.fault, &adapter, kernels);
@@ -76,10 +79,10 @@ impl Launch {
                 });
             }
         };
-        if let Err(error) = std::thread::Builder::new().name(THREAD.to_owned()).stack_size(64 << 20).spawn(work) {
+        let thread = DriverThread::spawn(deadline, work).inspect_err(|error| {
             _ = failure.send(Arrival::Warning(format!("no GPU is used: cannot start a thread ({error})")));
-        }
-        Self { receiver: Some(receiver), deadline }
+        });
+        Self { receiver: Some(receiver), deadline, _thread: thread.ok() }
     }
 
     pub fn is_over(&self) -> bool {

@@ -4,6 +4,7 @@
 mod adapter;
 mod arithmetic;
 mod context;
+mod driver_thread;
 mod engine;
 mod kernels;
 mod launch;
@@ -16,6 +17,7 @@ pub mod tests;
 
 pub use adapter::{Adapter, Identity, adapters};
 pub use context::Context;
+pub use driver_thread::promise_abrupt_exit;
 pub use engine::{Engine, Fate, Flight, ROUNDS_EACH};
 pub use kernels::{Kernels, Offload};
 pub use launch::{Arrival, Launch};

@@ -32,6 +32,12 @@ impl Decimal {
         Self::parse(&format!("{value:.EXACT_DIGITS$e}")).expect("Rust prints a finite double as a decimal")
     }
 
+    /// Its value, if it is a whole number of at most fifteen digits.
+    pub fn whole(&self) -> Option<f64> {
+        let is_whole = self.digits.is_empty() || (self.digits.len() as i64..=15).contains(&self.exponent);
+        is_whole.then(|| self.enclose().lo)
+    }
+
     /// The tightest interval that holds the number.
     pub fn enclose(&self) -> Interval {
         if self.digits.is_empty() {

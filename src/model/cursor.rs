@@ -6,6 +6,7 @@ use super::lexer::{Kind, Token};
 use super::limits;
 use super::source::{Checked, Remark, fault};
 use super::syntax::Name;
+use crate::budget;
 
 /// Minibex reserves these in lower case, capitalised and in capitals.
 const BLOCK_WORDS: [&str; 8] =
@@ -44,6 +45,7 @@ impl<'s> Cursor<'s> {
     }
 
     pub fn advance(&mut self) -> Token<'s> {
+        budget::step();
         let token = self.peek();
         self.next += usize::from(token.kind != Kind::End);
         token

@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::budget;
 use crate::interval::decimal::Decimal;
 use crate::interval::{Arithmetic, Interval, Op, rules};
 
@@ -45,11 +46,18 @@ struct Entry {
     varies: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Graph {
     entries: Vec<Entry>,
     known: FxHashMap<Node, Id>,
     decimals: FxHashMap<Decimal, Id>,
+}
+
+impl Clone for Graph {
+    fn clone(&self) -> Self {
+        budget::reserve::<(Entry, Node, Id)>(self.known.capacity());
+        Self { entries: self.entries.clone(), known: self.known.clone(), decimals: self.decimals.clone() }
+    }
 }
 
 impl Default for Graph {
@@ -98,6 +106,8 @@ impl Graph {
     }
 
     fn intern(&mut self, node: Node, value: Option<Interval>, partial: bool, thick: bool) -> Id {
+        budget::step();
+        budget::reserve_growth(&self.known);
         *self.known.entry(node).or_insert_with(|| {
             let varies =
                 matches!(node, Node::Variable(_)) || node.arguments().any(|id| self.entries[id as usize].varies);
@@ -226,6 +236,7 @@ impl Graph {
         let mut waiting: std::collections::BinaryHeap<Id> = roots.iter().copied().collect();
         let mut cone = Vec::new();
         while let Some(id) = waiting.pop() {
+            budget::step();
             if cone.last() != Some(&id) {
                 cone.push(id);
                 waiting.extend(self.node(id).arguments().filter(|_| self.value(id).is_none()));

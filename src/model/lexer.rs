@@ -1,6 +1,7 @@
 //! Text to tokens.
 
 use super::source::{Checked, fault, is_line_end};
+use crate::budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -83,6 +84,7 @@ fn bits_length(text: &str, previous: Option<&Token<'_>>) -> Option<usize> {
 pub fn tokens(text: &str) -> Checked<Vec<Token<'_>>> {
     let (mut tokens, mut rest) = (Vec::new(), text);
     loop {
+        budget::step();
         rest = rest.trim_start_matches(is_space);
         let at = (text.len() - rest.len()) as u32;
         let Some(first) = rest.chars().next() else {

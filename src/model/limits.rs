@@ -8,3 +8,7 @@ pub const VARIABLES: usize = 100_000;
 pub const EXPANDED_SIZE: usize = 10_000_000;
 /// The parser and the expansion recurse as deep as `NESTING`, on a stack of their own.
 pub const STACK_BYTES: usize = 64 << 20;
+
+pub fn too_large() -> String {
+    format!("written out, the model exceeds the limit of {EXPANDED_SIZE} operations")
+}

@@ -3,61 +3,38 @@
 use std::rc::Rc;
 
 use super::differentiate::differentiated_names;
-use super::graph::{Id, Node};
+use super::graph::{Graph, Id, Node};
 use super::intervals::Reading;
 use super::scope::{Meaning, Scope};
 use super::source::{Checked, fault};
 use super::syntax::{Declaration, Expr, Form, Item, Name, Statement};
 use super::tensor::{Shape, Tensor};
 use super::{Atom, Formula, Objective, Problem, Range, limits};
+use crate::budget;
 use crate::interval::{Interval, Op};
 
 impl<'a> Scope<'a> {
-    pub fn lower(&mut self, items: &'a [Item<'a>]) -> Checked<Problem> {
-        let (mut problem, mut doubtful) = (Problem::default(), None);
-        for item in items {
-            match item {
-                Item::Constant(declaration) => self.declare_constant(declaration)?,
-                Item::Variable(declaration) if problem.ranges.len() > problem.names.len() => {
-                    return fault(declaration.name.at, "declare every variable before the constraints");
-                }
-                Item::Variable(declaration) => {
-                    let shape = self.declare_variable(declaration, &mut problem.ranges)?;
-                    if problem.ranges[problem.names.len()..].iter().any(|range| range.may_be_empty) {
-                        doubtful.get_or_insert(declaration.name.at);
-                    }
-                    let subscript =
-                        |k| if declaration.dimensions.is_empty() { String::new() } else { shape.subscript(k) };
-                    problem
-                        .names
-                        .extend((0..shape.count()).map(|k| format!("{}{}", declaration.name.text, subscript(k))));
-                }
-                Item::Function(function) => {
-                    // A model's own `diff` is no derivative.
-                    let differentiated = differentiated_names(function, |name| self.look_up(name).is_none());
-                    self.declare(function.name, Meaning::Function(function, differentiated.map(Rc::new)))?
-                }
-                Item::Objective { player, maximize, value } => {
-                    let player = player.as_ref().map(|player| self.player(player, &problem)).transpose()?;
-                    if problem.objectives.first().is_some_and(|first| first.player.is_some() != player.is_some()) {
-                        return fault(
-                            value.at,
-                            "in a game every objective belongs to a player; start each with `player`",
-                        );
-                    }
-                    let node = self.scalar(value)?;
-                    let cost = if *maximize { self.graph.neg(node) } else { node };
-                    problem.objectives.push(Objective { cost, maximize: *maximize, player });
-                }
-                Item::Constraints(statements) => {
-                    self.block(0, statements, &mut problem.ranges, &mut problem.constraints)?
+    /// Fills `problem`. If that is cut short, it has the variables of the declarations that were finished.
+    pub fn lower(&mut self, items: &'a [Item<'a>], problem: &mut Problem) -> Checked<()> {
+        let declares = |item: &Item<'_>| !matches!(item, Item::Objective { .. } | Item::Constraints(_));
+        let mut doubtful = None;
+        for run in items.chunk_by(|a, b| !declares(a) && !declares(b)) {
+            let forecast = self.forecast(run)?;
+            for item in run {
+                let first = problem.names.len();
+                self.item(item, problem)?;
+                if let Item::Variable(declaration) = item
+                    && problem.ranges[first..].iter().any(|range| range.may_be_empty)
+                {
+                    doubtful.get_or_insert(declaration.name.at);
                 }
             }
+            debug_assert!(forecast <= self.spent(), "the forecast could refuse a model within the limit");
         }
         if problem.names.is_empty() {
             return fault(0, "the model has no variables; start it with `variables x in [0, 1];`");
         }
-        if !items.iter().any(|item| matches!(item, Item::Objective { .. } | Item::Constraints(_))) {
+        if items.iter().all(declares) {
             return fault(0, "the model has neither `constraints` nor an objective; is the file cut short?");
         }
         if let Some(at) = doubtful.filter(|_| !problem.objectives.is_empty()) {
@@ -66,10 +43,67 @@ impl<'a> Scope<'a> {
                 "this domain may be empty, so no point of it can be proved feasible; move its bounds apart",
             );
         }
-        self.check_players(items, &problem)?;
+        self.check_players(items, problem)?;
         problem.is_revised = self.is_revised;
         problem.graph = std::mem::take(&mut self.graph);
-        Ok(problem)
+        Ok(())
+    }
+
+    fn item(&mut self, item: &'a Item<'a>, problem: &mut Problem) -> Checked<()> {
+        match item {
+            Item::Constant(declaration) => self.declare_constant(declaration),
+            Item::Variable(declaration) if problem.ranges.len() > problem.names.len() => {
+                fault(declaration.name.at, "declare every variable before the constraints")
+            }
+            Item::Variable(declaration) => {
+                let shape = self.declare_variable(declaration, &mut problem.ranges)?;
+                let subscript = |k| if declaration.dimensions.is_empty() { String::new() } else { shape.subscript(k) };
+                budget::reserve::<u8>(shape.count().saturating_mul(declaration.name.text.len()));
+                problem.names.extend((0..shape.count()).map(|k| format!("{}{}", declaration.name.text, subscript(k))));
+                self.declared_variables += 1;
+                Ok(())
+            }
+            Item::Function(function) => {
+                // A model's own `diff` is no derivative.
+                let differentiated = differentiated_names(function, |name| self.look_up(name).is_none());
+                self.declare(function.name, Meaning::Function(function, differentiated.map(Rc::new)))
+            }
+            Item::Objective { player, maximize, value } => {
+                let player = player.as_ref().map(|player| self.player(player, problem)).transpose()?;
+                if problem.objectives.first().is_some_and(|first| first.player.is_some() != player.is_some()) {
+                    return fault(value.at, "in a game every objective belongs to a player; start each with `player`");
+                }
+                let node = self.scalar(value)?;
+                let cost = if *maximize { self.graph.neg(node) } else { node };
+                problem.objectives.push(Objective { cost, maximize: *maximize, player });
+                Ok(())
+            }
+            Item::Constraints(statements) => self.block(0, statements, &mut problem.ranges, &mut problem.constraints),
+        }
+    }
+
+    /// After `lower` was cut short: the variables and the senses of the objectives, which is all that a
+    /// result without a search says. `None` unless every variable has been declared.
+    pub fn outline(&self, items: &[Item<'_>], mut partial: Problem) -> Option<Problem> {
+        let declarations = items.iter().filter(|item| matches!(item, Item::Variable(_))).count();
+        if declarations == 0 || self.declared_variables < declarations {
+            return None;
+        }
+        let objective = |item: &Item<'_>| match item {
+            Item::Objective { player, maximize, .. } => {
+                Some(Objective { cost: Graph::ZERO, maximize: *maximize, player: player.as_ref().map(|_| Vec::new()) })
+            }
+            _ => None,
+        };
+        partial.ranges.truncate(partial.names.len());
+        let objectives = items.iter().filter_map(objective).collect();
+        Some(Problem {
+            names: partial.names,
+            ranges: partial.ranges,
+            objectives,
+            is_outline: true,
+            ..Problem::default()
+        })
     }
 
     pub fn shape(&mut self, declaration: &'a Declaration<'a>) -> Checked<Shape> {
@@ -217,13 +251,18 @@ impl<'a> Scope<'a> {
     ) -> Checked<()> {
         let mut groups = Vec::new();
         self.groups(at, statements, ranges, &mut groups)?;
+        let count = groups.iter().map(Vec::len).sum();
+        budget::reserve::<Formula>(count);
+        out.reserve(count);
         out.extend(groups.into_iter().flatten());
         Ok(())
     }
 
     fn formulas(&mut self, statement: &'a Statement<'a>, ranges: &mut Vec<Range>) -> Checked<Vec<Formula>> {
-        let atoms =
-            |value: Tensor, range| value.entries.iter().map(|&node| Formula::Atom(Atom { node, range })).collect();
+        let atoms = |value: Tensor, range| {
+            budget::reserve::<Formula>(value.entries.len());
+            value.entries.iter().map(|&node| Formula::Atom(Atom { node, range })).collect()
+        };
         Ok(match statement {
             Statement::Compare { left, relation, right, .. } => {
                 let (a, b) = (self.expand(left)?, self.expand(right)?);

@@ -18,12 +18,14 @@ mod parse_file;
 mod power;
 mod problem;
 mod scope;
+mod size;
 mod source;
 mod syntax;
 mod tensor;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
@@ -36,6 +38,7 @@ use source::Checked;
 pub use source::{decode, is_wide};
 use syntax::Item;
 
+use crate::budget::{self, Budget, Exceeded};
 use crate::error::{Error, printable};
 use crate::interval::decimal::Decimal;
 
@@ -65,7 +68,7 @@ impl Model {
     /// Reads a Minibex file, in any usual encoding.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        Self::read(&name, std::fs::File::open(path), &[])
+        Self::load(&name, &Self::read(&name, std::fs::File::open(path))?, &[])
     }
 
     /// The variables' names, in the order of a box's sides. Entries of a vector are named `x(1)`.
@@ -78,28 +81,26 @@ impl Model {
         &self.warnings
     }
 
-    pub(crate) fn read(
-        name: &str,
-        input: std::io::Result<impl Read>,
-        settings: &[(String, String)],
-    ) -> Result<Self, Error> {
+    /// The text of a model, from any usual encoding.
+    pub(crate) fn read(name: &str, input: std::io::Result<impl Read>) -> Result<String, Error> {
         let mut bytes = Vec::new();
         let read = input.and_then(|input| input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| Error::input(format!("cannot read {}: {error}", printable(name))))?;
         check_size(name, bytes.len())?;
-        Self::load(name, &source::decode(&bytes), settings)
+        Ok(source::decode(&bytes))
     }
 
-    /// `settings` replace the values of constants, each by an expression.
+    /// `settings` replace the values of constants, each by an expression. If this thread has a budget, and
+    /// that runs out, the model may be an outline: see `Problem::is_outline`.
     pub(crate) fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Self, Error> {
         check_size(name, text.len())?;
         // The settings follow the text, each on a line, so that one offset can point into either.
-        let mut whole = text.to_owned();
+        let mut whole = Cow::Borrowed(text);
         let mut spans = Vec::new();
         for (constant, value) in settings {
-            whole += &format!("\n--set {constant}=");
+            whole.to_mut().push_str(&format!("\n--set {constant}="));
             spans.push((constant.as_str(), whole.len()..whole.len() + value.len()));
-            whole += value;
+            whole.to_mut().push_str(value);
         }
         let render = |remark: source::Remark| {
             let setting = spans.iter().find(|(_, value)| remark.at as usize <= value.end);
@@ -108,14 +109,21 @@ impl Model {
                 None => remark.render(name, &whole),
             }
         };
-        let work = || match build(&whole, text.len(), &spans) {
-            Ok((problem, fingerprint, warnings)) => Ok(Self {
+        let budget = Budget::current();
+        let work = || {
+            budget.iter().for_each(Budget::adopt);
+            let built = budget::require(|| build(&whole, text.len(), &spans));
+            let (problem, fingerprint, warnings) = match built {
+                Ok(Ok(parts)) => parts,
+                Ok(Err(Failure::Fault(remark))) => return Err(Error::input(render(remark))),
+                Ok(Err(Failure::Stopped(exceeded))) | Err(exceeded) => return Err(unfinished(name, exceeded)),
+            };
+            Ok(Self {
                 problem,
                 fingerprint,
                 settings: settings.iter().map(|(constant, value)| format!("{constant}={value}")).collect(),
                 warnings: warnings.into_iter().take(MOST_WARNINGS).map(render).collect(),
-            }),
-            Err(remark) => Err(Error::input(render(remark))),
+            })
         };
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
@@ -123,6 +131,26 @@ impl Model {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
+}
+
+/// Why a text gave no model.
+enum Failure {
+    Fault(source::Remark),
+    Stopped(Exceeded),
+}
+
+impl From<source::Remark> for Failure {
+    fn from(remark: source::Remark) -> Self {
+        Self::Fault(remark)
+    }
+}
+
+fn unfinished(name: &str, exceeded: Exceeded) -> Error {
+    let (cause, cure) = match exceeded {
+        Exceeded::Time => ("the run was stopped", "allow it more time"),
+        Exceeded::Memory => ("out of memory", "allow more with --max-memory"),
+    };
+    Error::machine(format!("{cause} while {} was being read, too early for any result; {cure}", printable(name)))
 }
 
 fn check_size(name: &str, bytes: usize) -> Result<(), Error> {
@@ -147,7 +175,7 @@ fn build(
     whole: &str,
     length: usize,
     settings: &[(&str, std::ops::Range<usize>)],
-) -> Checked<(Problem, String, Vec<source::Remark>)> {
+) -> Result<(Problem, String, Vec<source::Remark>), Failure> {
     let mut file = cursor(whole, 0..length)?;
     let mut items = file.file()?;
     for (name, span) in settings {
@@ -156,20 +184,25 @@ fn build(
             _ => None,
         });
         let Some(declaration) = named else {
-            return source::fault((span.start - name.len() - 1) as u32, format!("the model has no constant `{name}`"));
+            let (at, message) = ((span.start - name.len() - 1) as u32, format!("the model has no constant `{name}`"));
+            return Err(source::Remark { at, message }.into());
         };
         let mut value = cursor(whole, span.clone())?;
         declaration.value = Some(value.expression()?);
         if value.peek().kind != Kind::End {
-            return value.expected("the end of the value");
+            value.expected::<()>("the end of the value")?;
         }
         file.tokens.push(lexer::Token { kind: Kind::Name, at: 0, text: declaration.name.text });
         file.tokens.extend(value.tokens);
     }
-    let mut scope = scope::Scope::new(whole);
-    let problem = scope.lower(&items)?;
     let fingerprint = fingerprint(&file);
-    let mut warnings = file.warnings;
+    let mut warnings = std::mem::take(&mut file.warnings);
+    drop(file);
+    let (mut scope, mut problem) = (scope::Scope::new(whole), Problem::default());
+    match budget::require(|| scope.lower(&items, &mut problem)) {
+        Ok(lowered) => lowered?,
+        Err(exceeded) => problem = scope.outline(&items, problem).ok_or(Failure::Stopped(exceeded))?,
+    }
     warnings.append(&mut scope.warnings);
     warnings.sort_by_key(|remark| remark.at);
     Ok((problem, fingerprint, warnings))
@@ -179,6 +212,7 @@ fn build(
 fn fingerprint(file: &Cursor<'_>) -> String {
     let mut hash: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
     for token in &file.tokens {
+        budget::step();
         let canonical = match token.kind {
             Kind::Symbol(symbol) => symbol.to_string(),
             Kind::Number => Decimal::parse(token.text).map_or_else(|| token.text.to_owned(), |number| number.text()),

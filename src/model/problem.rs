@@ -156,6 +156,9 @@ pub struct Problem {
     /// Whether it uses a construct that results without an `edition` may have misread: `diff` at a
     /// kink or of dependent arguments, a computed range, an uncertain exponent.
     pub is_revised: bool,
+    /// Whether a limit cut the reading short. It then has only its variables and its objectives' senses,
+    /// and must not be searched.
+    pub is_outline: bool,
 }
 
 impl Problem {

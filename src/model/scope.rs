@@ -10,6 +10,7 @@ use super::intervals::{Intervals, Reading};
 use super::limits;
 use super::source::{Checked, Remark, fault};
 use super::syntax::{Function, Name};
+use crate::budget;
 use crate::interval::Interval;
 
 #[derive(Clone)]
@@ -47,6 +48,8 @@ pub struct Scope<'a> {
     pub cardinals: FxHashMap<Id, Cardinal>,
     /// How many variables stand for the arguments of the calls in progress.
     pub placeholders: usize,
+    /// The declarations of variables that have been finished.
+    pub declared_variables: usize,
     /// See `Problem::is_revised`.
     pub is_revised: bool,
     /// The places of the declarations whose names have been read.
@@ -65,13 +68,20 @@ impl<'a> Scope<'a> {
 
     /// The meaning of a name, and the number of bindings before it.
     pub fn look_up(&mut self, name: &str) -> Option<(Meaning<'a>, usize)> {
+        let (meaning, index) = self.find(name, self.frame)?;
+        let meaning = meaning.clone();
+        self.used.insert(self.bindings[index].name.at);
+        Some((meaning, index))
+    }
+
+    /// The same from any frame, which does not count as a use.
+    pub fn find(&self, name: &str, frame: Frame) -> Option<(&Meaning<'a>, usize)> {
         let mut index = *self.latest.get(name)?;
         loop {
             let binding = &self.bindings[index];
-            let global = index < self.frame.globals && !matches!(binding.meaning, Meaning::Local(_));
-            if global || index >= self.frame.locals {
-                self.used.insert(binding.name.at);
-                return Some((binding.meaning.clone(), index));
+            let global = index < frame.globals && !matches!(binding.meaning, Meaning::Local(_));
+            if global || index >= frame.locals {
+                return Some((&binding.meaning, index));
             }
             index = binding.hides?;
         }
@@ -125,10 +135,15 @@ impl<'a> Scope<'a> {
     pub fn spend(&mut self, at: u32, size: usize) -> Checked<()> {
         self.spent = self.spent.saturating_add(size);
         if self.spent > limits::EXPANDED_SIZE {
-            let limit = limits::EXPANDED_SIZE;
-            return fault(at, format!("written out, the model exceeds the limit of {limit} operations"));
+            return fault(at, limits::too_large());
         }
+        budget::step();
+        budget::reserve::<Id>(size);
         Ok(())
+    }
+
+    pub fn spent(&self) -> usize {
+        self.spent
     }
 
     /// Warns once for each place, however often a loop passes it.

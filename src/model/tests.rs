@@ -280,7 +280,7 @@ fn encodings_and_layout_leave_the_fingerprint_alone() {
     ];
     let expected = Model::parse(text).unwrap().fingerprint;
     for bytes in files {
-        assert_eq!(Model::read("file", Ok(&bytes[..]), &[]).unwrap().fingerprint, expected);
+        assert_eq!(Model::parse(&Model::read("file", Ok(&bytes[..])).unwrap()).unwrap().fingerprint, expected);
     }
     assert_ne!(Model::parse(&text.replace("0.50", "0.51")).unwrap().fingerprint, expected);
 }

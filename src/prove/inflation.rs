@@ -8,6 +8,7 @@
 //! is one of `f`, and it is the only one.
 
 use super::{Claim, Status, in_domain};
+use crate::budget;
 use crate::contract::{Differentiator, Evaluator, Linearisation, Stopped, System};
 use crate::interval::simd::{Portable, Vector};
 use crate::interval::{Arithmetic, Bounds, Pack, Real};
@@ -68,8 +69,8 @@ impl<'s> Prover<'s> {
             slopes: Differentiator::new(tape, system.pattern.as_ref()?),
             linear: Linearisation::new(system)?,
             values: Evaluator::new(tape),
-            enclosures: vec![Pack::default(); n],
-            regions: vec![Pack::default(); n],
+            enclosures: budget::filled(Pack::default(), n),
+            regions: budget::filled(Pack::default(), n),
             rooms: vec![LEAST_ROOM; n],
             pivots: vec![0; n],
             claim: Claim::POSSIBLE,

@@ -7,6 +7,7 @@ use super::paving::Paving;
 use super::pool::Pool;
 use super::queue::{Batch, Note, Order, Queue, Stage, lane_of};
 use super::{Goal, Judge, Pulse};
+use crate::budget;
 use crate::contract::{Counters, Cut, Stopped};
 use crate::interval::simd::LANES;
 use crate::interval::{Interval, Pack};
@@ -136,9 +137,13 @@ impl<'g> Worker<'g> {
             }
             sink.exporting = pool.is_exclusive();
             if !sink.is_idle() {
-                sink.round(&mut **self.judge.get_or_insert_with(|| goal.judge()), &mut batch, first, &|| {
-                    pool.is_aborted()
-                });
+                if self.judge.is_none() {
+                    self.judge = budget::require(|| goal.judge()).ok();
+                }
+                match &mut self.judge {
+                    Some(judge) => sink.round(&mut **judge, &mut batch, first, &|| pool.is_aborted()),
+                    None => pool.abort(),
+                }
             }
             if first && sink.found.solved() {
                 pool.abort();

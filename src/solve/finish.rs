@@ -67,7 +67,7 @@ impl Run<'_, '_> {
             boxes: counters.boxes,
             bisections: counters.bisections,
             gpu_boxes: counters.gpu_boxes,
-            host_seconds: (pooled + driving + self.start.1.elapsed() - self.preparing).as_secs_f64(),
+            host_seconds: (pooled + driving + self.start.elapsed() - self.preparing).as_secs_f64(),
             compile_seconds: search
                 .devices
                 .iter()
@@ -97,11 +97,14 @@ impl Run<'_, '_> {
         }
         let sense =
             |objective: &crate::model::Objective| if objective.maximize { Sense::Maximize } else { Sense::Minimize };
+        // Of an outline it is not known whether the earlier run can have misread it.
+        let earlier = self.hooks.earlier.as_ref().filter(|_| self.problem.is_outline);
+        let edition = earlier.map_or(EDITION, |earlier| earlier.head.edition);
         let head = Head {
             stop: None,
             kind,
             fingerprint: self.model.fingerprint.clone(),
-            edition: EDITION,
+            edition,
             options: Recorded {
                 eps: self.task.eps(),
                 eps_given: options.eps.is_some(),
@@ -140,7 +143,7 @@ impl Run<'_, '_> {
             run.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum::<Duration>().as_secs_f64()
         };
         let before = host_time(self);
-        let (paving, least) = self.watching(|hurried: Stopped<'_>| {
+        let (paving, least) = self.hooks.watch.over(self.threads, |hurried: Stopped<'_>| {
             let mut paving = task.conclude(paving, &|| pause.is_some() || hurried());
             let least = paving
                 .iter()
@@ -157,9 +160,9 @@ impl Run<'_, '_> {
             .filter(|(_, tally)| self.options.timed && tally.calls > 0);
         head.stats.tools.extend(used.map(|(tool, tally)| (name_of(tool), tally)));
         head.stats.host_seconds += host_time(self) - before;
-        head.stats.seconds = self.start.0.elapsed().as_secs_f64()
+        head.stats.seconds = self.hooks.watch.start.elapsed().as_secs_f64()
             + self.hooks.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
-        head.stop = pause.or(self.stop.map(|(reason, _)| reason)).filter(|_| paving.count(Status::Pending) > 0);
+        head.stop = pause.or(self.hooks.watch.stop()).filter(|_| paving.count(Status::Pending) > 0);
         let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
         if let Some(cost) = task.optimum(least) {
             head.objective = Some(head.senses[0].signed(cost));

@@ -8,13 +8,15 @@ pub mod mpi;
 mod ranks;
 mod resume;
 mod run;
+mod watch;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
 
 pub use ranks::Peers;
 pub use resume::renew_if_misread;
-pub use run::{Hooks, run};
+pub use run::{Hooks, run, threads};
+pub use watch::Watch;
 
 use crate::{Error, Model, Options, Outcome};
 
@@ -48,5 +50,5 @@ pub fn solve_with(
     options: &Options,
     mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
 ) -> Result<Outcome, Error> {
-    run(model, options, Hooks::new(&mut watch))
+    run(model, options, Hooks::new(Watch::new(options, &mut watch)))
 }

@@ -3,6 +3,7 @@
 use super::net::{Key, Linear, Net, Part};
 use super::normalise::normalise;
 use super::{Block, Step, Tape, Term};
+use crate::budget;
 use crate::interval::{Op, Weight};
 use crate::model::{Atom, Graph, Range};
 
@@ -32,9 +33,10 @@ impl Tape {
         let mut tape = compiler.tape;
         tape.equations = atoms.iter().filter(|atom| atom.is_equation()).count();
         tape.cost = tape.blocks.iter().map(|block| u64::from(block.cost)).sum();
-        tape.neighbours = vec![Vec::new(); tape.registers()];
+        tape.neighbours = budget::filled(Vec::new(), tape.registers());
         for (index, block) in tape.blocks.iter().enumerate() {
             for &slot in block.inputs.iter().chain([&block.root()]) {
+                budget::step();
                 tape.neighbours[slot].push(index as u32);
             }
         }
@@ -80,6 +82,7 @@ impl Compiler {
     }
 
     fn arguments(&self, part: &Part) -> Vec<Key> {
+        budget::step();
         part.arguments().into_iter().map(|key| self.lowered[key as usize]).collect()
     }
 
@@ -144,6 +147,7 @@ impl Compiler {
             Part::Constant(id) => Step::Constant(self.net.value(*id)),
             Part::Sum(linear) => {
                 let (first, length) = (self.tape.terms.len(), arguments.len() + 1);
+                budget::reserve::<Term>(length);
                 let weight = |id| Weight::new(self.net.value(id), length);
                 self.tape.terms.extend(
                     linear

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::budget;
 use crate::interval::{Interval, Op};
 use crate::model::{Graph, Id};
 
@@ -63,9 +64,11 @@ impl Net {
     }
 
     pub fn intern(&mut self, part: Part) -> Key {
+        budget::step();
         if let Some(&key) = self.known.get(&part) {
             return key;
         }
+        budget::reserve_growth(&self.known);
         let own = matches!(part, Part::Apply(op, _) if op.is_partial());
         self.partial.push(own || part.arguments().iter().any(|&key| self.partial[key as usize]));
         self.parts.push(part.clone());
@@ -81,6 +84,7 @@ impl Net {
         linear.terms.sort_unstable();
         let (mut terms, mut guards) = (Vec::new(), Vec::new());
         for like in linear.terms.chunk_by(|a, b| a.0 == b.0) {
+            budget::step();
             let (key, coefficient) =
                 (like[0].0, like.iter().fold(Graph::ZERO, |sum, term| self.graph.add(sum, term.1)));
             if coefficient != Graph::ZERO {
@@ -104,6 +108,7 @@ impl Net {
     }
 
     pub fn factors(&self, key: Key) -> Vec<(Key, u32)> {
+        budget::step();
         if let Part::Product(factors) = self.part(key) { factors.clone() } else { vec![(key, 1)] }
     }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::net::{Key, Linear, Net, Part};
+use crate::budget;
 use crate::interval::{Arithmetic, Op};
 use crate::model::{Graph, Id, Node};
 
@@ -46,6 +47,7 @@ impl Normaliser<'_> {
         let (mut waiting, mut flat) =
             (BTreeMap::from([(root, Graph::ONE)]), Flat { terms: Vec::new(), offset: Graph::ZERO });
         while let Some((id, weight)) = waiting.pop_last() {
+            budget::step();
             if graph.value(id).is_some() {
                 let term = graph.mul(weight, id);
                 flat.offset = graph.add(flat.offset, term);
@@ -125,6 +127,7 @@ pub fn normalise(net: &mut Net, roots: &[Id], simplify: bool) -> Vec<Linear> {
     }
     let (cone, mut uses) = (net.graph.cone(roots), FxHashMap::default());
     for id in cone.iter().flat_map(|&id| net.graph.node(id).arguments()).chain(roots.iter().copied()) {
+        budget::step();
         *uses.entry(id).or_insert(0) += 1;
     }
     let mut work = Normaliser { net, uses, spare: SPARE_STEPS + cone.len(), simplify };
@@ -132,6 +135,7 @@ pub fn normalise(net: &mut Net, roots: &[Id], simplify: bool) -> Vec<Linear> {
     // From the roots down, find which nodes are needed as values; then build them from below.
     let (mut needed, mut recipes) = (roots.iter().copied().collect::<std::collections::BTreeSet<Id>>(), Vec::new());
     while let Some(id) = needed.pop_last() {
+        budget::step();
         if work.net.graph.value(id).is_some() || linear_step(&mut work.net.graph, id).is_some() {
             let flat = work.flatten(id);
             needed.extend(flat.terms.iter().map(|term| term.0));
@@ -172,6 +176,8 @@ pub fn normalise(net: &mut Net, roots: &[Id], simplify: bool) -> Vec<Linear> {
                 sum
             }
         };
+        budget::step();
+        budget::reserve_growth(&values);
         values.insert(id, work.net.collect(value));
     }
     roots.iter().map(|root| values[root].clone()).collect()

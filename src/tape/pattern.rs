@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::{Step, Tape};
+use crate::budget;
 
 /// Beyond this many steps over all rows, derivatives are too dear, and only propagation is used.
 const MOST_STEPS: usize = 8_000_000;
@@ -38,6 +39,7 @@ impl Pattern {
         for &row in &tape.rows {
             let (mut waiting, mut cone) = (BTreeSet::from([row]), Vec::new());
             while let Some(index) = waiting.pop_last() {
+                budget::step();
                 let block = &tape.blocks[index];
                 let shared = block.inputs.iter().filter(|&&slot| slot >= tape.variables);
                 waiting.extend(shared.map(|&slot| tape.neighbours[slot][0] as usize));
@@ -62,10 +64,13 @@ impl Pattern {
         }
         for cone in &pattern.cones {
             let blocks = cone.iter().map(|&index| &tape.blocks[index]);
-            let registers: BTreeSet<usize> =
-                blocks.flat_map(|block| block.registers.clone().chain(block.inputs.iter().copied())).collect();
+            let registers: BTreeSet<usize> = blocks
+                .flat_map(|block| block.registers.clone().chain(block.inputs.iter().copied()))
+                .inspect(|_| budget::step())
+                .collect();
             let first = pattern.columns.len();
             for (register, column) in registers.into_iter().filter_map(|k| Some((k, column[k]?))) {
+                budget::step();
                 pattern.sources.push(register);
                 pattern.columns.push(column);
             }

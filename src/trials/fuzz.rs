@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crate::interval::oracle::Random;
 use crate::report::plot::{self, Axes, Picture};
 use crate::report::{csv, json, summary};
-use crate::solve::{self, Hooks};
+use crate::solve::{self, Hooks, Watch};
 use crate::{Device, Model, Options, Outcome};
 
 const MODEL_WORDS: &str = "( ) [ ] < > , ; : ' ^ ** - + * / = == <= >= # // /* */ \0 \r \u{feff} é − 0 1 -1 2 0.1 1e308 1e-999 1e9 2147483647 \
@@ -85,7 +85,12 @@ fn briefly(model: &Model, earlier: Option<Outcome>) -> Option<Outcome> {
         timeout: Some(Duration::from_millis(5)),
         ..Options::default()
     };
-    solve::run(model, &options, Hooks { earlier, ..Hooks::new(&mut |_| std::ops::ControlFlow::Continue(())) }).ok()
+    solve::run(
+        model,
+        &options,
+        Hooks { earlier, ..Hooks::new(Watch::new(&options, &mut |_| std::ops::ControlFlow::Continue(()))) },
+    )
+    .ok()
 }
 
 #[test]
@@ -93,7 +98,9 @@ fn the_model_reader_survives() {
     let functions = "constants M[2][2] = ((1, 2); (3, 4)); c in [1, 3]; variables x; v[2] in [0, 1];
         function f(a[2]) b = M*a; return b'*a; end constraints diff(f(v), v) = (x, c); chi(x, 1, v(1)) in <1, 0.5>; end";
     fuzz([problems(), vec![functions.into()]].concat(), MODEL_WORDS, 4000, |bytes, dear| {
-        Model::read("fuzz", Ok(bytes), &[]).is_ok_and(|model| !dear || briefly(&model, None).is_some())
+        Model::read("fuzz", Ok(bytes))
+            .and_then(|text| Model::parse(&text))
+            .is_ok_and(|model| !dear || briefly(&model, None).is_some())
     });
 }
 

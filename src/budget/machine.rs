@@ -1,0 +1,42 @@
+//! What Linux tells of the memory that this process has, and may have. Other systems tell nothing.
+
+use std::sync::LazyLock;
+
+const DEFAULT_FOR_BOXES: u64 = 1 << 30;
+
+/// The first number after `label` in a file.
+fn number_after(path: &str, label: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+}
+
+fn kibibytes(path: &str, label: &str) -> Option<u64> {
+    number_after(path, label).map(|kibibytes| kibibytes << 10)
+}
+
+/// Of the machine's memory, or of a container's limit.
+pub fn half_of_memory() -> u64 {
+    static HALF: LazyLock<u64> = LazyLock::new(|| {
+        let containers = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+        let limits = containers.map(|path| number_after(path, "")).into_iter();
+        limits.chain([kibibytes("/proc/meminfo", "MemTotal:")]).flatten().min().unwrap_or(u64::MAX) / 2
+    });
+    *HALF
+}
+
+pub fn default_for_boxes() -> u64 {
+    DEFAULT_FOR_BOXES.min(half_of_memory())
+}
+
+pub fn resident() -> Option<u64> {
+    kibibytes("/proc/self/status", "RssAnon:").or_else(|| kibibytes("/proc/self/status", "VmRSS:"))
+}
+
+/// What `ulimit -v` and `ulimit -d` leave, if either is set.
+pub fn address_space_left() -> Option<u64> {
+    static LIMITS: LazyLock<[Option<u64>; 2]> =
+        LazyLock::new(|| ["Max address space", "Max data size"].map(|name| number_after("/proc/self/limits", name)));
+    let left =
+        |(limit, label): (Option<u64>, &str)| Some(limit?.saturating_sub(kibibytes("/proc/self/status", label)?));
+    LIMITS.into_iter().zip(["VmSize:", "VmData:"]).filter_map(left).min()
+}
