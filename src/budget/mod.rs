@@ -1,9 +1,9 @@
-//! Holds the work that prepares a search to the run's limits on time and memory.
+//! Holds long work to the run's limits on time and memory.
 //!
-//! A search looks at its limits between rounds. Reading, simplifying and compiling a model are deep
-//! recursions with no such pause, and nothing is lost if one is abandoned. So they call `step` and
-//! `reserve` as they grow, and where a limit is passed those unwind to the enclosing `attempt`. Outside
-//! an attempt, and in a build that cannot unwind, they do nothing.
+//! Reading, simplifying and compiling a model are deep recursions with no pause in which to look at a
+//! limit, and so is one round of the search on a very large model. Nothing is lost if one is abandoned.
+//! So they call `step`, `reserve` and `glance` as they go, and where a limit is passed those unwind to the
+//! enclosing `attempt`. Outside an attempt, and in a build that cannot unwind, they do nothing.
 
 mod heap;
 pub mod machine;
@@ -89,7 +89,7 @@ fn attempt_below<T>(ceiling: impl FnOnce(&Budget) -> u64, work: impl FnOnce() ->
     let outer = CEILING.get();
     CEILING.set(Some(ceiling.min(outer.unwrap_or(u64::MAX))));
     STEPS.set(0);
-    // What `work` has half built is dropped on the way out, and it changes nothing else.
+    // What `work` has half built is dropped on the way out, and its caller drops what it has half changed.
     let result = catch_unwind(AssertUnwindSafe(work));
     CEILING.set(outer);
     result.map_err(|payload| match payload.downcast::<Exceeded>() {
@@ -119,6 +119,7 @@ pub fn if_affordable<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// Whether this thread's work is no longer wanted.
+#[inline]
 pub fn is_cancelled() -> bool {
     BUDGET.with_borrow(|budget| budget.as_ref().is_some_and(|budget| budget.cancelled.load(Relaxed)))
 }
@@ -131,6 +132,20 @@ pub fn step() {
     if steps.is_multiple_of(STEPS_PER_CHECK) {
         check(0);
     }
+}
+
+/// Comes before a pass over a compiled model, which takes time but no memory.
+#[inline]
+pub fn glance() {
+    if CEILING.get().is_some() && is_cancelled() {
+        check(0);
+    }
+}
+
+/// The innermost attempt has had an effect, so from here on it must run to its end.
+#[inline]
+pub fn commit() {
+    CEILING.set(None);
 }
 
 /// Comes before a block of so many values is allocated.

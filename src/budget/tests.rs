@@ -25,6 +25,8 @@ fn only_long_work_inside_an_attempt_is_cancelled() {
         assert_eq!(attempt(|| (1..STEPS_PER_CHECK).for_each(|_| step())), Some(()));
         assert_eq!(require(|| (attempt(endless), endless())), Err(Exceeded::Time));
         (0..2 * STEPS_PER_CHECK).for_each(|_| step());
+        assert_eq!(attempt(glance), None);
+        assert_eq!(attempt(|| (commit(), glance())), Some(((), ())));
     });
     assert!(!budget.is_exhausted());
 }

@@ -77,7 +77,8 @@ fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<i32, Er
             remark("warning", &format!("no checkpoint was saved, and the search goes on: {error}"));
         }
     };
-    let mut hooks = Hooks { earlier, peers: peers.map(|peers| peers as &mut dyn Peers), ..Hooks::new(watch) };
+    let mut hooks =
+        Hooks { earlier, peers: peers.map(|peers| peers as &mut dyn Peers), is_last: true, ..Hooks::new(watch) };
     if resumable.is_some_and(|target| target.path.is_file() || !target.path.exists()) {
         hooks.checkpoints = Some((arguments.checkpoint_every, &mut save));
     }

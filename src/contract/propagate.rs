@@ -14,6 +14,9 @@ use crate::tape::{Step, Tape};
 const UNDERFLOW: f64 = 1e-290;
 const MAGNIFIED_UNDERFLOW: f64 = 1e-20;
 
+/// In multiplications: some milliseconds.
+const COST_PER_GLANCE: u64 = 1 << 18;
+
 pub struct Propagator<'t> {
     tape: &'t Tape,
     /// The variables, then every step's range at the solutions in the box.
@@ -116,11 +119,17 @@ impl<'t> Propagator<'t> {
         let (before, sums) = (cast_slice_mut(&mut self.before), cast_slice_mut(&mut self.sums));
         let alarms: &mut [V] = cast_slice_mut(&mut self.alarms);
         let limit = self.cost + self.passes * tape.cost;
+        let mut next_glance = limit.min(self.cost + COST_PER_GLANCE);
+        budget::glance();
         while let Some(index) = self.queue.pop_front() {
             let block = &tape.blocks[index as usize];
             self.queued[index as usize] = false;
-            if alive == 0 || self.cost > limit {
-                continue;
+            if alive == 0 || self.cost > next_glance {
+                if alive == 0 || self.cost > limit {
+                    continue;
+                }
+                next_glance = limit.min(self.cost + COST_PER_GLANCE);
+                budget::glance();
             }
             self.cost += u64::from(block.cost);
             alive &= !V::bits(revise(tape, block, registers, before, sums));

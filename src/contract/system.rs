@@ -70,6 +70,7 @@ impl<'s> Evaluator<'s> {
 
     /// The lanes, as bits, in which each property holds.
     pub fn run(&mut self, sides: &[Pack]) -> Regularity<u8> {
+        budget::glance();
         self.registers[..sides.len()].copy_from_slice(sides);
         dispatch!(V => {
             let known = self.tape.evaluate::<Lanes<V>>(cast_slice_mut(&mut self.registers));
@@ -115,6 +116,7 @@ impl<'s> Differentiator<'s> {
         if lipschitz != 0 {
             self.middles.iter_mut().zip(sides).for_each(|(middle, side)| *middle = side.middle());
             self.at_middle.run(&self.middles);
+            budget::glance();
             let (tape, registers) = (self.over_box.tape, &self.over_box.registers);
             dispatch!(V => {
                 let (scratch, jacobian) = (cast_slice_mut(&mut self.scratch), cast_slice_mut(&mut self.jacobian));
@@ -177,6 +179,7 @@ impl<'s> Linearisation<'s> {
 
     /// See `Slabs::relax`.
     pub fn relax(&mut self, registers: &[Pack]) -> u8 {
+        budget::glance();
         self.cost += self.tape.cost + self.pattern.cost;
         dispatch!(V => {
             let mut slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.storage));
@@ -186,6 +189,7 @@ impl<'s> Linearisation<'s> {
 
     /// After `relax`: see `smear::blame_curvature`.
     pub fn blame(&mut self, blame: &mut [Portable]) {
+        budget::glance();
         dispatch!(V => {
             let (errors, lines) = cast_slice_mut::<_, V>(&mut self.scratch).split_at_mut(self.tape.registers());
             super::smear::blame_curvature(self.tape, lines.as_chunks().0, errors, cast_slice_mut(blame));

@@ -115,6 +115,9 @@ impl<'c> Challenger<'c> {
             .filter(|set| set.count_ones() > 1);
         let groups = sets.map(|set| (0..MOST_PLAYERS).filter(|member| set >> member & 1 == 1).collect());
         for coalition in (0..players.len()).map(|member| vec![member]).chain(groups) {
+            if stopped() {
+                return Standing::Unknown;
+            }
             if coalition.len() > 1 && self.has_a_loner(&coalition) {
                 continue;
             }
@@ -164,7 +167,7 @@ impl<'c> Challenger<'c> {
             }
             region
         });
-        regions.into_iter().find(|region| examiner.is_convex(player, region, stopped))
+        regions.take_while(|_| !stopped()).find(|region| examiner.is_convex(player, region, stopped))
     }
 
     fn search(&mut self, candidate: &[Interval], rounds: usize, stopped: Stopped<'_>) -> Standing {

@@ -7,6 +7,7 @@ use super::costs::{Bounder, Costs};
 use super::deviation::{Challenger, Standing};
 use super::examiner::{Examiner, Finding};
 use super::{Kind, Task};
+use crate::budget;
 use crate::contract::{Bisection, Counters, Evaluator, Narrowed, Policy, Stopped};
 use crate::gpu::Offload;
 use crate::interval::simd::each;
@@ -56,7 +57,7 @@ impl Task for Minimisers<'_> {
     }
 
     fn conclude(&self, found: Paving, _: Stopped<'_>) -> Paving {
-        let (n, mut result, mut examiner) = (self.costs.n, found.emptied(), self.examiner());
+        let (n, mut result, mut examiner) = (self.costs.n, found.emptied(), None);
         let having = |wanted: &[Status]| {
             found.iter().filter(|entry| wanted.contains(&entry.0.status())).map(|entry| entry.1).collect::<Vec<_>>()
         };
@@ -64,10 +65,11 @@ impl Task for Minimisers<'_> {
         let several = having(&[Status::Exists]);
         for cluster in clusters(&points, |_| 0.0) {
             let lone = cluster.members.len() == 1 && !several.contains(&&cluster.hull[..]);
-            let one = lone
-                || examiner.as_mut().is_some_and(|examiner| {
-                    matches!(examiner.classify(&cluster.hull, &|| false), Finding::Minimiser(_))
-                });
+            let is_one = |examiner: &mut Examiner<'_>| {
+                let finding = budget::attempt(|| examiner.classify(&cluster.hull, &|| false));
+                matches!(finding, Some(Finding::Minimiser(_)))
+            };
+            let one = lone || examiner.get_or_insert_with(|| self.examiner()).as_mut().is_some_and(is_one);
             result.push(
                 &Claim::recorded(if one { Status::Unique } else { Status::Exists }, false, Vec::new()),
                 cluster.hull,
@@ -114,6 +116,9 @@ struct Seeker<'g> {
 impl Seeker<'_> {
     /// Reports or discards the box, if it can be decided or is the `last` of its line. False if not.
     fn decide(&mut self, mut sides: Vec<Interval>, last: bool, sink: &mut Sink, stopped: Stopped<'_>) -> bool {
+        if stopped() {
+            return false;
+        }
         let n = self.goal.costs.n;
         let proof = match self.examiner.as_mut().map(|examiner| (examiner.classify(&sides, stopped), examiner)) {
             Some((Finding::Nothing, _)) => return true,

@@ -158,10 +158,12 @@ impl<'p> Optimum<'p> {
             Vec::new()
         };
         let (mut loose, mut points) = (if groups.is_empty() { boxes.clone() } else { Vec::new() }, Vec::new());
-        let mut examiner = (1..=MOST_TESTED).contains(&groups.len()).then(|| self.examiner()).flatten();
+        let mut examiner = ((1..=MOST_TESTED).contains(&groups.len()) && !hurried()).then(|| self.examiner()).flatten();
         for group in &groups {
             let examiner = examiner.as_mut().filter(|_| group.hull.iter().all(|side| side.is_bounded()) && !hurried());
-            match examiner.map(|examiner| (examiner.classify(&group.hull, hurried), examiner)) {
+            match examiner
+                .and_then(|examiner| Some((budget::attempt(|| examiner.classify(&group.hull, hurried))?, examiner)))
+            {
                 Some((Finding::Nothing, _)) => {}
                 Some((Finding::Minimiser(point), examiner)) => {
                     points.push(point[..n].iter().copied().chain(examiner.values()).collect::<Witness>())
@@ -180,8 +182,9 @@ impl<'p> Optimum<'p> {
         let only = alone && loose.is_empty() && points.len() == 1;
         let claim = if only { Claim::recorded(Status::Unique, false, Vec::new()) } else { Claim::POSSIBLE };
         points.iter().for_each(|point| result.push(&claim, point.iter().copied()));
-        if let Some(mut scout) = budget::attempt(|| Scout::new(&self.costs, &self.terrain)) {
-            self.offer(scout.confirm(&points, &|costs| self.improves(costs)), true);
+        if !points.is_empty() {
+            let confirm = || Scout::new(&self.costs, &self.terrain).confirm(&points, &|costs| self.improves(costs));
+            self.offer(budget::attempt(confirm).unwrap_or_default(), true);
         }
         let (small, rest) = if self.refinement.is_some() {
             (Vec::new(), (0..loose.len()).collect())

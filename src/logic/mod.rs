@@ -12,6 +12,7 @@ use plain::{Plain, Tester};
 use quantifier::Quantifier;
 pub use relaxation::relaxed_atoms;
 
+use crate::budget;
 use crate::contract::Stopped;
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
@@ -134,6 +135,7 @@ fn contract(body: &mut Body<'_>, sides: &mut [Pack], mut alive: u8, stopped: Sto
             }),
             Clause::AtLeast(0, _) => alive,
             Clause::AtLeast(count, groups) => {
+                budget::reserve::<Pack>(groups.len() * sides.len());
                 let narrow = |group: &mut Vec<_>| {
                     let mut copy = sides.to_vec();
                     (contract(group, &mut copy, alive, stopped), copy)

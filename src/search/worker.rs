@@ -7,9 +7,9 @@ use super::paving::Paving;
 use super::pool::Pool;
 use super::queue::{Batch, Note, Order, Queue, Stage, lane_of};
 use super::{Goal, Judge, Pulse};
-use crate::budget;
+use crate::budget::{self, Exceeded};
 use crate::contract::{Counters, Cut, Stopped};
-use crate::interval::simd::LANES;
+use crate::interval::simd::{LANES, each};
 use crate::interval::{Interval, Pack};
 use crate::prove::{Claim, Status};
 
@@ -22,6 +22,8 @@ pub struct Sink {
     ripe: Queue,
     outbox: Queue,
     exporting: bool,
+    /// Whether the round in hand may be abandoned. It may not once it has put a box here.
+    is_tentative: bool,
     pub found: Paving,
     pub counters: Counters,
 }
@@ -34,13 +36,22 @@ impl Sink {
             ripe,
             outbox: empty.emptied(),
             exporting: false,
+            is_tentative: false,
             found,
             counters: Counters::default(),
         }
     }
 
     #[inline]
+    fn commit(&mut self) {
+        if std::mem::take(&mut self.is_tentative) {
+            budget::commit();
+        }
+    }
+
+    #[inline]
     pub fn requeue(&mut self, sides: &[Pack], lane: usize, note: Note) -> &mut [Interval] {
+        self.commit();
         let queue = match note.stage {
             Stage::Ripe => &mut self.ripe,
             Stage::Open if self.exporting && !note.beyond_f32 => &mut self.outbox,
@@ -53,6 +64,7 @@ impl Sink {
 
     /// Puts a ripe box, still marked so, back among those to be judged.
     pub fn retry(&mut self, sides: &[Pack], lane: usize, note: Note) {
+        self.commit();
         self.queue.reserve(note).iter_mut().zip(lane_of(sides, lane)).for_each(|(own, side)| *own = side);
     }
 
@@ -66,6 +78,7 @@ impl Sink {
 
     /// Records a box; or, unless it is to be `listed`, only counts it.
     pub fn report(&mut self, claim: &Claim, sides: impl IntoIterator<Item = Interval>, listed: bool) {
+        self.commit();
         if listed { self.found.push(claim, sides) } else { self.found.tally(claim) }
     }
 
@@ -75,11 +88,21 @@ impl Sink {
 
     /// Has one batch judged. Ripe boxes wait until they fill one, unless proofs are wanted `early`.
     pub fn round(&mut self, judge: &mut dyn Judge, batch: &mut Batch, early: bool, stopped: Stopped<'_>) {
-        if self.ripe.len() >= if early || self.queue.is_empty() { 1 } else { LANES } {
-            batch.fill(&mut self.ripe);
+        let are_ripe = self.take(batch, early);
+        self.judge(judge, batch, are_ripe, stopped);
+    }
+
+    /// Fills the batch, and says whether its boxes are ripe.
+    fn take(&mut self, batch: &mut Batch, early: bool) -> bool {
+        let are_ripe = self.ripe.len() >= if early || self.queue.is_empty() { 1 } else { LANES };
+        batch.fill(if are_ripe { &mut self.ripe } else { &mut self.queue });
+        are_ripe
+    }
+
+    fn judge(&mut self, judge: &mut dyn Judge, batch: &mut Batch, are_ripe: bool, stopped: Stopped<'_>) {
+        if are_ripe {
             judge.prove(batch, self, stopped);
         } else {
-            batch.fill(&mut self.queue);
             self.counters.boxes += u64::from(batch.lanes.count_ones());
             judge.judge(batch, self, stopped);
         }
@@ -112,9 +135,10 @@ pub struct Worker<'g> {
 impl<'g> Worker<'g> {
     /// Searches until the search is over or halted.
     pub fn run(&mut self, goal: &'g dyn Goal, pool: &Pool, pulse: &Mutex<Pulse>, first: bool) {
-        let (mut batch, sink) = (Batch::new(goal.dimension()), &mut self.sink);
+        let mut batches = None;
         let publish = |sink: &Sink| *pulse.lock().unwrap_or_else(PoisonError::into_inner) = sink.pulse();
         for round in 0u64.. {
+            let sink = &mut self.sink;
             let idle = sink.is_idle();
             if sink.outbox.len() >= if idle { 1 } else { OUTBOX } {
                 pool.update(|stock| sink.outbox.transfer(&mut stock.open, usize::MAX));
@@ -136,20 +160,44 @@ impl<'g> Worker<'g> {
                 }
             }
             sink.exporting = pool.is_exclusive();
-            if !sink.is_idle() {
-                if self.judge.is_none() {
-                    self.judge = budget::require(|| goal.judge()).ok();
-                }
-                match &mut self.judge {
-                    Some(judge) => sink.round(&mut **judge, &mut batch, first, &|| pool.is_aborted()),
-                    None => pool.abort(),
-                }
+            if !sink.is_idle() && self.round(goal, &mut batches, first, &|| pool.is_aborted()).is_err() {
+                pool.abort();
             }
+            let sink = &mut self.sink;
             if first && sink.found.solved() {
                 pool.abort();
             }
             pool.share(&mut sink.queue);
         }
-        publish(sink);
+        publish(&self.sink);
+    }
+
+    /// `batches` are the one that is judged, and its boxes as they were. If a limit cuts the round short, those go
+    /// back into the queue, and the judge, which may be in any state, is given up.
+    fn round(
+        &mut self,
+        goal: &'g dyn Goal,
+        batches: &mut Option<[Batch; 2]>,
+        early: bool,
+        stopped: Stopped<'_>,
+    ) -> Result<(), Exceeded> {
+        let judge = match &mut self.judge {
+            Some(judge) => judge,
+            none => none.insert(budget::require(|| goal.judge())?),
+        };
+        let [batch, original] = batches.get_or_insert_with(|| [(); 2].map(|()| Batch::new(goal.dimension())));
+        let sink = &mut self.sink;
+        let are_ripe = sink.take(batch, early);
+        original.sides.copy_from_slice(&batch.sides);
+        (original.notes, original.lanes) = (batch.notes, batch.lanes);
+        sink.is_tentative = true;
+        let judged = budget::require(|| sink.judge(&mut **judge, batch, are_ripe, stopped));
+        sink.is_tentative = false;
+        if judged.is_err() {
+            each(original.lanes).for_each(|lane| sink.retry(&original.sides, lane, original.notes[lane]));
+            sink.counters.add(&judge.counters());
+            self.judge = None;
+        }
+        judged
     }
 }

@@ -30,11 +30,13 @@ pub struct Hooks<'h> {
     /// How often a checkpoint is made, and what saves it.
     pub checkpoints: Option<(Duration, Saver<'h>)>,
     pub peers: Option<&'h mut dyn Peers>,
+    /// The process ends after this run, so a compiled model, which can take a second to free, is left as it is.
+    pub is_last: bool,
 }
 
 impl<'h> Hooks<'h> {
     pub fn new(watch: Watch<'h>) -> Self {
-        Self { watch, earlier: None, checkpoints: None, peers: None }
+        Self { watch, earlier: None, checkpoints: None, peers: None, is_last: false }
     }
 }
 
@@ -77,9 +79,11 @@ fn prepare<'p>(
     hooks: &mut Hooks<'_>,
 ) -> Result<Box<dyn Task + 'p>, Error> {
     let kind = Kind::of(problem, options)?;
-    let witnesses = hooks.earlier.as_mut().map(|earlier| std::mem::take(&mut earlier.witnesses));
+    let witnesses = hooks.earlier.as_mut().map(|earlier| std::mem::take(&mut earlier.witnesses)).unwrap_or_default();
     let taught = |task: Box<dyn Task + 'p>| {
-        witnesses.iter().for_each(|witnesses| task.learn(witnesses));
+        if !witnesses.is_empty() {
+            task.learn(&witnesses);
+        }
         task
     };
     if !problem.is_outline
@@ -111,7 +115,8 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
         resume::reopen(earlier, options);
     }
     let problem = &*model.problem.with_tolerance(options.eq_tolerance);
-    let task = &*prepare(problem, options, threads, &mut hooks)?;
+    let prepared = prepare(problem, options, threads, &mut hooks)?;
+    let task: &dyn Task = if hooks.is_last { Box::leak(prepared) } else { &*prepared };
     let next_checkpoint = hooks.checkpoints.as_ref().map(|checkpoints| checkpoints.0);
     let mut run = Run {
         model,
