@@ -31,9 +31,9 @@ pub struct Options {
     pub eps: Option<f64>,
     /// CPU threads. The default is one for each core.
     pub threads: Option<usize>,
-    /// Stops the search after this long.
+    /// Stops the run after this long.
     pub timeout: Option<Duration>,
-    /// Stops the search before its boxes need more bytes than this. The default is 1 GiB, or on Linux half
+    /// Stops the run before it needs more bytes than this. By default the boxes get 1 GiB, or on Linux half
     /// of what the machine allows if that is less; a search that proves next to nothing gets 30% of that.
     pub max_memory: Option<u64>,
     /// Stops the search at the first proved solution.

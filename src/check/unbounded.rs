@@ -1,6 +1,6 @@
 //! Proves that a cost has no lower bound, by a path of feasible points along which it falls for ever.
 //!
-//! The path starts from a proved feasible point. Its huge or tiny coordinates become powers of a
+//! The path starts from a proved feasible point. Some coordinates become powers of a
 //! parameter `t`, each equation that this disturbs is solved for a variable in which it is affine,
 //! and the other coordinates stay put. Everything that moves is then judged by its leading term.
 
@@ -10,15 +10,53 @@ use super::leading_term::LeadingTerm;
 use crate::interval::{Interval, Op};
 use crate::model::{Formula, Graph, Id, Node, Problem, Range};
 
-/// A coordinate beyond two to this power, or below its inverse, may be on its way to a limit.
-const FAR: f64 = 20.0;
+/// Paths are tried on which the coordinates move that are beyond two to these powers, or below their inverses.
+const FAR: [f64; 3] = [20.0, 4.0, 1.0];
+/// And those on which one coordinate moves, for so many of the farthest.
+const MOST_ALONE: usize = 8;
 /// The variables for which an equation is tried.
 const MOST_UNKNOWNS: usize = 8;
 
 /// Whether the first objective's cost is proved to be unbounded below. `witness` holds a feasible point.
 pub fn is_unbounded(problem: &Problem, witness: &[Interval]) -> bool {
-    let choices: [fn(f64) -> bool; 3] = [|size| size > FAR, |size| size < -FAR, |size| size.abs() > FAR];
-    choices.into_iter().any(|moves| Path::through(problem, witness, moves).proves_unbounded())
+    let powers: Vec<Option<Power>> =
+        (0..problem.dimension()).map(|j| Power::through(witness[j], problem.ranges[j])).collect();
+    let proves = |moves: &dyn Fn(usize, f64) -> bool| {
+        let chosen = powers.iter().enumerate().map(|(j, power)| power.filter(|power| moves(j, power.degree)));
+        Path::new(problem, witness, chosen).proves_unbounded()
+    };
+    let together = |far: f64| {
+        proves(&|_, degree| degree >= far)
+            || proves(&|_, degree| degree <= -far)
+            || proves(&|_, degree| degree.abs() >= far)
+    };
+    let mut farthest: Vec<(usize, f64)> =
+        powers.iter().enumerate().filter_map(|(j, power)| Some((j, power.as_ref()?.degree.abs()))).collect();
+    farthest.sort_by(|a, b| b.1.total_cmp(&a.1));
+    FAR.into_iter().any(together) || farthest.iter().take(MOST_ALONE).any(|&(alone, _)| proves(&|j, _| j == alone))
+}
+
+/// `factor * t^degree`, for a whole degree.
+#[derive(Clone, Copy)]
+struct Power {
+    factor: f64,
+    degree: f64,
+}
+
+impl Power {
+    /// The one that is near the side at `t = 2`, if it moves, and stays in the domain.
+    fn through(side: Interval, domain: Range) -> Option<Self> {
+        let degree = side.mid().abs().log2().floor();
+        if !degree.is_finite() || degree == 0.0 {
+            return None;
+        }
+        let power = Self { factor: side.mid() / (degree / 2.0).floor().exp2() / (degree / 2.0).ceil().exp2(), degree };
+        stays_in(power.term(), domain).then_some(power)
+    }
+
+    fn term(self) -> LeadingTerm {
+        LeadingTerm::monomial(self.factor, self.degree)
+    }
 }
 
 struct Path<'p> {
@@ -31,7 +69,7 @@ struct Path<'p> {
 enum Motion {
     /// It keeps its value at the feasible point.
     Fixed,
-    /// A double times a power of `t` with a whole exponent. Where `t` is a large power of two, one that
+    /// Where `t` is a large power of two, one that
     /// grows is a whole number.
     Power {
         grows: bool,
@@ -77,19 +115,13 @@ fn stays_in(value: LeadingTerm, range: Range) -> bool {
 }
 
 impl<'p> Path<'p> {
-    /// `moves` is asked about the binary logarithm of each coordinate's size. The path meets the witness
-    /// at `t = 2`.
-    fn through(problem: &'p Problem, witness: &[Interval], moves: fn(f64) -> bool) -> Self {
-        let coordinate = |side: &Interval| {
-            let degree = side.mid().abs().log2().floor();
-            if degree.is_finite() && !side.contains(0.0) && moves(degree) {
-                let factor = side.mid() / (degree / 2.0).floor().exp2() / (degree / 2.0).ceil().exp2();
-                (LeadingTerm::monomial(factor, degree), Motion::Power { grows: degree > 0.0 })
-            } else {
-                (LeadingTerm::constant(*side), Motion::Fixed)
-            }
+    /// A coordinate without a power is fixed.
+    fn new(problem: &'p Problem, witness: &[Interval], powers: impl Iterator<Item = Option<Power>>) -> Self {
+        let coordinate = |(power, &side): (Option<Power>, &Interval)| match power {
+            Some(power) => (power.term(), Motion::Power { grows: power.degree > 0.0 }),
+            None => (LeadingTerm::constant(side), Motion::Fixed),
         };
-        let (coordinates, motions) = witness[..problem.dimension()].iter().map(coordinate).unzip();
+        let (coordinates, motions) = powers.zip(witness).map(coordinate).unzip();
         Self { problem, coordinates, motions }
     }
 
@@ -210,7 +242,8 @@ mod tests {
             ("variables x; y; maximize x + y; constraints x - 2*y >= 1; end", &[1e300, 1e299]),
             ("variables x; y; maximize x; constraints y^2 = 4; integer(x); end", &[1e300, 2.0]),
             ("variables x; maximize x^1.1;", &[1e280]),
-            ("variables x; maximize cosh(x) - x^9;", &[-1e10]),
+            ("variables x; maximize cosh(x) - x^9;", &[-700.0]),
+            ("variables x; y; maximize exp(x) - y^2; constraints y >= 900; y <= 999; end", &[700.0, 950.0]),
         ] {
             assert!(proves(text, point), "{text}");
         }

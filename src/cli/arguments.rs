@@ -145,7 +145,7 @@ pub struct Solve {
     /// Stop after this long, with what is left as pending
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     pub timeout: Option<Duration>,
-    /// Stop before the boxes need more memory than this, such as 500M or 8G [default: 1G, or half of what the machine allows]
+    /// Stop before the run needs more memory than this, such as 500M or 8G [default: 1G for the boxes]
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     pub max_memory: Option<u64>,
     /// Stop at the first proved solution

@@ -14,6 +14,8 @@ use crate::prove::{Claim, Status};
 const MOST_BOXES: usize = 20;
 const MOST_VARIABLES: usize = 30;
 const MOST_LINES: usize = 150;
+/// A search of fewer has not filled the memory with its boxes.
+const FEW_BOXES: u64 = 100;
 
 /// What the boxes enclose: one, and many.
 pub fn nouns(outcome: &Outcome) -> [&'static str; 2] {
@@ -124,6 +126,9 @@ fn write_boxes(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
 
 fn advice(outcome: &Outcome, saved: bool) -> Option<&'static str> {
     Some(match outcome.head.stop {
+        Some(Stop::Memory) if outcome.head.stats.boxes < FEW_BOXES => {
+            "The model itself takes much of that memory: try a larger --max-memory, or fewer --threads."
+        }
         Some(Stop::Memory) => {
             "The solutions may fill a curve or a region: try a larger --eps, --no-boxes or a larger --max-memory."
         }

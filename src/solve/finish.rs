@@ -8,6 +8,7 @@ use cpu_time::ThreadTime;
 use super::gpus::used_device;
 use super::resume;
 use super::run::Run;
+use crate::budget;
 use crate::check::is_unbounded;
 use crate::contract::exclusion::Seeds;
 use crate::contract::{Stopped, Tool, name_of};
@@ -21,9 +22,10 @@ use crate::{Error, Outcome, Status};
 
 /// `problem` is as the search read it, with its tolerance.
 fn verdict(cost: Interval, gaps: Gaps, problem: &Problem, witnesses: &[Witness]) -> Verdict {
+    let has_a_path = || witnesses.iter().any(|witness| is_unbounded(problem, witness));
     if cost.lo == f64::INFINITY {
         Verdict::Infeasible
-    } else if Verdict::may_be_unbounded(cost) && witnesses.iter().any(|witness| is_unbounded(problem, witness)) {
+    } else if Verdict::may_be_unbounded(cost) && budget::attempt(has_a_path) == Some(true) {
         Verdict::Unbounded
     } else if gaps.closed_by(cost) {
         Verdict::Optimal
@@ -166,7 +168,8 @@ impl Run<'_, '_> {
         let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
         if let Some(cost) = task.optimum(least) {
             head.objective = Some(head.senses[0].signed(cost));
-            head.verdict = Some(verdict(cost, Gaps::of(self.options), self.problem, &witnesses));
+            let (gaps, problem) = (Gaps::of(self.options), self.problem);
+            head.verdict = Some(self.hooks.watch.over(self.threads, |_| verdict(cost, gaps, problem, &witnesses)));
         }
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
         resume::flip(&mut outcome);

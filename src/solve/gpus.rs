@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::budget::machine;
 use crate::gpu::{Arrival, Engine, Launch};
 use crate::interval::simd::Level;
 use crate::report::UsedDevice;
@@ -10,6 +11,8 @@ use crate::{Device, Error, Options};
 
 /// Under `auto`, no adapter is looked for until the search has run this long and has a queue.
 const WORTH_A_GPU: (Duration, usize) = (Duration::from_millis(250), 32);
+/// Nor where `ulimit -v` leaves less than this: loading the drivers could take what the search needs.
+const DRIVER_ADDRESSES: u64 = 1 << 30;
 
 #[derive(Default)]
 pub struct Gpus {
@@ -25,7 +28,8 @@ impl Gpus {
     }
 
     pub fn start_if_worthwhile(&mut self, goal: &dyn Goal, options: &Options, elapsed: Duration, pulse: &Pulse) {
-        if options.device == Device::Auto && elapsed > WORTH_A_GPU.0 && pulse.waiting > WORTH_A_GPU.1 {
+        let is_worthwhile = options.device == Device::Auto && elapsed > WORTH_A_GPU.0 && pulse.waiting > WORTH_A_GPU.1;
+        if is_worthwhile && machine::address_space_left().is_none_or(|left| left > DRIVER_ADDRESSES) {
             self.start(goal, options);
         }
     }

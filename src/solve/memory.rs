@@ -5,6 +5,8 @@ use crate::search::Pulse;
 
 /// Making a result of boxes takes up to this many times their own size.
 const RESULT_FACTOR: u64 = 5;
+/// A list that grows takes up to this many times its size in addresses.
+pub const ADDRESS_FACTOR: u64 = 2;
 /// With this many undecided boxes for each proof, a search is on a plateau or a continuum that it will
 /// hardly finish. It then gets only this many hundredths of the default.
 const HOPELESS: (u64, u64) = (1000, 30);
@@ -16,9 +18,10 @@ pub fn is_exhausted(pulse: &Pulse, carried: usize, limit: Option<u64>) -> bool {
     pulse.bytes as u64 * RESULT_FACTOR + 2 * carried as u64 > limit
 }
 
-/// The memory beyond what is in use that making the result would take.
-pub fn needed_to_conclude(pulse: &Pulse, carried: usize) -> u64 {
-    pulse.bytes as u64 * (RESULT_FACTOR - 1) + carried as u64
+/// The memory beyond what is in use that a result would take at the next tick, if the boxes' `bytes` have the
+/// same `growth` again.
+pub fn needed_to_conclude(bytes: usize, growth: usize, carried: usize) -> u64 {
+    (bytes + growth) as u64 * RESULT_FACTOR - bytes as u64 + carried as u64
 }
 
 #[cfg(test)]

@@ -54,6 +54,8 @@ pub(super) struct Run<'r, 'h> {
     /// This thread's time in writing shaders and waiting for them, which is no part of the search.
     pub preparing: Duration,
     pub gpus: Gpus,
+    /// The boxes' size at the last tick.
+    last_bytes: usize,
     /// The time from the start at which the next checkpoint is due.
     next_checkpoint: Option<Duration>,
 }
@@ -129,6 +131,7 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
         start,
         preparing: Duration::ZERO,
         gpus: Gpus::default(),
+        last_bytes: 0,
         next_checkpoint,
     };
     if !run.is_leader() {
@@ -232,11 +235,13 @@ impl<'r> Run<'r, '_> {
     }
 
     /// Whether the boxes, or the whole process, would pass a limit if the search went on.
-    fn is_out_of_memory(&self, pulse: &Pulse) -> bool {
+    fn is_out_of_memory(&mut self, pulse: &Pulse) -> bool {
         let carried = self.hooks.earlier.as_ref().map_or(0, |earlier| earlier.paving.bytes());
-        let mut rooms = self.hooks.watch.budget.room().into_iter().chain(machine::address_space_left());
+        let growth = pulse.bytes.saturating_sub(std::mem::replace(&mut self.last_bytes, pulse.bytes));
+        let needed = memory::needed_to_conclude(pulse.bytes, growth, carried);
         memory::is_exhausted(pulse, carried, self.options.max_memory)
-            || rooms.any(|room| room < memory::needed_to_conclude(pulse, carried))
+            || self.hooks.watch.budget.room().is_some_and(|room| room <= needed)
+            || machine::address_space_left().is_some_and(|left| left <= memory::ADDRESS_FACTOR * needed)
     }
 
     /// Completes the plan from the limits, and agrees it with the other ranks.

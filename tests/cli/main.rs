@@ -5,6 +5,8 @@ mod cases;
 mod checking;
 mod devices;
 mod exports;
+#[cfg(target_os = "linux")]
+mod limits;
 mod manual;
 #[cfg(feature = "mpi")]
 mod mpi;

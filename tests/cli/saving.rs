@@ -59,7 +59,7 @@ fn a_stopped_search_is_kept_unless_it_is_resumed() {
 fn a_result_carries_its_settings_and_its_methods() {
     let folder = Folder::with(ROOTS);
     let chosen =
-        "--set b=1 --set 'a=2 * 4' --tools hc4,newton,exclusion --gauge --seeds 2n --seed-whole-domain --bisect widest";
+        "--set b=1 --set 'a=2 * 4' --tools hc4,affine,exclusion --gauge --seeds 2n --seed-whole-domain --bisect widest";
     let stopped = folder.run(&format!("boxwood solve m.mbx {chosen} --timeout 0 --json -o r.json")).json(3);
     assert_eq!(stopped["options"]["set"], json!(["b=1", "a=2 * 4"]));
     let direct = folder.run(&format!("boxwood solve m.mbx {chosen} --json")).json(0);
@@ -72,8 +72,8 @@ fn a_result_carries_its_settings_and_its_methods() {
     }
     folder.run("boxwood check m.mbx s.json").says(0, "Taken from the file:\n  --set b=1.0\n");
     folder.run("boxwood solve m.mbx --resume r.json --set b=2").says(2, "other values of --set");
-    let other = folder.run("boxwood solve m.mbx --resume r.json --tools newton --json").json(0);
-    assert!(other["options"]["tools"] == json!(["newton"]) && other["options"]["gauge"].is_null());
+    let other = folder.run("boxwood solve m.mbx --resume r.json --tools affine --json").json(0);
+    assert!(other["options"]["tools"] == json!(["affine"]) && other["options"]["gauge"].is_null());
 }
 
 #[test]
