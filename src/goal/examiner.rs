@@ -242,7 +242,7 @@ impl<'c> Examiner<'c> {
             return Finding::Nothing;
         }
         let attained = |(limit, atom): (usize, &crate::model::Atom)| {
-            !atom.range.may_be_empty && (!atom.range.is_strict() || self.slack(limit)[1] & 1 == 1)
+            !atom.range.may_be_empty && (!atom.range.is_strict || self.slack(limit)[1] & 1 == 1)
         };
         if !self.costs.limits.iter().enumerate().all(attained)
             || players.iter().any(|player| self.bend(player, &point, true) != Curvature::Positive)

@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn text_that_rounds_inward_stays_inside_and_in_order() {
-        assert_eq!(inward(Interval::new(-0.123456, 2.718281)), "[-0.1234, 2.718]");
+        assert_eq!(inward(Interval::new(-0.123456, 2.345678)), "[-0.1234, 2.345]");
         assert_eq!(
             inward(Interval::point(0.1)).matches("0.1000000000000000055511151231257827021181583404541015625").count(),
             2

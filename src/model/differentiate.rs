@@ -17,6 +17,8 @@ use crate::interval::Op;
 
 /// Variables from this number on stand for a function's arguments while its body is written out.
 const FIRST_PLACEHOLDER: usize = 1 << 30;
+/// The same for arguments that may be undefined.
+const FIRST_PARTIAL_PLACEHOLDER: usize = 1 << 31;
 
 /// Zero, and certainly defined only where `distance` is not zero.
 fn away_from(graph: &mut Graph, distance: Id) -> Id {
@@ -163,10 +165,10 @@ impl<'a> Scope<'a> {
         slopes
     }
 
-    /// Writes it out, and remembers it, so that `diff` takes it whole.
+    /// Writes it out, and remembers it, so that `diff` and computed ranges take it whole.
     pub fn cardinal(&mut self, cardinal: Cardinal) -> Id {
         let id = cardinal.build(&mut self.graph, FIRST_PLACEHOLDER + self.placeholders);
-        if self.graph.varies(id) {
+        if self.graph.varies(id) || self.graph.is_thick(id) {
             self.cardinals.insert(id, cardinal);
         }
         id
@@ -200,7 +202,11 @@ impl<'a> Scope<'a> {
             let mut entries = value.entries.to_vec();
             for entry in &mut entries {
                 if moves(&self.graph, place, *entry) {
-                    let placeholder = self.graph.variable(FIRST_PLACEHOLDER + self.placeholders);
+                    let placeholder = if self.graph.is_partial(*entry) {
+                        self.graph.partial_variable(FIRST_PARTIAL_PLACEHOLDER + self.placeholders)
+                    } else {
+                        self.graph.variable(FIRST_PLACEHOLDER + self.placeholders)
+                    };
                     self.placeholders += 1;
                     substitution.insert(placeholder, std::mem::replace(entry, placeholder));
                 }
@@ -221,7 +227,8 @@ impl<'a> Scope<'a> {
         let entries = self.graph.rebuild(&result.entries, |graph, old, new| {
             let image = substitution.get(&old).copied().unwrap_or(new);
             if let Some(&cardinal) = cardinals.get(&old)
-                && graph.varies(image)
+                && graph.varies(old)
+                && (graph.varies(image) || graph.is_thick(image))
             {
                 cardinals.insert(image, Cardinal { argument: images[&cardinal.argument], ..cardinal });
             }

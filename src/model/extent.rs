@@ -5,6 +5,7 @@
 //! an interval, so all that lies between two members is in it.
 
 use super::Range;
+use super::cardinal::Cardinal;
 use super::graph::{Graph, Id, Node};
 use crate::interval::{Arithmetic, Interval, Op, rules};
 
@@ -16,6 +17,13 @@ pub struct Extent {
     pub endless: [bool; 2],
     /// If so, it has those members only unless it is empty.
     pub may_be_empty: bool,
+}
+
+fn outermost(mut values: Vec<Interval>) -> [Interval; 2] {
+    values.retain(|value| !value.is_empty());
+    let low = values.iter().copied().min_by(|a, b| a.hi.total_cmp(&b.hi));
+    let high = values.iter().copied().max_by(|a, b| a.lo.total_cmp(&b.lo));
+    [low, high].map(|member| member.unwrap_or(Interval::ENTIRE))
 }
 
 impl Extent {
@@ -40,7 +48,7 @@ impl Extent {
     }
 
     pub fn range(self, outer: Interval) -> Range {
-        Range { outer, inner: self.inner(), may_be_empty: self.may_be_empty }
+        Range { outer, inner: self.inner(), may_be_empty: self.may_be_empty, is_strict: false }
     }
 
     /// Members at which `op` may be least or greatest.
@@ -86,9 +94,6 @@ impl Extent {
                 values.extend(choices(2).into_iter().map(|z| rules::forward(op, [x, y, z])));
             }
         }
-        values.retain(|value| !value.is_empty());
-        let low = values.iter().copied().min_by(|a, b| a.hi.total_cmp(&b.hi));
-        let high = values.iter().copied().max_by(|a, b| a.lo.total_cmp(&b.lo));
         let [x, y, _] = operands;
         let is_endless = |end| match op {
             Op::Mul => x.stays_endless(y, end) || y.stays_endless(x, end),
@@ -96,17 +101,32 @@ impl Extent {
             _ => false,
         };
         Self {
-            members: [low, high].map(|member| member.unwrap_or(Interval::ENTIRE)),
+            members: outermost(values),
             endless: [0, 1].map(is_endless),
             may_be_empty: operands.iter().any(|operand| operand.may_be_empty),
         }
     }
 
+    /// A cardinal function's formula names its argument twice, so it is applied whole to each member.
+    fn through(self, cardinal: Cardinal) -> Self {
+        let value = |member: Interval| {
+            let mut graph = Graph::default();
+            let argument = graph.enclosed(member, false);
+            let id = Cardinal { argument, ..cardinal }.build(&mut graph, 0);
+            graph.value(id).unwrap_or(Interval::ENTIRE)
+        };
+        let values = self.candidates(Op::Abs).into_iter().map(value).collect();
+        Self { members: outermost(values), endless: [false; 2], ..self }
+    }
+
     /// That of a constant of the graph, from those of its operands that are ranges. `None` if none is.
-    pub fn of(graph: &Graph, id: Id, known: impl Fn(Id) -> Option<Self>) -> Option<Self> {
+    pub fn of(graph: &Graph, id: Id, cardinal: Option<&Cardinal>, known: impl Fn(Id) -> Option<Self>) -> Option<Self> {
         let node = graph.node(id);
         if graph.value(id).is_none() || node.arguments().all(|argument| known(argument).is_none()) {
             return None;
+        }
+        if let Some(&cardinal) = cardinal {
+            return Some(known(cardinal.argument)?.through(cardinal));
         }
         let operand = |id| known(id).unwrap_or(Self::point(graph.value(id).unwrap_or(Interval::ENTIRE)));
         match node {

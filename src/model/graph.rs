@@ -150,6 +150,12 @@ impl Graph {
         self.intern(Node::Variable(index as u32), None, false, false)
     }
 
+    /// One that stands for an expression which may be undefined, and so leaves a trace where it cancels.
+    /// Its index must be that of no other variable.
+    pub fn partial_variable(&mut self, index: usize) -> Id {
+        self.intern(Node::Variable(index as u32), None, true, false)
+    }
+
     pub fn neg(&mut self, a: Id) -> Id {
         match self.node(a) {
             Node::Neg(inner) => inner,

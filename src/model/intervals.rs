@@ -47,6 +47,10 @@ pub struct Intervals {
     surveyed: Id,
     /// What `inf` and `sup` have given for a computed interval.
     ends: FxHashMap<Id, Ends>,
+    /// For the constant of each ball, its centre.
+    centres: FxHashMap<Id, Id>,
+    /// Whether `inf`, `mid` or `sup` has given a number that is no double.
+    pub has_inexact_measure: bool,
 }
 
 pub fn is_infinity(name: &str) -> bool {
@@ -113,7 +117,9 @@ impl<'a> Scope<'a> {
             self.constant(at, centre, "a centre")?;
             let share = self.unknown(Interval::UNIT, [Some(Graph::MINUS_ONE), Some(Graph::ONE)]);
             let offset = self.graph.mul(size, share);
-            entries.push(self.graph.add(centre, offset));
+            let ball = self.graph.add(centre, offset);
+            self.intervals.centres.insert(ball, centre);
+            entries.push(ball);
         }
         self.is_revised |= entries.len() > 1;
         Ok(Tensor::new(centres.shape, entries))
@@ -165,7 +171,7 @@ impl<'a> Scope<'a> {
                     let [from, to] = ends.map(|end| self.graph.value(end?));
                     Some(Extent::between(from, to))
                 }
-                None => Extent::of(&self.graph, id, |operand| extents.get(&operand).copied()),
+                None => Extent::of(&self.graph, id, self.cardinals.get(&id), |operand| extents.get(&operand).copied()),
             };
             extents.extend(extent.map(|extent| (id, extent)));
         }
@@ -244,7 +250,7 @@ impl<'a> Scope<'a> {
                     };
                     Some(Extent::between(outermost(0), outermost(1)))
                 }
-                None => Extent::of(&self.graph, id, known),
+                None => Extent::of(&self.graph, id, self.cardinals.get(&id), known),
             };
             extents.extend(extent.map(|extent| (id, extent)));
         }
@@ -255,6 +261,10 @@ impl<'a> Scope<'a> {
     /// The built-in function `inf`, `mid` or `sup`.
     pub fn measure(&mut self, at: u32, name: &str, id: Id) -> Checked<Id> {
         let outer = self.constant(at, id, "the argument")?;
+        let centre = self.intervals.centres.get(&id).copied().filter(|&centre| !self.graph.is_thick(centre));
+        if let ("mid", Some(centre)) = (name, centre) {
+            return Ok(centre);
+        }
         let measured = match (name, [0, 1].map(|end| self.end(id, end))) {
             ("inf", [Some(end), _]) | ("sup", [_, Some(end)]) => end,
             ("mid", [Some(from), Some(to)]) if from == to => from,
@@ -266,7 +276,9 @@ impl<'a> Scope<'a> {
             ("mid", _) => self.graph.double(outer.mid()),
             _ => return fault(at, "this bound is infinite"),
         };
-        self.is_revised |= self.graph.value(measured).is_some_and(|value| value.lo < value.hi);
+        let is_inexact = self.graph.value(measured).is_some_and(|value| value.lo < value.hi);
+        self.is_revised |= is_inexact;
+        self.intervals.has_inexact_measure |= is_inexact;
         Ok(measured)
     }
 

@@ -277,7 +277,7 @@ impl<'a> Scope<'a> {
                 let range = match relation {
                     '=' => Range::ZERO,
                     '≤' | '≥' => Range::NONPOSITIVE,
-                    _ => Range { inner: Interval::new(f64::NEG_INFINITY, 0f64.next_down()), ..Range::NONPOSITIVE },
+                    _ => Range::NEGATIVE,
                 };
                 atoms(self.binary(left.at, '-', &a, &b)?, range)
             }

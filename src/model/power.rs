@@ -13,7 +13,9 @@ impl Scope<'_> {
     pub fn power(&mut self, at: u32, base: Id, exponent: Id) -> Checked<Tensor> {
         let value = self.graph.value(exponent).unwrap_or(Interval::ENTIRE);
         let may_be_integer = !self.graph.varies(exponent) && value.lo.ceil() <= value.hi;
-        let is_uncertain = self.graph.is_thick(exponent) || self.graph.value(exponent).is_none();
+        // An exponent from `inf`, `mid` or `sup` cannot be written as a number, so it is not refused below.
+        let may_be_measured = self.intervals.has_inexact_measure && value.lo < value.hi;
+        let is_uncertain = self.graph.is_thick(exponent) || self.graph.value(exponent).is_none() || may_be_measured;
         let id = if value == Interval::point(0.5) {
             self.graph.apply(Op::Sqrt, &[base])
         } else if !may_be_integer {

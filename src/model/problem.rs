@@ -10,21 +10,25 @@ pub struct Range {
     pub inner: Interval,
     /// Whether its ends may be in the wrong order. Without that, `inner` can still be empty.
     pub may_be_empty: bool,
+    /// Whether it is that of `<`: all the negative reals.
+    pub is_strict: bool,
 }
 
 impl Range {
     pub const ZERO: Self = Self::exactly(Interval::ZERO);
     pub const NONPOSITIVE: Self = Self::exactly(Interval::new(f64::NEG_INFINITY, 0.0));
+    pub const NEGATIVE: Self =
+        Self { inner: Interval::new(f64::NEG_INFINITY, 0f64.next_down()), is_strict: true, ..Self::NONPOSITIVE };
     pub const ANY: Self = Self::exactly(Interval::ENTIRE);
 
     pub const fn exactly(set: Interval) -> Self {
-        Self { outer: set, inner: set, may_be_empty: false }
+        Self { outer: set, inner: set, may_be_empty: false, is_strict: false }
     }
 
     /// One real, somewhere in the enclosure.
     pub fn of_one(enclosure: Interval) -> Self {
         let inner = if enclosure.lo == enclosure.hi { enclosure } else { Interval::EMPTY };
-        Self { outer: enclosure, inner, may_be_empty: false }
+        Self { outer: enclosure, inner, may_be_empty: false, is_strict: false }
     }
 
     /// The reals of size `size` at most, where that was rounded from a decimal.
@@ -33,6 +37,7 @@ impl Range {
             outer: Interval::new(-size.next_up(), size.next_up()),
             inner: Interval::new(-size.next_down(), size.next_down()),
             may_be_empty: false,
+            is_strict: false,
         }
     }
 
@@ -48,11 +53,6 @@ impl Range {
             return self.outer;
         }
         Interval::point(wanted.max(self.inner.lo.max(f64::MIN)).min(self.inner.hi.min(f64::MAX)))
-    }
-
-    /// Whether it is that of `<`, and so lacks its upper end.
-    pub fn is_strict(self) -> bool {
-        self.outer.hi == 0.0 && self.inner.hi < 0.0
     }
 
     /// Enclosures of its lower and its upper end, where those are finite.

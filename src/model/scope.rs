@@ -44,7 +44,7 @@ pub struct Scope<'a> {
     /// The text that places point into.
     pub text: &'a str,
     pub intervals: Intervals,
-    /// The nodes that `diff` takes whole.
+    /// The nodes that `diff` and computed ranges take whole.
     pub cardinals: FxHashMap<Id, Cardinal>,
     /// How many variables stand for the arguments of the calls in progress.
     pub placeholders: usize,

@@ -12,6 +12,7 @@ mod manual;
 mod mpi;
 mod pictures;
 mod program;
+mod reading;
 mod saving;
 mod stops;
 mod wording;
