@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
+use clap::ValueEnum;
+
 use crate::contract::exclusion::Variant;
 use crate::contract::{Bisection, Policy, Tool};
-use crate::error::Error;
+use crate::error::{Error, printable};
+use crate::report::Recorded;
 
 /// Where the search runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,6 +92,11 @@ impl Default for Options {
 
 const MOST_THREADS: usize = 1024;
 
+fn method<T: ValueEnum>(name: &str) -> Result<T, Error> {
+    let unknown = |_| format!("the result names the method `{}`, which this boxwood lacks", printable(name));
+    T::from_str(name, false).map_err(unknown).map_err(Error::input)
+}
+
 impl Options {
     pub(crate) fn validate(&self) -> Result<(), Error> {
         for (name, value) in [
@@ -105,6 +113,21 @@ impl Options {
             None | Some(1..=MOST_THREADS) => Ok(()),
             Some(count) => Err(Error::input(format!("threads must be from 1 to {MOST_THREADS}, and not {count}"))),
         }
+    }
+
+    /// With the recorded methods wherever none is given. Those that go with `--tools` come with it or not at all.
+    pub(crate) fn with_methods(&self, recorded: &Recorded) -> Result<Self, Error> {
+        let mut options = self.clone();
+        if options.bisection.is_none() {
+            options.bisection = recorded.bisect.as_deref().map(method).transpose()?;
+        }
+        if let (None, Some(tools)) = (&options.tools, &recorded.tools) {
+            let seeds = recorded.seeds.as_deref().map(method).transpose()?.unwrap_or_default();
+            options.tools = Some(tools.iter().map(|name| method(name)).collect::<Result<_, _>>()?);
+            options.gauge = recorded.gauge;
+            options.exclusion = Variant { seeds, whole: recorded.seed_whole_domain };
+        }
+        Ok(options)
     }
 
     /// With `bisection`, unless the user has chosen a rule.

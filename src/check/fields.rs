@@ -1,13 +1,14 @@
 //! Refuses a result with a field that does not belong, or that contradicts another.
 
 use crate::goal::{Gaps, Kind};
-use crate::model::Problem;
+use crate::interval::Interval;
+use crate::model::{EDITION, Model, Problem};
 use crate::options::Options;
 use crate::prove::{Claim, Status};
 use crate::report::{Outcome, Verdict};
 
 /// What is wrong, if anything is.
-pub fn objection(problem: &Problem, outcome: &Outcome) -> Option<String> {
+pub fn objection(model: &Model, outcome: &Outcome) -> Option<String> {
     if let Some(name) = outcome.head.strays.first() {
         return Some(format!("{name} is no field of a result"));
     }
@@ -15,7 +16,11 @@ pub fn objection(problem: &Problem, outcome: &Outcome) -> Option<String> {
         let mut claims = outcome.paving.iter().map(|(claim, _)| claim).zip(1..);
         claims.find_map(|(claim, number)| Some(format!("box {number} {}", of_claim(outcome.head.kind, claim)?)))
     };
-    of_head(problem, outcome).or_else(|| of_verdict(outcome)).or_else(of_boxes)
+    of_head(&model.problem, outcome)
+        .or_else(|| of_settings(model, outcome))
+        .or_else(|| of_verdict(outcome))
+        .or_else(of_boxes)
+        .or_else(|| of_optimisers(&model.problem, outcome))
 }
 
 fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
@@ -31,8 +36,17 @@ fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
     if Kind::of(problem, &options).ok() != Some(head.kind) {
         return Some("its `kind` is not that of the model".to_owned());
     }
-    if let Err(error) = (Options { eq_tolerance: recorded.eq_tolerance, ..options }).validate() {
+    if let Err(error) = (Options { eq_tolerance: recorded.eq_tolerance, ..options })
+        .with_methods(recorded)
+        .and_then(|options| options.validate())
+    {
         return Some(format!("in its `options`, {error}"));
+    }
+    if head.edition > EDITION {
+        return Some("its `edition` of the language is later than that of this boxwood".to_owned());
+    }
+    if recorded.tools.is_none() && (recorded.gauge || recorded.seeds.is_some() || recorded.seed_whole_domain) {
+        return Some("`gauge`, `seeds` and `seed_whole_domain` belong only with `tools`".to_owned());
     }
     let is_optimum = head.kind == Kind::Optimum;
     let fields = [
@@ -46,11 +60,35 @@ fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
     if let Some((name, ..)) = fields.into_iter().find(|&(_, is_present, belongs)| is_present && !belongs) {
         return Some(format!("`{name}` does not belong in a result of this `kind`"));
     }
-    if head.stop.is_some() && outcome.is_complete() {
-        return Some("`stop` does not belong in a complete result".to_owned());
+    if head.stop.is_some() == outcome.is_complete() {
+        return Some("`stop` does not belong in a complete result, and any other must have it".to_owned());
     }
     let foreign = Status::ALL.into_iter().find(|&status| outcome.count(status) > 0 && !can_have(head.kind, status))?;
     Some(format!("{foreign} boxes do not belong in a result of this `kind`"))
+}
+
+/// The fingerprint vouches for the values that the model was given, however they are spelt.
+fn of_settings(model: &Model, outcome: &Outcome) -> Option<String> {
+    let name = |setting: &String| setting.split_once('=').map(|(name, _)| name.trim().to_owned());
+    let recorded = &outcome.head.options.set;
+    let agree = recorded.is_empty() || recorded.iter().map(name).eq(model.settings.iter().map(name));
+    (!agree).then(|| "its `set` is not what its fingerprint was made with".to_owned())
+}
+
+/// What can be seen of a proved optimiser or equilibrium without proving it.
+fn of_optimisers(problem: &Problem, outcome: &Outcome) -> Option<String> {
+    let kind = outcome.head.kind;
+    if kind == Kind::System {
+        return None;
+    }
+    let domain = problem.domain();
+    let is_outside = |sides: &[Interval]| !sides.iter().zip(&domain).all(|(side, whole)| side.intersects(*whole));
+    let stray = outcome.paving.iter().position(|(claim, sides)| claim.status() < Status::Possible && is_outside(sides));
+    if let Some(index) = stray {
+        return Some(format!("box {} is outside the domain", index + 1));
+    }
+    (kind == Kind::Optimum && outcome.count(Status::Unique) > 1)
+        .then(|| "a global optimum has at most one unique box".to_owned())
 }
 
 fn can_have(kind: Kind, status: Status) -> bool {
@@ -78,6 +116,10 @@ fn of_verdict(outcome: &Outcome) -> Option<String> {
         Verdict::Optimal => Gaps::of(&options).closed_by(cost),
         Verdict::Open => cost.lo < f64::INFINITY,
     };
+    let n = head.variables.len();
+    if outcome.witnesses.iter().any(|witness| head.senses[0].signed(witness[n]).hi < cost.lo) {
+        return Some("a feasible point is better than its `objective` allows".to_owned());
+    }
     (!agrees).then(|| "its `verdict` does not agree with its `objective`, its gaps and its boxes".to_owned())
 }
 

@@ -53,6 +53,10 @@ impl LeadingTerm {
         self.degree > 0.0 && self.factor.negative()
     }
 
+    fn tends_to_zero(self) -> bool {
+        self.degree < 0.0 && self.factor.bounds().is_bounded()
+    }
+
     fn is_zero(self) -> bool {
         self.factor.bounds() == Interval::ZERO
     }
@@ -110,6 +114,10 @@ impl LeadingTerm {
                 let falling = x.negated().exp()?;
                 let twice = x.exp()?.plus(if op == Op::Cosh { falling } else { falling.negated() });
                 Some(Self { factor: twice.factor * Precise::point(0.5), ..twice })
+            }
+            Op::Sin | Op::Tan | Op::Asin | Op::Atan | Op::Sinh | Op::Tanh if x.tends_to_zero() => {
+                // Each of these has the slope one at zero.
+                Some(Self { factor: x.factor * Precise::between(1f64.next_down(), 1f64.next_up()), ..x })
             }
             Op::Floor if x.degree > 0.0 => Some(x.plus(Self::constant(Interval::new(-1.0, 0.0)))),
             _ => Self::by_ranges(op, [x, y, z]),

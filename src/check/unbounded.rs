@@ -109,7 +109,7 @@ impl Affine {
 }
 
 fn stays_in(value: LeadingTerm, range: Range) -> bool {
-    let is_below_zero = range.is_strict() && range.inner.lo == f64::NEG_INFINITY && value.is_negative();
+    let is_below_zero = range.is_strict && value.is_negative();
     let values = value.range();
     is_below_zero || (range.inner.lo <= values.lo && values.hi <= range.inner.hi)
 }
@@ -142,15 +142,20 @@ impl<'p> Path<'p> {
     fn keeps(&self, formula: &Formula) -> bool {
         let graph = &self.problem.graph;
         let nodes: Vec<Id> = formula.atoms().iter().map(|atom| atom.node).collect();
-        if !graph.variables_of(&nodes).into_iter().any(|j| self.is_moved(j)) {
-            return true;
-        }
+        !graph.variables_of(&nodes).into_iter().any(|j| self.is_moved(j)) || self.holds(formula)
+    }
+
+    /// A quantified name is taken as all of its range at once.
+    fn holds(&self, formula: &Formula) -> bool {
+        let graph = &self.problem.graph;
+        let all_hold = |formulas: &[Formula]| formulas.iter().all(|formula| self.holds(formula));
         match *formula {
             Formula::Atom(atom) => self.value(atom.node).is_some_and(|value| stays_in(value, atom.range)),
             Formula::Whole { value, .. } => {
-                matches!(graph.node(value), Node::Variable(j) if self.motions[j as usize] == Motion::Power { grows: true })
+                matches!(graph.node(value), Node::Variable(j) if self.motions.get(j as usize) == Some(&Motion::Power { grows: true }))
             }
-            Formula::Quantified { .. } | Formula::AtLeast { .. } => false,
+            Formula::Quantified { ref body, .. } => all_hold(body),
+            Formula::AtLeast { count, ref groups } => groups.iter().filter(|group| all_hold(group)).count() >= count,
         }
     }
 
@@ -205,7 +210,10 @@ impl<'p> Path<'p> {
                     slope: Some(LeadingTerm::constant(Interval::point(1.0))),
                     offset: LeadingTerm::constant(Interval::ZERO),
                 },
-                (_, Node::Variable(j)) => Affine::of(*self.coordinates.get(j as usize)?),
+                (_, Node::Variable(j)) => {
+                    let whole = || LeadingTerm::constant(self.problem.ranges[j as usize].outer);
+                    Affine::of(self.coordinates.get(j as usize).copied().unwrap_or_else(whole))
+                }
                 (_, Node::Add(a, b)) => values[&a].plus(values[&b]),
                 (_, Node::Neg(a)) => {
                     Affine { slope: values[&a].slope.map(LeadingTerm::negated), offset: values[&a].offset.negated() }
@@ -241,6 +249,9 @@ mod tests {
             ("variables x; y; maximize y; constraints y = x^2 + 1; end", &[1e150, 1e300]),
             ("variables x; y; maximize x + y; constraints x - 2*y >= 1; end", &[1e300, 1e299]),
             ("variables x; y; maximize x; constraints y^2 = 4; integer(x); end", &[1e300, 2.0]),
+            ("variables x; maximize x; constraints forall t in [0, 1]: x >= t; end", &[1e300]),
+            ("variables x; maximize x; constraints atleast 1: x <= 0; x >= 5; end end", &[1e300]),
+            ("variables x in [0, 1]; maximize 1/sin(x);", &[1e-300]),
             ("variables x; maximize x^1.1;", &[1e280]),
             ("variables x; maximize cosh(x) - x^9;", &[-700.0]),
             ("variables x; y; maximize exp(x) - y^2; constraints y >= 900; y <= 999; end", &[700.0, 950.0]),
@@ -258,6 +269,9 @@ mod tests {
             ("variables x; maximize x; constraints 1e-300*x^2 <= 1e300; end", &[1e299]),
             ("variables x in [0, 1]; maximize 1/(x + 1e-305);", &[1e-306]),
             ("variables x in [1e-400, 1]; maximize 1/x;", &[1e-300]),
+            ("variables x in [-oo, -1e-400]; minimize 1/x;", &[-1e-300]),
+            ("constants c in [-1, 0]; variables x; maximize x; constraints -1e300/x in [-oo, c]; end", &[1e299]),
+            ("variables x; maximize x; constraints atleast 2: x <= 1e301; x >= 5; end end", &[1e300]),
             ("variables x; maximize 1e300*atan(x);", &[1e300]),
             ("variables x; maximize min(x, 1e400);", &[1e300]),
             ("variables x; maximize x - 1e-400*x^2;", &[1e300]),

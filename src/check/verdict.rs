@@ -132,7 +132,7 @@ fn assumptions(model: &Model, outcome: &Outcome) -> Vec<String> {
 /// An error says which claim was not confirmed.
 pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
     outcome.belongs_to(model)?;
-    if let Some(objection) = fields::objection(&model.problem, outcome) {
+    if let Some(objection) = fields::objection(model, outcome) {
         return Err(Error::input(objection));
     }
     let whole = model.problem.with_tolerance(outcome.head.options.eq_tolerance);

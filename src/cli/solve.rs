@@ -10,6 +10,7 @@ use super::arguments::Solve;
 use super::files::Files;
 use super::progress::{self, Meter};
 use super::{FAILED, FINISHED, STOPPED, input, print, remark, saved};
+use crate::model::EDITION;
 use crate::report::{json, summary};
 use crate::solve::{self, Hooks, Peers, Watch};
 use crate::{Error, Outcome, Progress};
@@ -64,9 +65,13 @@ fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<i32, Er
     if earlier.as_mut().is_some_and(|earlier| solve::renew_if_misread(earlier, &model)) && leader {
         remark("note", "the result is from a release that may have misread this model, so the search begins again");
     }
+    if model.problem.is_outline && earlier.as_ref().is_some_and(|earlier| earlier.head.edition < EDITION) && leader {
+        remark("warning", "the limit came before it was known whether the result's release had misread this model");
+    }
     options.validate()?;
     if let Some(files) = &files {
-        files.keep_stopped_results(arguments.resume.as_deref())?;
+        // A result that only counts its boxes does not take the place of the one that it went on from.
+        files.keep_stopped_results(arguments.resume.as_deref().filter(|_| !arguments.no_boxes))?;
     }
     let resumable = files.as_ref().and_then(Files::resumable).filter(|_| !arguments.no_boxes);
 

@@ -209,7 +209,10 @@ pub fn read(input: impl BufRead, partial: bool) -> Result<Outcome, String> {
         serde_json::from_reader(text).map_err(|error| printable(&error.to_string()))?;
     let (listed, n, dimension) = (boxes.is_some(), head.variables.len(), head.variables.len() + head.senses.len());
     let Boxes { mut paving, variables, stray } = boxes.unwrap_or_default();
-    let names = unknown.keys().chain(head.options.unknown.keys()).map(|name| format!("`{}`", printable(name)));
+    let names = [&unknown, &head.options.unknown, &head.device.unknown, &head.stats.unknown]
+        .into_iter()
+        .flat_map(UnknownFields::keys)
+        .map(|name| format!("`{}`", printable(name)));
     head.strays = names.chain(feasible.stray).chain(stray).collect();
     if n == 0
         || [(&paving, variables), (&feasible.paving, feasible.variables)]

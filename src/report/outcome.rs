@@ -65,6 +65,8 @@ impl Verdict {
 pub struct UsedDevice {
     pub kind: String,
     pub name: String,
+    #[serde(flatten, skip_serializing)]
+    pub unknown: UnknownFields,
 }
 
 /// The options that bear on what a result says, or on how its search goes on.
@@ -115,6 +117,8 @@ pub struct Stats {
     pub tools: BTreeMap<String, Tally>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub network: Option<Network>,
+    #[serde(flatten, skip_serializing)]
+    pub unknown: UnknownFields,
 }
 
 /// What the ranks of an MPI job sent to each other.

@@ -80,7 +80,7 @@ impl Run<'_, '_> {
             gradients: counters.gradients,
             preconditioners: counters.preconditioners,
             tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),
-            network: None,
+            ..Stats::default()
         }
     }
 

@@ -61,8 +61,6 @@ impl Gpus {
 
 pub fn used_device(search: &Search<'_>) -> UsedDevice {
     let names: Vec<&str> = search.devices.iter().map(|device| device.engine.context.identity.name.as_str()).collect();
-    match names[..] {
-        [] => UsedDevice { kind: "cpu".to_owned(), name: Level::chosen().name() },
-        _ => UsedDevice { kind: "gpu".to_owned(), name: names.join(", ") },
-    }
+    let (kind, name) = if names.is_empty() { ("cpu", Level::chosen().name()) } else { ("gpu", names.join(", ")) };
+    UsedDevice { kind: kind.to_owned(), name, unknown: Default::default() }
 }

@@ -1,14 +1,10 @@
 //! What a run takes over from an earlier one.
 
-use clap::ValueEnum;
-
-use crate::contract::exclusion::Variant;
-use crate::error::printable;
 use crate::goal::Kind;
 use crate::interval::Interval;
 use crate::model::{EDITION, Formula};
 use crate::prove::Claim;
-use crate::report::{Outcome, Recorded, Sense};
+use crate::report::{Outcome, Sense};
 use crate::search::Paving;
 use crate::{Error, Model, Options};
 
@@ -19,26 +15,6 @@ pub fn flip(outcome: &mut Outcome) {
         outcome.paving.negate(side);
         outcome.witnesses.iter_mut().for_each(|witness| witness[side] = -witness[side]);
     }
-}
-
-fn method<T: ValueEnum>(name: &str) -> Result<T, Error> {
-    let unknown = |_| format!("the result names the method `{}`, which this boxwood lacks", printable(name));
-    T::from_str(name, false).map_err(unknown).map_err(Error::input)
-}
-
-/// The options that go with `--tools` are taken over together with it, or not at all.
-fn with_methods(options: &Options, recorded: &Recorded) -> Result<Options, Error> {
-    let mut options = options.clone();
-    if options.bisection.is_none() {
-        options.bisection = recorded.bisect.as_deref().map(method).transpose()?;
-    }
-    if let (None, Some(tools)) = (&options.tools, &recorded.tools) {
-        let seeds = recorded.seeds.as_deref().map(method).transpose()?.unwrap_or_default();
-        options.tools = Some(tools.iter().map(|name| method(name)).collect::<Result<_, _>>()?);
-        options.gauge = recorded.gauge;
-        options.exclusion = Variant { seeds, whole: recorded.seed_whole_domain };
-    }
-    Ok(options)
 }
 
 /// A result from before a construct of this model was corrected may have lost solutions, or proved false
@@ -69,7 +45,7 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
         eq_tolerance: options.eq_tolerance.or(recorded.eq_tolerance),
         local: options.local || kind == Kind::Local,
         strong: options.strong || kind == Kind::Strong,
-        ..with_methods(options, recorded)?
+        ..options.with_methods(recorded)?
     };
     if !earlier.listed {
         Err(Error::input("the result was made with --no-boxes, so it has no pending boxes to go on from"))

@@ -48,6 +48,9 @@ fn a_stopped_search_is_kept_unless_it_is_resumed() {
     stop("u.json");
     folder.run("boxwood solve m.mbx --resume r.stopped.json -o u.json").says(0, "kept as u.stopped.json");
 
+    stop("v.json");
+    folder.run("boxwood solve m.mbx --resume v.json -o v.json --no-boxes").says(0, "kept as v.stopped.json");
+
     stop("s.json");
     for line in ["--resume ./s.json -o s.json", "-o s.json"] {
         let ran = folder.run(&format!("boxwood solve m.mbx {line}"));
