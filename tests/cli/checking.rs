@@ -131,7 +131,7 @@ fn the_fingerprint_ignores_layout_but_not_settings() {
 #[test]
 fn results_of_format_1_still_open() {
     let (folder, fixtures) = (Folder::new(), format!("'{ROOT}/tests/fixtures/format-1'"));
-    for name in ["roots", "curve", "region", "optimum", "pareto", "game"] {
+    for name in ["roots", "curve", "region", "optimum", "pareto", "game", "settings"] {
         let (model, result) = (format!("{fixtures}/{name}.mbx"), format!("{fixtures}/{name}.json"));
         folder.run(&format!("boxwood check {model} {result} && boxwood plot {result} -o p.svg")).says(0, "Not checked");
         let resumed = folder.run(&format!("boxwood solve {model} --resume {result} --json")).json(0);
