@@ -12,7 +12,7 @@ pub fn check(arguments: &Check) -> Result<i32, Error> {
     let outcome = input::result(&arguments.result)?;
     let settings = input::settings(&arguments.source.set, Some(&outcome));
     let model = input::text(&arguments.source.file)?.parse(&settings, true)?;
-    let tally = crate::solve::threads(None)?
+    let tally = crate::solve::threads(None, None)?
         .install(|| crate::check::verify(&model, &outcome))
         .map_err(|error| Error::input(format!("{}: {error}", input::shown(&arguments.result))))?;
     print(|out| {

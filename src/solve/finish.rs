@@ -89,7 +89,7 @@ impl Run<'_, '_> {
         let (options, kind, gaps) = (self.options, self.task.kind(), Gaps::of(self.options));
         let (mut paving, mut stats) = (Paving::new(self.task.dimension()), self.stats(search));
         search.collect(&mut paving);
-        if let Some(earlier) = &self.hooks.earlier {
+        if let Some(earlier) = &self.earlier {
             earlier
                 .paving
                 .iter()
@@ -100,7 +100,7 @@ impl Run<'_, '_> {
         let sense =
             |objective: &crate::model::Objective| if objective.maximize { Sense::Maximize } else { Sense::Minimize };
         // Of an outline it is not known whether the earlier run can have misread it.
-        let earlier = self.hooks.earlier.as_ref().filter(|_| self.problem.is_outline);
+        let earlier = self.earlier.as_ref().filter(|_| self.problem.is_outline);
         let edition = earlier.map_or(EDITION, |earlier| earlier.head.edition);
         let head = Head {
             stop: None,
@@ -145,7 +145,7 @@ impl Run<'_, '_> {
             run.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum::<Duration>().as_secs_f64()
         };
         let before = host_time(self);
-        let (paving, least) = self.hooks.watch.over(self.threads, |hurried: Stopped<'_>| {
+        let (paving, least) = self.watch.over(self.threads, |hurried: Stopped<'_>| {
             let mut paving = task.conclude(paving, &|| pause.is_some() || hurried());
             let least = paving
                 .iter()
@@ -162,14 +162,14 @@ impl Run<'_, '_> {
             .filter(|(_, tally)| self.options.timed && tally.calls > 0);
         head.stats.tools.extend(used.map(|(tool, tally)| (name_of(tool), tally)));
         head.stats.host_seconds += host_time(self) - before;
-        head.stats.seconds = self.hooks.watch.start.elapsed().as_secs_f64()
-            + self.hooks.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
-        head.stop = pause.or(self.hooks.watch.stop()).filter(|_| paving.count(Status::Pending) > 0);
+        head.stats.seconds = self.watch.start.elapsed().as_secs_f64()
+            + self.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
+        head.stop = pause.or(self.watch.stop()).filter(|_| paving.count(Status::Pending) > 0);
         let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
         if let Some(cost) = task.optimum(least) {
             head.objective = Some(head.senses[0].signed(cost));
             let (gaps, problem) = (Gaps::of(self.options), self.problem);
-            head.verdict = Some(self.hooks.watch.over(self.threads, |_| verdict(cost, gaps, problem, &witnesses)));
+            head.verdict = Some(self.watch.over(self.threads, |_| verdict(cost, gaps, problem, &witnesses)));
         }
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
         resume::flip(&mut outcome);

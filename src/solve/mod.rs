@@ -5,6 +5,7 @@ mod gpus;
 mod memory;
 #[cfg(feature = "mpi")]
 pub mod mpi;
+mod prepare;
 mod ranks;
 mod resume;
 mod run;
@@ -13,9 +14,10 @@ mod watch;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+pub use prepare::threads;
 pub use ranks::Peers;
 pub use resume::renew_if_misread;
-pub use run::{Hooks, run, threads};
+pub use run::{Hooks, run};
 pub use watch::Watch;
 
 use crate::{Error, Model, Options, Outcome};

@@ -8,13 +8,13 @@ use cpu_time::ThreadTime;
 
 use super::gpus::Gpus;
 use super::ranks::{Peers, Plan, Ranks};
-use super::{Progress, Watch, memory, resume};
-use crate::budget::{self, Budget, machine};
-use crate::goal::{self, Kind, Task, Unprepared};
+use super::{Progress, Watch, memory, prepare, resume};
+use crate::budget::machine;
+use crate::goal::{Kind, Task};
 use crate::model::Problem;
 use crate::prove::Claim;
 use crate::report::Stop;
-use crate::search::{Halt, Pulse, SLOW_TICK, STACK_BYTES, Search, TICK};
+use crate::search::{Halt, Pulse, SLOW_TICK, Search, TICK};
 use crate::{Device, Error, Model, Options, Outcome};
 
 /// The search runs at least this many times as long as its last checkpoint took.
@@ -47,7 +47,9 @@ pub(super) struct Run<'r, 'h> {
     pub options: &'r Options,
     pub task: &'r dyn Task,
     pub threads: &'r rayon::ThreadPool,
-    pub hooks: Hooks<'h>,
+    pub watch: Watch<'h>,
+    pub earlier: Option<Outcome>,
+    checkpoints: Option<(Duration, Saver<'h>)>,
     pub ranks: Option<Ranks<'h>>,
     /// This thread's time when the run began.
     pub start: ThreadTime,
@@ -60,73 +62,36 @@ pub(super) struct Run<'r, 'h> {
     next_checkpoint: Option<Duration>,
 }
 
-/// The threads of a search, held to the budget if there is one. The default is one for each core.
-fn threads_within(count: Option<usize>, budget: Option<Arc<Budget>>) -> Result<rayon::ThreadPool, Error> {
-    let count = count.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES);
-    let threads = builder.start_handler(move |_| budget.iter().for_each(Budget::adopt)).build();
-    threads.map_err(|error| Error::machine(format!("cannot start {count} threads: {error}")))
-}
-
-pub fn threads(count: Option<usize>) -> Result<rayon::ThreadPool, Error> {
-    threads_within(count, None)
-}
-
-/// Compiles the problem, and hands it the earlier run's feasible points. If a limit does not allow that, the
-/// run is stopped, and gets a task that only passes on what it has.
-fn prepare<'p>(
-    problem: &'p Problem,
-    options: &Options,
-    threads: &rayon::ThreadPool,
-    hooks: &mut Hooks<'_>,
-) -> Result<Box<dyn Task + 'p>, Error> {
-    let kind = Kind::of(problem, options)?;
-    let witnesses = hooks.earlier.as_mut().map(|earlier| std::mem::take(&mut earlier.witnesses)).unwrap_or_default();
-    let taught = |task: Box<dyn Task + 'p>| {
-        if !witnesses.is_empty() {
-            task.learn(&witnesses);
-        }
-        task
-    };
-    if !problem.is_outline
-        && let Ok(task) = hooks.watch.over(threads, |_| budget::require(|| goal::task(problem, options).map(taught)))
-    {
-        return task;
-    }
-    hooks.watch.check();
-    let earlier_eps = hooks.earlier.as_ref().map(|earlier| earlier.head.options.eps);
-    let eps = options.eps.or(earlier_eps).unwrap_or(goal::EPS_FOR_POINTS);
-    Ok(taught(Box::new(Unprepared::new(problem, kind, eps))))
-}
-
 /// Among several processes, only the outcome of rank 0 has boxes.
-pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Outcome, Error> {
+pub fn run(model: &Model, options: &Options, hooks: Hooks<'_>) -> Result<Outcome, Error> {
+    let Hooks { mut watch, mut earlier, checkpoints, peers, is_last } = hooks;
     let start = ThreadTime::now();
-    let options =
-        &hooks.earlier.as_ref().map_or(Ok(options.clone()), |earlier| resume::inherit(options, model, earlier))?;
+    let options = &earlier.as_ref().map_or(Ok(options.clone()), |earlier| resume::inherit(options, model, earlier))?;
     options.validate()?;
     let kind = Kind::of(&model.problem, options)?;
-    let threads = &threads_within(options.threads, Some(Arc::clone(&hooks.watch.budget)))?;
+    let threads = &prepare::threads(options.threads, Some(Arc::clone(&watch.budget)))?;
     let identity = || {
         let accuracies = [options.eps, options.rel_gap, options.abs_gap, options.eq_tolerance];
         format!("{:?}", (env!("CARGO_PKG_VERSION"), &model.fingerprint, kind, options.boxes, accuracies))
     };
-    let ranks = hooks.peers.take().map(|peers| Ranks::new(peers, &identity())).transpose()?;
-    if let Some(earlier) = &mut hooks.earlier {
+    let ranks = peers.map(|peers| Ranks::new(peers, &identity())).transpose()?;
+    if let Some(earlier) = &mut earlier {
         resume::flip(earlier);
         resume::reopen(earlier, options);
     }
     let problem = &*model.problem.with_tolerance(options.eq_tolerance);
-    let prepared = prepare(problem, options, threads, &mut hooks)?;
-    let task: &dyn Task = if hooks.is_last { Box::leak(prepared) } else { &*prepared };
-    let next_checkpoint = hooks.checkpoints.as_ref().map(|checkpoints| checkpoints.0);
+    let prepared = prepare::task(problem, options, threads, &mut watch, earlier.as_mut())?;
+    let task: &dyn Task = if is_last { Box::leak(prepared) } else { &*prepared };
+    let next_checkpoint = checkpoints.as_ref().map(|checkpoints| checkpoints.0);
     let mut run = Run {
         model,
         problem,
         options,
         task,
         threads,
-        hooks,
+        watch,
+        earlier,
+        checkpoints,
         ranks,
         start,
         preparing: Duration::ZERO,
@@ -135,7 +100,7 @@ pub fn run(model: &Model, options: &Options, mut hooks: Hooks<'_>) -> Result<Out
         next_checkpoint,
     };
     if !run.is_leader() {
-        run.hooks.earlier = None;
+        run.earlier = None;
     }
     let before = ThreadTime::now();
     run.await_gpus()?;
@@ -150,10 +115,10 @@ impl<'r> Run<'r, '_> {
 
     fn search(&mut self) -> Result<Outcome, Error> {
         let mut search = self.begin();
-        self.hooks.watch.check();
+        self.watch.check();
         loop {
             self.gpus.arrived.drain(..).for_each(|engine| search.attach(engine));
-            self.hooks.watch.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
+            self.watch.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
             let mut paused = None;
             if !self.is_stopped() && search.pulse().waiting > 0 {
                 search.run(self.threads, if self.ranks.is_some() { TICK } else { SLOW_TICK }, |pulse| {
@@ -162,7 +127,7 @@ impl<'r> Run<'r, '_> {
                             paused = Some(self.tick(pulse, Plan::default()))
                                 .filter(|plan| plan.needs_a_pause() || !self.gpus.arrived.is_empty())
                         }
-                        None => self.hooks.watch.check(),
+                        None => self.watch.check(),
                     }
                     let halt = self.is_stopped().then_some(Halt::Now).or(paused.as_ref().map(|_| Halt::AfterRound));
                     halt.map_or(ControlFlow::Continue(()), ControlFlow::Break)
@@ -170,7 +135,7 @@ impl<'r> Run<'r, '_> {
             }
             let (pulse, restart) = (search.pulse(), search.devices.iter().any(|device| device.caught));
             if self.options.first && search.is_solved() && !restart {
-                self.hooks.watch.halt(Stop::First);
+                self.watch.halt(Stop::First);
             }
             let mut plan = paused
                 .unwrap_or_else(|| self.tick(pulse, Plan { idle: pulse.waiting == 0, restart, ..Plan::default() }));
@@ -181,7 +146,7 @@ impl<'r> Run<'r, '_> {
             }
             if plan.restart {
                 self.gpus.warnings = self.gpus.warnings(&search);
-                self.hooks.watch.retract(Stop::First);
+                self.watch.retract(Stop::First);
                 search = self.begin();
                 // The last checkpoint may lack what that GPU discarded.
                 self.next_checkpoint = self.next_checkpoint.map(|_| Duration::ZERO);
@@ -196,12 +161,13 @@ impl<'r> Run<'r, '_> {
     fn begin(&mut self) -> Search<'r> {
         let (task, mut search) =
             (self.task, Search::new(self.task, self.threads.current_num_threads(), self.options.first));
-        match &self.hooks.earlier {
+        match &self.earlier {
             Some(earlier) => {
                 search.seed(earlier.paving.iter().filter(|entry| *entry.0 == Claim::PENDING).map(|entry| entry.1))
             }
-            None if self.is_leader() => search
-                .seed(self.hooks.watch.over(self.threads, |hurried| task.start(hurried)).iter().map(Vec::as_slice)),
+            None if self.is_leader() => {
+                search.seed(self.watch.over(self.threads, |hurried| task.start(hurried)).iter().map(Vec::as_slice))
+            }
             None => {}
         }
         search
@@ -210,10 +176,10 @@ impl<'r> Run<'r, '_> {
     fn save(&mut self, search: &Search<'_>) -> Result<(), Error> {
         let start = Instant::now();
         let outcome = self.checkpoint(search)?;
-        if let Some((every, save)) = &mut self.hooks.checkpoints {
+        if let Some((every, save)) = &mut self.checkpoints {
             outcome.iter().for_each(save);
             self.next_checkpoint =
-                self.hooks.watch.start.elapsed().checked_add((*every).max(WORK_PER_CHECKPOINT * start.elapsed()));
+                self.watch.start.elapsed().checked_add((*every).max(WORK_PER_CHECKPOINT * start.elapsed()));
         }
         Ok(())
     }
@@ -225,50 +191,48 @@ impl<'r> Run<'r, '_> {
         }
         while self.gpus.is_starting() && !self.is_stopped() {
             self.gpus.poll(TICK)?;
-            self.hooks.watch.check();
+            self.watch.check();
         }
         Ok(())
     }
 
     fn is_stopped(&self) -> bool {
-        self.hooks.watch.stop().is_some()
+        self.watch.stop().is_some()
     }
 
     /// Whether the boxes, or the whole process, would pass a limit if the search went on.
     fn is_out_of_memory(&mut self, pulse: &Pulse) -> bool {
-        let carried = self.hooks.earlier.as_ref().map_or(0, |earlier| earlier.paving.bytes());
+        let carried = self.earlier.as_ref().map_or(0, |earlier| earlier.paving.bytes());
         let growth = pulse.bytes.saturating_sub(std::mem::replace(&mut self.last_bytes, pulse.bytes));
         let needed = memory::needed_to_conclude(pulse.bytes, growth, carried);
         memory::is_exhausted(pulse, carried, self.options.max_memory)
-            || self.hooks.watch.budget.room().is_some_and(|room| room <= needed)
+            || self.watch.budget.room().is_some_and(|room| room <= needed)
             || machine::address_space_left().is_some_and(|left| left <= memory::ADDRESS_FACTOR * needed)
     }
 
     /// Completes the plan from the limits, and agrees it with the other ranks.
     fn tick(&mut self, mut pulse: Pulse, mut plan: Plan) -> Plan {
-        self.hooks.watch.check();
+        self.watch.check();
         if self.is_out_of_memory(&pulse) {
-            self.hooks.watch.halt(Stop::Memory);
+            self.watch.halt(Stop::Memory);
         }
         if !self.is_stopped() {
-            self.gpus.start_if_worthwhile(self.task, self.options, self.hooks.watch.progress.elapsed, &pulse);
+            self.gpus.start_if_worthwhile(self.task, self.options, self.watch.progress.elapsed, &pulse);
         }
         // Under `auto`, a missing adapter is no error.
         _ = self.gpus.poll(Duration::ZERO);
-        plan.stop = self.hooks.watch.stop();
-        plan.save = self.next_checkpoint.is_some_and(|due| self.hooks.watch.progress.elapsed >= due);
+        plan.stop = self.watch.stop();
+        plan.save = self.next_checkpoint.is_some_and(|due| self.watch.progress.elapsed >= due);
         self.ranks.iter_mut().for_each(|ranks| ranks.agree(self.task, &mut plan, &mut pulse));
-        plan.stop.into_iter().for_each(|reason| self.hooks.watch.halt(reason));
+        plan.stop.into_iter().for_each(|reason| self.watch.halt(reason));
         let optimum = self
             .task
             .optimum(pulse.least_key)
             .map(|cost| if self.model.problem.objectives[0].maximize { -cost } else { cost });
-        let (done, objective) = (
-            (1.0 - pulse.share).clamp(self.hooks.watch.progress.done, 1.0),
-            optimum.map(|optimum| [optimum.lo, optimum.hi]),
-        );
-        self.hooks.watch.progress =
-            Progress { done, objective, boxes: pulse.boxes, proved: pulse.proved, ..self.hooks.watch.progress };
+        let (done, objective) =
+            ((1.0 - pulse.share).clamp(self.watch.progress.done, 1.0), optimum.map(|optimum| [optimum.lo, optimum.hi]));
+        self.watch.progress =
+            Progress { done, objective, boxes: pulse.boxes, proved: pulse.proved, ..self.watch.progress };
         plan
     }
 }
