@@ -15,6 +15,8 @@ pub mod limits;
 mod lower;
 mod parse_expression;
 mod parse_file;
+#[cfg(test)]
+pub mod parsed;
 mod power;
 mod problem;
 mod scope;

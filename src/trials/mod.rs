@@ -1,6 +1,7 @@
 //! Seeded trials of the whole solver. Each runs a quick slice; docs/guarantees.md has the long runs.
 
 mod fuzz;
+mod meaning;
 pub mod planted;
 mod soundness;
 
