@@ -1,6 +1,9 @@
 //! Proves roots again from the model as it was written, and tightens them.
 
+use std::sync::OnceLock;
+
 use super::krawczyk::{Krawczyk, contains};
+use super::lifted::Lifted;
 use super::program::Functions;
 use crate::contract::Stopped;
 use crate::interval::{Arithmetic, Interval, Tight};
@@ -16,16 +19,26 @@ pub struct Certifier<'p> {
     pub(super) inequalities: Functions,
     pub(super) limits: Vec<Atom>,
     pub(super) variables: Vec<usize>,
+    /// Whether a plain constraint holds an interval constant.
+    pub(super) is_uncertain: bool,
+    lifted: OnceLock<Lifted>,
 }
 
 impl<'p> Certifier<'p> {
     pub fn new(problem: &'p Problem) -> Self {
         let (equations, limits): (Vec<Atom>, Vec<Atom>) = problem.atoms().into_iter().partition(Atom::is_equation);
+        let is_uncertain = equations.iter().chain(&limits).any(|atom| problem.graph.is_thick(atom.node));
         let mut graph = problem.graph.clone();
         let mut compile =
             |atoms: &[Atom]| Functions::new(&mut graph, &atoms.iter().map(|atom| atom.node).collect::<Vec<_>>());
         let (equations, inequalities) = (compile(&equations), compile(&limits));
-        Self { problem, equations, inequalities, limits, variables: (0..problem.dimension()).collect() }
+        let variables = (0..problem.dimension()).collect();
+        Self { problem, equations, inequalities, limits, variables, is_uncertain, lifted: OnceLock::new() }
+    }
+
+    /// Most boxes are confirmed without it.
+    pub(super) fn lifted(&self) -> &Lifted {
+        self.lifted.get_or_init(|| Lifted::new(self.problem))
     }
 
     /// Whether every point of the box is in the domain and satisfies the inequalities. Compound

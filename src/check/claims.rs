@@ -1,138 +1,101 @@
-//! Proves one claimed box again. Where a single evaluation is too coarse, the box is split.
+//! Proves one claimed box again, within a budget of work.
 
 use super::Certifier;
-use super::existence::{Theorem, throughout};
-use super::krawczyk::{Krawczyk, contains};
-use crate::interval::{Arithmetic, Interval, Tight};
-use crate::prove::Status;
+use super::budget::{Budget, FOR_CHECKING, FOR_SOLVING};
+use super::existence::Theorem;
+use super::krawczyk::Krawczyk;
+use super::limit::Limit;
+use super::program::Functions;
+use super::uniqueness::Uniqueness;
+use crate::interval::{Arithmetic, Interval};
+use crate::prove::{Claim, Status};
 
-/// Pieces of one box, and operations for an existence test: well above what the search spends.
-const PIECES: usize = 100_000;
+/// Operations for an existence test: well above what the search spends.
 const EXISTENCE_EFFORT: usize = 20_000_000;
-/// Pieces of one of those pieces.
-const SMALL_BUDGET: usize = 1000;
-const NEWTON_STEPS: usize = 16;
-
-type Sides = Vec<Interval>;
-
-/// Scales for `throughout` that let it split only the `wanted` sides: one that counts as infinitely wide never is.
-fn splitting(sides: &[Interval], wanted: impl Fn(usize) -> bool) -> Sides {
-    sides.iter().enumerate().map(|(j, &side)| if wanted(j) { side } else { Interval::ENTIRE }).collect()
-}
+/// Operations for the inequalities on one enclosure of a solution, before the parameters are cut instead.
+const ENCLOSURE_EFFORT: usize = 100_000;
+/// With interval constants, one part in so many of the work goes to a first try that leaves them whole.
+const FIRST_TRY: usize = 16;
 
 impl Certifier<'_> {
+    /// Whether the `wanted` constraints hold at every point of the box. Returns that, and the work it took.
+    fn limits_hold(&self, wanted: impl Fn(&Limit) -> bool, sides: &[Interval], effort: usize) -> (bool, usize) {
+        let lifted = self.lifted();
+        let sides = lifted.extended(sides, self.variables.len());
+        let budget = Budget::new(effort, lifted.limits.iter().map(|limit| limit.work() + sides.len()).sum());
+        let before = budget.left();
+        let holds = lifted.limits.iter().filter(|limit| wanted(limit)).all(|limit| limit.holds(&sides, &budget));
+        (holds, before - budget.left())
+    }
+
+    fn is_feasible_throughout(&self, sides: &[Interval], effort: usize) -> bool {
+        self.is_feasible(sides) || self.limits_hold(|_| true, sides, effort).0
+    }
+
+    /// Whether the box is in the domain and satisfies the inequalities. It may have sides for the interval constants.
+    fn is_allowed(&self, sides: &[Interval], budget: &Budget) -> bool {
+        let own = &sides[..self.variables.len()];
+        let thoroughly = || {
+            let (holds, work) = self.limits_hold(|limit| !limit.atom.is_equation(), sides, ENCLOSURE_EFFORT);
+            budget.spend(work) && holds
+        };
+        self.problem.holds(own) && budget.spend(self.inequalities.work()) && (self.satisfies(own) || thoroughly())
+    }
+
+    fn budget(&self, equations: &Functions, sides: &[Interval], effort: usize) -> Budget {
+        Budget::new(effort, Krawczyk::work(equations, sides.len()) + self.inequalities.work())
+    }
+
+    fn one_each(&self, dependents: &[usize], sides: &[Interval], interior: bool, effort: usize) -> bool {
+        let attempt = |equations: &Functions, sides: &[Interval], effort: usize| {
+            let budget = &self.budget(equations, sides, effort);
+            Uniqueness { equations, dependents, budget }
+                .holds(sides, |enclosure| !interior || self.is_allowed(enclosure, budget))
+        };
+        if !self.is_uncertain {
+            return attempt(&self.equations, sides, effort);
+        }
+        attempt(&self.equations, sides, effort / FIRST_TRY)
+            || attempt(&self.lifted().equations, &self.lifted().extended(sides, sides.len()), effort)
+    }
+
+    /// An enclosure, within the box, of a solution for each value of the other sides than `dependents`.
+    fn solution_in(&self, dependents: &[usize], sides: &[Interval]) -> Option<Vec<Interval>> {
+        let budget = &self.budget(&self.equations, sides, FOR_CHECKING);
+        let uniqueness = Uniqueness { equations: &self.equations, dependents, budget };
+        uniqueness.solution_near(sides, sides).map(|(_, enclosure)| enclosure)
+    }
+
     pub(super) fn is_inner(&self, sides: &[Interval]) -> bool {
-        self.problem.holds(sides) && throughout(sides.to_vec(), sides, PIECES, |piece| self.is_feasible(piece))
+        self.problem.holds(sides) && self.is_feasible_throughout(sides, FOR_CHECKING)
     }
 
     pub(super) fn holds_a_solution(&self, sides: &[Interval]) -> bool {
         let regular = || {
             self.equations.count == sides.len()
-                && self.solution_near(&self.variables, sides, sides).is_some_and(|(_, root)| self.is_interior(&root))
+                && self.solution_in(&self.variables, sides).is_some_and(|root| self.is_interior(&root))
         };
         Theorem::ALL.into_iter().any(|theorem| self.exists(theorem, sides, EXISTENCE_EFFORT, &|| false)) || regular()
-    }
-
-    /// A region with one solution for each value of the parameters in `start`, and an enclosure
-    /// of those solutions that lies in `sides`.
-    fn solution_near(&self, dependents: &[usize], start: &[Interval], sides: &[Interval]) -> Option<(Sides, Sides)> {
-        let (operator, region, _) = Krawczyk::inflate(&self.equations, dependents, start, &|| false)?;
-        // The box itself is tried first, since a tightened root is one that the operator maps into itself.
-        let keeps = |operator: &Krawczyk<'_>| operator.image(sides).is_some_and(|image| contains(sides, &image));
-        let own = || Krawczyk::new(&self.equations, dependents, sides, &|| false);
-        if contains(&region, sides) && (keeps(&operator) || own().as_ref().is_some_and(keeps)) {
-            return Some((region, sides.to_vec()));
-        }
-        let mut enclosure = region.clone();
-        for step in 0..12 {
-            let finer =
-                (step % 3 == 2).then(|| Krawczyk::new(&self.equations, dependents, &enclosure, &|| false)).flatten();
-            if contains(sides, &enclosure) {
-                return Some((region, enclosure));
-            }
-            let image = finer.as_ref().unwrap_or(&operator).image(&enclosure)?;
-            enclosure.iter_mut().zip(image).for_each(|(side, image)| *side = side.meet(image));
-            enclosure.iter().all(|side| !side.is_empty()).then_some(())?;
-        }
-        None
-    }
-
-    /// Plain Newton steps from the middle of the box. Returns it with thin dependent sides.
-    fn approximate(&self, dependents: &[usize], sides: &[Interval]) -> Option<Sides> {
-        let (mut point, mut start): (Sides, _) = (sides.iter().map(|side| side.middle()).collect(), sides.to_vec());
-        for _ in 0..NEWTON_STEPS {
-            let image = Krawczyk::new(&self.equations, dependents, &point, &|| false)?.image(&point)?;
-            let next: Sides =
-                image.iter().zip(sides).map(|(new, side)| Interval::point(new.mid().clamp(side.lo, side.hi))).collect();
-            let moved =
-                |j: usize| (next[j].lo - point[j].lo).abs() > 1e-9 * sides[j].width() + 1e-15 * point[j].magnitude();
-            let moving = dependents.iter().any(|&j| moved(j));
-            point = next;
-            if !moving {
-                break;
-            }
-        }
-        dependents.iter().for_each(|&j| start[j] = point[j]);
-        Some(start)
-    }
-
-    /// Whether every solution of the equations in the piece lies in `region`.
-    fn leads_into(&self, dependents: &[usize], piece: &[Interval], region: &[Interval]) -> bool {
-        let mut piece = piece.to_vec();
-        for _ in 0..NEWTON_STEPS {
-            let excluded = || {
-                self.equations.ranges(&piece).is_some_and(|ranges| ranges.iter().any(|range| range.bounds().nonzero()))
-            };
-            if contains(region, &piece) || excluded() {
-                return true;
-            }
-            let image = Krawczyk::new(&self.equations, dependents, &piece, &|| false)
-                .and_then(|operator| operator.image(&piece));
-            let Some(image) = image else { return false };
-            let left: Sides = image.iter().zip(&piece).map(|(a, b)| a.meet(*b)).collect();
-            if left.iter().any(|side| side.is_empty()) || contains(region, &left) {
-                return true;
-            } else if left.iter().zip(&piece).all(|(new, old)| new.width() >= 0.7 * old.width()) {
-                break;
-            }
-            piece = left;
-        }
-        false
     }
 
     /// Whether the equations have exactly one solution in the box for each value of the other sides
     /// than `dependents`; and if `interior`, whether those satisfy the domain and the inequalities.
     pub(super) fn holds_one_each(&self, dependents: &[usize], sides: &[Interval], interior: bool) -> bool {
-        let satisfies = |enclosure: &[Interval]| {
-            !interior
-                || (self.problem.holds(enclosure)
-                    && throughout(enclosure.to_vec(), enclosure, SMALL_BUDGET, |piece| self.satisfies(piece)))
-        };
-        let proves = |piece: &[Interval]| {
-            // A side that is flat to rounding error is left to the operator.
-            let scales =
-                splitting(piece, |j| dependents.contains(&j) && piece[j].width() > 1e-10 * piece[j].magnitude());
-            let suffices = |(region, enclosure): (Sides, Sides)| {
-                satisfies(&enclosure)
-                    && throughout(piece.to_vec(), &scales, SMALL_BUDGET, |part| {
-                        self.leads_into(dependents, part, &region)
-                    })
-            };
-            // A region around a point at zero would be too thin for the rest of the piece to be led into it.
-            let near = |point: Sides| {
-                let mut wider = point.clone();
-                dependents.iter().for_each(|&j| wider[j] = point[j].inflate(1e-3 * piece[j].width()));
-                [wider, point].iter().any(|start| self.solution_near(dependents, start, piece).is_some_and(suffices))
-            };
-            self.solution_near(dependents, piece, piece).is_some_and(suffices)
-                || self.approximate(dependents, piece).is_some_and(near)
-        };
-        throughout(sides.to_vec(), &splitting(sides, |j| !dependents.contains(&j)), PIECES, proves)
+        self.one_each(dependents, sides, interior, FOR_CHECKING)
     }
 
-    /// Whether `check` confirms the box as that kind of root.
+    /// Whether `check` confirms the box as that kind of root, with little work.
     pub fn confirms_root(&self, status: Status, sides: &[Interval]) -> bool {
-        self.holds_one_each(&self.variables, sides, status == Status::Unique)
+        self.one_each(&self.variables, sides, status == Status::Unique, FOR_SOLVING)
+    }
+
+    /// Whether `check` confirms an inner box or a segment, with little work.
+    pub fn confirms_piece(&self, claim: &Claim, sides: &[Interval]) -> bool {
+        if claim.status() == Status::Inner {
+            return self.problem.holds(sides) && self.is_feasible_throughout(sides, FOR_SOLVING);
+        }
+        let dependents: Vec<usize> = (0..sides.len()).filter(|j| !claim.parameters().contains(j)).collect();
+        dependents.len() == self.equations.count && self.one_each(&dependents, sides, !claim.at_edge(), FOR_SOLVING)
     }
 
     /// Whether the box holds a point that satisfies the domain and the plain constraints. A side of
@@ -141,12 +104,14 @@ impl Certifier<'_> {
         let ranges = &self.problem.ranges;
         let is_whole = |j: usize| ranges[j].inner.is_empty() && sides[j] == ranges[j].outer;
         let dependents: Vec<usize> = (0..sides.len()).filter(|&j| sides[j].width() > 0.0 && !is_whole(j)).collect();
-        let solvable = || {
+        let is_solvable = || {
+            let is_inequality = |limit: &Limit| !limit.atom.is_equation();
             dependents.len() == self.equations.count
                 && !dependents.is_empty()
-                && self.solution_near(&dependents, sides, sides).is_some()
+                && (self.satisfies(sides) || self.limits_hold(is_inequality, sides, FOR_CHECKING).0)
+                && (self.solution_in(&dependents, sides).is_some() || self.holds_one_each(&dependents, sides, false))
         };
         (0..sides.len()).all(|j| is_whole(j) || sides[j].within(ranges[j].inner))
-            && (self.is_feasible(sides) || (self.satisfies(sides) && solvable()))
+            && (self.is_feasible(sides) || is_solvable() || self.is_feasible_throughout(sides, FOR_CHECKING))
     }
 }

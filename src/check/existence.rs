@@ -4,6 +4,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Certifier;
+use super::subdivision::{after, throughout};
 use crate::contract::Stopped;
 use crate::interval::{Arithmetic, Interval, Tight};
 
@@ -27,29 +28,6 @@ fn simplest(side: Interval) -> f64 {
     let sizes = side.abs();
     let cut = |bits: u32| f64::from_bits(sizes.hi.to_bits() >> bits << bits);
     (0..=63).rev().map(cut).find(|&size| size >= sizes.lo).unwrap_or(sizes.lo).copysign(side.hi)
-}
-
-/// Whether `holds` for every piece of `face`, which is split as far as the budget allows, in the
-/// side that is widest for its own in `whole`.
-pub(super) fn throughout(
-    face: Vec<Interval>,
-    whole: &[Interval],
-    budget: usize,
-    holds: impl Fn(&[Interval]) -> bool,
-) -> bool {
-    let mut pieces = vec![face];
-    for _ in 0..budget {
-        let Some(mut piece) = pieces.pop() else { return true };
-        if !holds(&piece) {
-            let share = |j: usize| piece[j].width() / whole[j].width();
-            let open = (0..piece.len()).filter(|&j| piece[j].lo.next_up() < piece[j].hi && share(j) > 1e-16);
-            let Some(j) = open.max_by(|&a, &b| share(a).total_cmp(&share(b))) else { return false };
-            let (mut upper, cut) = (piece.clone(), piece[j].mid());
-            (piece[j].hi, upper[j].lo) = (cut, cut);
-            pieces.extend([upper, piece]);
-        }
-    }
-    false
 }
 
 fn with(sides: &[Interval], j: usize, value: f64) -> Vec<Interval> {
@@ -99,9 +77,12 @@ impl Certifier<'_> {
             let [low, high] =
                 [0, 1].map(|k| self.residuals(&faces[k].iter().map(|side| side.middle()).collect::<Vec<_>>()));
             let keeps = |k: usize, row: usize, sign: Interval| {
-                throughout(faces[k].clone(), sides, FACE_BUDGET, |piece| {
-                    !stopped() && (self.residuals(piece)[row] * sign.middle()).positive()
-                })
+                throughout(
+                    &faces[k],
+                    |_| true,
+                    after(FACE_BUDGET),
+                    |piece| !stopped() && (self.residuals(piece)[row] * sign.middle()).positive(),
+                )
             };
             let opposite =
                 |&row: &usize| (low[row] * high[row]).negative() && keeps(0, row, low[row]) && keeps(1, row, high[row]);
@@ -128,6 +109,6 @@ impl Certifier<'_> {
         };
         offsets.iter().all(|offset| offset.hi > 0.0)
             && (0..sides.len())
-                .all(|j| throughout(with(&offsets, j, offsets[j].hi), &offsets, FACE_BUDGET, never_parallel))
+                .all(|j| throughout(&with(&offsets, j, offsets[j].hi), |_| true, after(FACE_BUDGET), never_parallel))
     }
 }

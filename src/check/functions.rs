@@ -16,7 +16,7 @@ fn odd(x: Precise, formula: impl Fn(Precise) -> Precise) -> Precise {
     monotone(x, |end| if end.negative() { -formula(-end) } else { formula(end) })
 }
 
-fn power(x: Precise, n: u32) -> Precise {
+pub fn power(x: Precise, n: u32) -> Precise {
     match n {
         0 => number(1.0),
         _ if n.is_multiple_of(2) => power(x, n / 2).sqr(),

@@ -7,6 +7,9 @@ use super::program::Functions;
 use crate::contract::Stopped;
 use crate::interval::{Arithmetic, Interval, Precise, Tight};
 
+/// Steps of the elimination, in plain doubles, that take the time of one operation on intervals.
+const FLOPS_PER_OPERATION: usize = 8;
+
 pub struct Krawczyk<'f> {
     functions: &'f Functions,
     dependents: &'f [usize],
@@ -84,22 +87,47 @@ impl<'f> Krawczyk<'f> {
         Some(Self { functions, dependents, inverse, residual })
     }
 
+    /// Roughly the operations that `new` takes, for a box of that many sides.
+    pub fn work(functions: &Functions, sides: usize) -> usize {
+        let rows = functions.count;
+        functions.work() + rows * (functions.entries.len() + sides) * 3 + rows.pow(3) / FLOPS_PER_OPERATION
+    }
+
     /// `sides`, with each dependent side replaced by its image.
     pub fn image(&self, sides: &[Interval]) -> Option<Vec<Interval>> {
         let mut middle: Vec<Interval> = sides.iter().map(|side| side.middle()).collect();
-        self.dependents.iter().for_each(|&j| middle[j] = centre(sides[j]));
-        let reaches: Vec<f64> = sides.iter().zip(&middle).map(|(&side, &middle)| (side - middle).magnitude()).collect();
-        let (values, mut image) = (self.functions.values.run(&middle)?.0, sides.to_vec());
+        let mut section = sides.to_vec();
+        for &j in self.dependents {
+            middle[j] = centre(sides[j]);
+            section[j] = middle[j];
+        }
+        let centred = self.image_about(&middle, sides);
+        if section == middle {
+            return centred;
+        }
+        // The parameters may also be left whole, which is exact for a term that names one once, and needs no bounds.
+        // Either image holds the Newton step from the centre, widened by the dependent sides' share.
+        match (centred, self.image_about(&section, sides)) {
+            (Some(centred), Some(whole)) => Some(centred.iter().zip(whole).map(|(a, b)| a.meet(b)).collect()),
+            (centred, whole) => centred.or(whole),
+        }
+    }
+
+    /// The image, by an expansion about `base`, each of whose sides is a point or else all of its side of the box.
+    fn image_about(&self, base: &[Interval], sides: &[Interval]) -> Option<Vec<Interval>> {
+        let reach = |(&side, &base): (&Interval, &Interval)| if side == base { 0.0 } else { (side - base).magnitude() };
+        let reaches: Vec<f64> = sides.iter().zip(base).map(reach).collect();
+        let (values, mut image) = (self.functions.values.run(base)?.0, sides.to_vec());
         let rows = self.inverse.chunks_exact(values.len()).zip(self.residual.chunks_exact(sides.len()));
         for ((multipliers, residual), &own) in rows.zip(self.dependents) {
             let terms = multipliers.iter().zip(&values).filter(|(multiplier, _)| **multiplier != 0.0);
             let step =
                 terms.fold(Precise::point(0.0), |sum, (&multiplier, &value)| sum + Precise::point(multiplier) * value);
             // A sum of products that are not negative errs by less than its length in ULP, or underflows.
-            let sum: f64 =
-                residual.iter().zip(&reaches).map(|(a, b)| if *b == 0.0 { 0.0 } else { a * b + 1e-320 }).sum();
+            let product = |(&a, &b): (&f64, &f64)| if a == 0.0 || b == 0.0 { 0.0 } else { a * b + 1e-320 };
+            let sum: f64 = residual.iter().zip(&reaches).map(product).sum();
             let spread = sum * (1.0 + (sides.len() + 4) as f64 * f64::EPSILON);
-            image[own] = (Precise::constant(middle[own]) + (Precise::between(-spread, spread) - step)).bounds();
+            image[own] = (Precise::constant(base[own]) + (Precise::between(-spread, spread) - step)).bounds();
             (spread.is_finite() && image[own].is_bounded()).then_some(())?;
         }
         Some(image)
@@ -118,6 +146,15 @@ impl<'f> Krawczyk<'f> {
         sides: &[Interval],
         stopped: Stopped<'_>,
     ) -> Option<(Self, Vec<Interval>, Vec<Interval>)> {
+        Self::inflate_by(|region| Self::new(functions, dependents, region, stopped), dependents, sides)
+    }
+
+    /// The same, where `make` gives the operator for a region.
+    pub fn inflate_by(
+        make: impl Fn(&[Interval]) -> Option<Self>,
+        dependents: &[usize],
+        sides: &[Interval],
+    ) -> Option<(Self, Vec<Interval>, Vec<Interval>)> {
         let (mut region, mut growing) = (sides.to_vec(), dependents.to_vec());
         for attempt in 0..8 {
             for &j in &growing {
@@ -126,7 +163,7 @@ impl<'f> Krawczyk<'f> {
                 let growth = if width < 1e-10 * (1.0 + size) && attempt > 0 { 2.0 } else { 0.25 };
                 region[j] = region[j].inflate(growth * width + 4.0 * f64::EPSILON * size + 1e-300);
             }
-            let operator = Self::new(functions, dependents, &region, stopped)?;
+            let operator = make(&region)?;
             let image = operator.image(&region)?;
             if operator.proves(&image, &region) {
                 return Some((operator, region, image));

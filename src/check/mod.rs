@@ -2,6 +2,8 @@
 //!
 //! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU.
 
+mod asymptote;
+mod budget;
 mod certifier;
 mod claims;
 mod degree;
@@ -10,10 +12,14 @@ mod fields;
 mod functions;
 mod krawczyk;
 mod leading_term;
+mod lifted;
+mod limit;
 mod program;
+mod subdivision;
 #[cfg(test)]
 mod tests;
 mod unbounded;
+mod uniqueness;
 mod verdict;
 
 pub use certifier::Certifier;

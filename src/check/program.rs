@@ -2,12 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::asymptote::Asymptote;
 use super::functions;
-use crate::interval::{Arithmetic, Interval, Op, Precise};
+use crate::interval::{Arithmetic, Interval, Op, Precise, Tight};
 use crate::model::{Graph, Id, Node};
 
 /// A function of more variables than this is differentiated in reverse, which is cheaper and less tight.
 const MOST_FORWARD: usize = 6;
+/// What an evaluation spends on its allocations, in operations.
+const OVERHEAD: usize = 50;
 
 enum Instruction {
     Constant(Interval),
@@ -20,6 +23,8 @@ enum Instruction {
 pub struct Program {
     instructions: Vec<Instruction>,
     outputs: Vec<usize>,
+    /// Of one run, in sums and products.
+    work: usize,
 }
 
 impl Program {
@@ -33,10 +38,14 @@ impl Program {
             (None, Node::Apply(op, ids)) => Instruction::Apply(op, ids.map(|id| places[&id])),
             (value, _) => Instruction::Constant(value.unwrap_or(Interval::ENTIRE)),
         };
-        Self {
-            instructions: cone.iter().map(instruction).collect(),
-            outputs: roots.iter().map(|root| places[root]).collect(),
-        }
+        let instructions: Vec<Instruction> = cone.iter().map(instruction).collect();
+        // The elementary functions are series here, far dearer than the search's.
+        let work = |instruction: &Instruction| match instruction {
+            Instruction::Apply(op, _) => 1 + 2 * op.cost().pow(2) as usize,
+            _ => 1,
+        };
+        let work = instructions.iter().map(work).sum();
+        Self { instructions, outputs: roots.iter().map(|root| places[root]).collect(), work }
     }
 
     /// The ranges, and whether all are continuous on the box. `None` if one may be undefined.
@@ -56,6 +65,25 @@ impl Program {
             });
         }
         Some((self.outputs.iter().map(|&place| values[place]).collect(), continuous))
+    }
+
+    /// The ranges, from the leading powers of a variable whose size is at least one.
+    pub fn far_out(&self, leader: usize, sides: &[Interval]) -> Option<Vec<Interval>> {
+        let size = Precise::constant(sides[leader].abs());
+        let mut values = Vec::<Asymptote>::with_capacity(self.instructions.len());
+        for instruction in &self.instructions {
+            values.push(match *instruction {
+                Instruction::Constant(value) => Precise::constant(value).into(),
+                Instruction::Variable(index) if index == leader => {
+                    Asymptote { degree: 1, factor: Precise::point(sides[leader].mid().signum()) }
+                }
+                Instruction::Variable(index) => Precise::constant(sides[index]).into(),
+                Instruction::Add(a, b) => values[a].plus(values[b], size),
+                Instruction::Neg(a) => Asymptote { factor: -values[a].factor, ..values[a] },
+                Instruction::Apply(op, places) => Asymptote::apply(op, places.map(|place| values[place]), size)?,
+            });
+        }
+        Some(self.outputs.iter().map(|&place| values[place].factor_at(0, size).bounds()).collect())
     }
 }
 
@@ -84,6 +112,11 @@ impl Functions {
     /// The operations that `ranges` takes.
     pub fn cost(&self) -> usize {
         3 * self.values.instructions.len() + self.slopes.instructions.len() + 2 * self.entries.len()
+    }
+
+    /// The same, with each weighed by its time.
+    pub fn work(&self) -> usize {
+        OVERHEAD + 3 * self.values.work + self.slopes.work + 2 * self.entries.len()
     }
 
     /// The derivatives, in the order of `entries`, if the functions are continuous on the box and

@@ -118,7 +118,7 @@ impl Solutions<'_> {
                 let tight = certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status());
                 // Away from zero, rounding leaves a tightened root the room that the checker needs.
                 let is_safe = tight.as_ref().is_some_and(|(_, tight)| tight.iter().all(|side| side.nonzero()));
-                let exempt = is_safe || self.thick || sides.len() > MOST_CONFIRMED || hurried();
+                let exempt = (is_safe && !self.thick) || sides.len() > MOST_CONFIRMED || hurried();
                 let mut candidates = tight.into_iter().chain([(claim.status(), sides.clone())]);
                 match candidates.find(|(status, sides)| exempt || certifier.confirms_root(*status, sides)) {
                     Some((status, found)) => (*claim, *sides) = (Claim::recorded(status, false, Vec::new()), found),

@@ -79,6 +79,15 @@ impl Audit<'_> {
         point
     }
 
+    /// What holds at a root itself, and not only at the point beside it that Newton's method has found.
+    fn around(&self, point: &[Number], free: &[usize]) -> Assessment {
+        let mut point = point.to_vec();
+        for &j in free {
+            point[j] = point[j].clone().blurred(INACCURACY.log2());
+        }
+        self.reading.assess(&point)
+    }
+
     /// A point that is certainly feasible, or a regular root of the equations that satisfies the rest.
     fn feasible_sample(&mut self, may_search: bool) -> Option<Iterate> {
         let start = self.candidate();
@@ -92,15 +101,11 @@ impl Audit<'_> {
         }
         let first = self.random.below(n);
         let free: Vec<usize> = (first..first + count.min(n)).map(|j| j % n).collect();
-        let mut found = refine(&self.reading, start, &free, &self.domain(), SEARCHING_STEPS);
+        let found = refine(&self.reading, start, &free, &self.domain(), SEARCHING_STEPS);
         if !found.is_settled || count > n {
             return None;
         }
-        // The rest must hold at the root itself, and not only at this point beside it.
-        for &j in &free {
-            found.point[j] = found.point[j].clone().blurred(INACCURACY.log2());
-        }
-        let around = self.reading.assess(&found.point);
+        let around = self.around(&found.point, &free);
         let is_root = found.assessment.solves_equations() >= Truth::Close && around.solves_equations() > Truth::False;
         let is_continuous = around.equations.iter().all(|(left, right)| (left - right).error() < -40.0);
         (is_root && is_continuous && around.rest == Truth::True).then_some(found)
@@ -169,7 +174,10 @@ impl Audit<'_> {
             for &j in free {
                 point[j] = place(sides[j]).clamp(sides[j].lo, sides[j].hi).clamp(f64::MIN, f64::MAX).into();
             }
-            let found = refine(&self.reading, point, free, sides, REFINING_STEPS);
+            let mut found = refine(&self.reading, point, free, sides, REFINING_STEPS);
+            if found.assessment.rest == Truth::False && found.assessment.solves_equations() == Truth::Close {
+                found.assessment.rest = self.around(&found.point, free).rest;
+            }
             match found.assessment.solves_equations() {
                 Truth::False => {}
                 Truth::Unknown => is_conclusive = false,

@@ -99,7 +99,8 @@ impl Writer {
             [&["x"], &["x"], &["x"], &["x", "y"], &["x", "y"], &["x", "y"], &["v[2]"], &["x", "v[2]"]];
         for name in pick(&mut self.random, &layouts) {
             let domain = ranges::any(&mut self.random, self.palette.is_uncertain);
-            let range = self.range(&domain);
+            let is_free = self.random.below(16) == 0;
+            let range = self.range(if is_free { "[-oo, oo]" } else { &domain });
             let scalars: &[&str] = if *name == "v[2]" { &["v(1)", "v[1]"] } else { &[name] };
             for &scalar in scalars {
                 let coordinate = self.point_in(&range);
@@ -107,7 +108,8 @@ impl Writer {
                 self.palette.variables.push(scalar.to_owned());
             }
             self.palette.vectors.extend((*name == "v[2]").then(|| "v".to_owned()));
-            self.text += &format!("variables {name} in {domain};\n");
+            self.text +=
+                &if is_free { format!("variables {name};\n") } else { format!("variables {name} in {domain};\n") };
         }
     }
 

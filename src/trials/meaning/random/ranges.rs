@@ -20,7 +20,7 @@ const COMPUTED: [&str; 14] = [
     "sin(2*#)",
     "max(#, 0.1)",
 ];
-const NAMED: [&str; 5] = ["c", "e(2)", "[2*inf(c), 2*sup(c)]", "[-sup(c^2), mid(c) + 3]", "[inf(c - e(1)), 4]"];
+const NAMED: [&str; 5] = ["c", "e(2)", "[2*inf(c), 2*sup(c)]", "[-sup(c^2), mid(c) + 3]", "[inf(c - e(2)), 4]"];
 const UNCERTAIN: [&str; 8] = ["c + [0, 0.5]", "c + #", "<c, 0.1>", "<0, c>", "[c, c]", "[c - 1, 4]", "c*#", "2*c"];
 const THIN: [&str; 4] = ["[0, 0]", "[0.1, 0.1]", "[1, 1.00000000000000000001]", "<0.3, 1e-20>"];
 const HUGE: [&str; 7] =

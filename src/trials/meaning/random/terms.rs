@@ -2,8 +2,11 @@
 
 use crate::interval::oracle::Random;
 
-/// Defined and continuous everywhere. Each `#` is an operand.
-const TAME: [&str; 22] = [
+/// Defined and continuous everywhere. Each `#` is an operand, and every `@` is the same one, which the search
+/// may collect, and `check` does not.
+const TAME: [&str; 24] = [
+    "(@^2 - @)",
+    "(@^3 - 3*@*# + @^2)",
     "(# + #)",
     "(# + #)",
     "(# - #)",
@@ -140,6 +143,7 @@ impl Palette {
             9 if self.is_uncertain => format!("({}^{})", self.variable(random), pick(random, &UNCERTAIN_EXPONENTS)),
             _ => pick(random, &TAME).to_owned(),
         };
+        let pattern = pattern.replace('@', &self.leaf(random));
         fill(&pattern, || {
             let shallower = random.below(depth).max(random.below(depth));
             self.term(random, shallower)

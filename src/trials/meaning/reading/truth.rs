@@ -29,7 +29,7 @@ impl Truth {
             Some(Equal) if matches!(relation, '<' | '>') => Self::False,
             Some(Equal) => Self::True,
             Some(Less) if relation != '=' => Self::True,
-            _ if excess.size().max(excess.error()) < noise && !excess.is_exact() => Self::Close,
+            _ if excess.size().max(excess.error()) < noise && (relation == '=' || !excess.is_exact()) => Self::Close,
             Some(_) => Self::False,
             None => Self::Unknown,
         }
