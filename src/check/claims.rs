@@ -1,7 +1,7 @@
-//! Proves one claimed box again, within a budget of work.
+//! Proves one claimed box again, within an allowance of work.
 
 use super::Certifier;
-use super::budget::{Budget, FOR_CHECKING, FOR_SOLVING};
+use super::allowance::{Allowance, FOR_CHECKING, FOR_SOLVING};
 use super::existence::Theorem;
 use super::krawczyk::Krawczyk;
 use super::limit::Limit;
@@ -10,8 +10,8 @@ use super::uniqueness::Uniqueness;
 use crate::interval::{Arithmetic, Interval};
 use crate::prove::{Claim, Status};
 
-/// Operations for an existence test: well above what the search spends.
-const EXISTENCE_EFFORT: usize = 20_000_000;
+/// An existence test counts its operations unweighed. It gets at least these: more than the search spends.
+const LEAST_EXISTENCE_EFFORT: usize = 400_000;
 /// Operations for the inequalities on one enclosure of a solution, before the parameters are cut instead.
 const ENCLOSURE_EFFORT: usize = 100_000;
 /// With interval constants, one part in so many of the work goes to a first try that leaves them whole.
@@ -22,10 +22,10 @@ impl Certifier<'_> {
     fn limits_hold(&self, wanted: impl Fn(&Limit) -> bool, sides: &[Interval], effort: usize) -> (bool, usize) {
         let lifted = self.lifted();
         let sides = lifted.extended(sides, self.variables.len());
-        let budget = Budget::new(effort, lifted.limits.iter().map(|limit| limit.work() + sides.len()).sum());
-        let before = budget.left();
-        let holds = lifted.limits.iter().filter(|limit| wanted(limit)).all(|limit| limit.holds(&sides, &budget));
-        (holds, before - budget.left())
+        let allowance = Allowance::new(effort, lifted.limits.iter().map(|limit| limit.work() + sides.len()).sum());
+        let before = allowance.left();
+        let holds = lifted.limits.iter().filter(|limit| wanted(limit)).all(|limit| limit.holds(&sides, &allowance));
+        (holds, before - allowance.left())
     }
 
     fn is_feasible_throughout(&self, sides: &[Interval], effort: usize) -> bool {
@@ -33,24 +33,24 @@ impl Certifier<'_> {
     }
 
     /// Whether the box is in the domain and satisfies the inequalities. It may have sides for the interval constants.
-    fn is_allowed(&self, sides: &[Interval], budget: &Budget) -> bool {
+    fn is_allowed(&self, sides: &[Interval], allowance: &Allowance) -> bool {
         let own = &sides[..self.variables.len()];
         let thoroughly = || {
             let (holds, work) = self.limits_hold(|limit| !limit.atom.is_equation(), sides, ENCLOSURE_EFFORT);
-            budget.spend(work) && holds
+            allowance.spend(work) && holds
         };
-        self.problem.holds(own) && budget.spend(self.inequalities.work()) && (self.satisfies(own) || thoroughly())
+        self.problem.holds(own) && allowance.spend(self.inequalities.work()) && (self.satisfies(own) || thoroughly())
     }
 
-    fn budget(&self, equations: &Functions, sides: &[Interval], effort: usize) -> Budget {
-        Budget::new(effort, Krawczyk::work(equations, sides.len()) + self.inequalities.work())
+    fn allowance(&self, equations: &Functions, sides: &[Interval], effort: usize) -> Allowance {
+        Allowance::new(effort, Krawczyk::work(equations, sides.len()) + self.inequalities.work())
     }
 
     fn one_each(&self, dependents: &[usize], sides: &[Interval], interior: bool, effort: usize) -> bool {
         let attempt = |equations: &Functions, sides: &[Interval], effort: usize| {
-            let budget = &self.budget(equations, sides, effort);
-            Uniqueness { equations, dependents, budget }
-                .holds(sides, |enclosure| !interior || self.is_allowed(enclosure, budget))
+            let allowance = &self.allowance(equations, sides, effort);
+            Uniqueness { equations, dependents, allowance }
+                .holds(sides, |enclosure| !interior || self.is_allowed(enclosure, allowance))
         };
         if !self.is_uncertain {
             return attempt(&self.equations, sides, effort);
@@ -61,8 +61,8 @@ impl Certifier<'_> {
 
     /// An enclosure, within the box, of a solution for each value of the other sides than `dependents`.
     fn solution_in(&self, dependents: &[usize], sides: &[Interval]) -> Option<Vec<Interval>> {
-        let budget = &self.budget(&self.equations, sides, FOR_CHECKING);
-        let uniqueness = Uniqueness { equations: &self.equations, dependents, budget };
+        let allowance = &self.allowance(&self.equations, sides, FOR_CHECKING);
+        let uniqueness = Uniqueness { equations: &self.equations, dependents, allowance };
         uniqueness.solution_near(sides, sides).map(|(_, enclosure)| enclosure)
     }
 
@@ -75,7 +75,9 @@ impl Certifier<'_> {
             self.equations.count == sides.len()
                 && self.solution_in(&self.variables, sides).is_some_and(|root| self.is_interior(&root))
         };
-        Theorem::ALL.into_iter().any(|theorem| self.exists(theorem, sides, EXISTENCE_EFFORT, &|| false)) || regular()
+        let evaluations = FOR_CHECKING / self.equations.work();
+        let effort = (evaluations * self.equations.cost()).max(LEAST_EXISTENCE_EFFORT);
+        Theorem::ALL.into_iter().any(|theorem| self.exists(theorem, sides, effort, &|| false)) || regular()
     }
 
     /// Whether the equations have exactly one solution in the box for each value of the other sides

@@ -1,7 +1,7 @@
 //! Shows that one constraint holds at every point of a box, also where interval arithmetic on its written form
 //! says little: on wide and unbounded sides, and where terms cancel.
 
-use super::budget::Budget;
+use super::allowance::Allowance;
 use super::program::Functions;
 use super::subdivision::throughout;
 use crate::interval::{Arithmetic, Interval, Tight};
@@ -23,10 +23,10 @@ impl Limit {
     }
 
     /// An enclosure of the function's values, if it is certainly defined.
-    fn range(&self, sides: &[Interval], budget: &Budget) -> Option<Interval> {
+    fn range(&self, sides: &[Interval], allowance: &Allowance) -> Option<Interval> {
         let mut range = self.function.ranges(sides)?[0].bounds();
         let is_far_and_wide = |j: usize| sides[j].mignitude() >= 1.0 && sides[j].width() >= sides[j].mignitude();
-        for &j in self.variables.iter().filter(|&&j| is_far_and_wide(j) && budget.spend(self.work())) {
+        for &j in self.variables.iter().filter(|&&j| is_far_and_wide(j) && allowance.spend(self.work())) {
             range = range.meet(self.function.values.far_out(j, sides).map_or(range, |ranges| ranges[0]));
         }
         Some(range)
@@ -34,10 +34,10 @@ impl Limit {
 
     /// Whether `sign` times the function is at most `bound`. Where it is monotone in a variable, only the face on
     /// which it is greatest matters, and on that face it may be monotone in others.
-    fn is_below(&self, sign: f64, bound: f64, sides: &[Interval], budget: &Budget) -> bool {
+    fn is_below(&self, sign: f64, bound: f64, sides: &[Interval], allowance: &Allowance) -> bool {
         let mut face = sides.to_vec();
-        while budget.spend(self.work() + face.len()) {
-            let Some(range) = self.range(&face, budget) else { return false };
+        while allowance.spend(self.work() + face.len()) {
+            let Some(range) = self.range(&face, allowance) else { return false };
             if (range * Interval::point(sign)).hi <= bound {
                 return true;
             }
@@ -58,17 +58,17 @@ impl Limit {
         false
     }
 
-    pub fn holds(&self, sides: &[Interval], budget: &Budget) -> bool {
+    pub fn holds(&self, sides: &[Interval], allowance: &Allowance) -> bool {
         let allowed = self.atom.range.inner;
         let is_within = |piece: &[Interval]| {
             let natural = self.function.values.run(piece);
             natural.is_some_and(|(ranges, _)| {
                 let range = ranges[0].bounds();
-                (range.hi <= allowed.hi || self.is_below(1.0, allowed.hi, piece, budget))
-                    && (range.lo >= allowed.lo || self.is_below(-1.0, -allowed.lo, piece, budget))
+                (range.hi <= allowed.hi || self.is_below(1.0, allowed.hi, piece, allowance))
+                    && (range.lo >= allowed.lo || self.is_below(-1.0, -allowed.lo, piece, allowance))
             })
         };
         let is_used = |j: usize| self.variables.binary_search(&j).is_ok();
-        !allowed.is_empty() && throughout(sides, is_used, || !budget.spend(self.work() + sides.len()), is_within)
+        !allowed.is_empty() && throughout(sides, is_used, || !allowance.spend(self.work() + sides.len()), is_within)
     }
 }

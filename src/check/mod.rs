@@ -2,8 +2,8 @@
 //!
 //! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU.
 
+mod allowance;
 mod asymptote;
-mod budget;
 mod certifier;
 mod claims;
 mod degree;

@@ -1,9 +1,11 @@
-//! Each existence test proves what its theorem covers, and no near miss.
+//! The checker confirms what is true, refuses each near miss, and bounds its work.
 
-use super::{Certifier, Theorem};
-use crate::Model;
+use super::allowance::{Allowance, FOR_SOLVING};
+use super::uniqueness::Uniqueness;
+use super::{Certifier, Theorem, verify};
 use crate::interval::Interval;
 use crate::interval::oracle::Random;
+use crate::{Device, Model, Options, Outcome, Status};
 
 /// The theorems that prove a solution in a small box around the origin.
 fn proving(variables: &[&str], constraints: &str) -> Vec<Theorem> {
@@ -56,4 +58,92 @@ fn the_degree_of_a_complex_power_is_its_exponent() {
         let (certifier, sides) = (Certifier::new(&model.problem), [Interval::new(-1.0, 1.3); 2]);
         assert_eq!(super::degree::degree(&sides, |cell| certifier.residuals(cell), &|| false), Some(expected));
     }
+}
+
+fn solved(text: &str) -> (Model, Outcome) {
+    let model = Model::parse(text).unwrap();
+    let outcome = crate::solve(&model, &Options { device: Device::Cpu, ..Options::default() }).unwrap();
+    (model, outcome)
+}
+
+#[test]
+fn proofs_with_unbounded_sides_and_interval_constants_are_kept_and_confirmed() {
+    for (text, status, count) in [
+        ("variables x; constraints x^2 - x >= 2; end", Status::Inner, 2),
+        ("variables x; constraints x^3 - 3*x^2 >= 5; end", Status::Inner, 1),
+        ("variables x in [1e400, oo]; y in [-3, 3]; constraints sinh(y) + y = 1; end", Status::Segment, 1),
+        (
+            "constants c in [0, 0.3]; variables x in [-1.5, 1.7]; constraints cos(x + c) - 2*sin(x + c) = -1; end",
+            Status::Unique,
+            1,
+        ),
+    ] {
+        let (model, outcome) = solved(text);
+        assert!(outcome.count(status) >= count, "{text}");
+        let mut proved = outcome.boxes().filter(|found| found.status() == status);
+        let is_unbounded = proved.any(|found| found.bounds()[0][1] == f64::INFINITY);
+        assert_eq!(is_unbounded, status != Status::Unique, "{text}");
+        verify(&model, &outcome).unwrap();
+    }
+}
+
+#[test]
+fn what_rounding_hides_in_the_written_form_is_withdrawn() {
+    let (model, outcome) = solved("variables x in [0, 4]; constraints (1.7 - x) + x >= 1.7; end");
+    assert_eq!((outcome.count(Status::Inner), outcome.count(Status::Possible)), (0, 1));
+    verify(&model, &outcome).unwrap();
+}
+
+#[test]
+fn an_inner_box_is_confirmed_only_up_to_the_edge_of_the_solutions() {
+    const END: f64 = f64::INFINITY;
+    for (constraint, inner, too_wide) in [
+        ("x^2 - x >= 2", [2.0, END], [1.999, END]),
+        ("x^4 - 8*x^3 >= 0", [-END, -1e-9], [-END, 1e-9]),
+        ("x^3 - 1e-200*x^4 >= 0", [1.0, 1e199], [1.0, END]),
+        ("(2*x^2 + x)/(x^2 + 1) >= 1.9", [2.0, END], [0.9, END]),
+        ("sqrt(x^2 + 1) - 0.5*x >= 10", [20.0, END], [19.9, END]),
+        ("min(x - 0.3*x, 3 - x) <= -7", [-END, -10.1], [-END, -9.9]),
+        ("(x + c)^2 - 2*(x + c) >= 0", [2.0, 9.0], [1.9, 9.0]),
+        ("x - floor(x) <= 0.5", [1.0, 1.5], [1.0, 2.5]),
+    ] {
+        let text = format!("constants c in [0, 1]; variables x; constraints {constraint}; end");
+        let model = Model::parse(&text).unwrap();
+        let is_inner = |[lo, hi]: [f64; 2]| Certifier::new(&model.problem).is_inner(&[Interval::new(lo, hi)]);
+        assert!(is_inner(inner) && !is_inner(too_wide), "{constraint}");
+    }
+}
+
+#[test]
+fn a_root_is_confirmed_only_if_the_box_holds_it_for_each_value_of_the_constants() {
+    // The root is pi/2 - c, and the slope vanishes elsewhere in the range of x + c.
+    let text = "constants c in [0, 1]; variables x in [-2, 2]; constraints cos(x + c)*(2 + sin(3*(x + c))) = 0; end";
+    let model = Model::parse(text).unwrap();
+    let holds = |lo, hi| Certifier::new(&model.problem).holds_one_each(&[0], &[Interval::new(lo, hi)], true);
+    assert!(holds(0.57, 1.571) && !holds(0.571, 1.571) && !holds(0.57, 1.57));
+}
+
+#[test]
+fn the_work_on_one_box_is_bounded() {
+    // Each claim is true, and cutting 24 sides until interval arithmetic shows it would never end.
+    let one = "sum(i = 1:24, sin(x(i))^2 + cos(x(i))^2)/24";
+    let model =
+        |constraint: String| Model::parse(&format!("variables x[24]; y; constraints {constraint}; end")).unwrap();
+    let mut sides = vec![Interval::new(0.0, 3.0); 25];
+    sides[24] = Interval::new(0.999, 1.001);
+
+    let inequality = model(format!("{one} <= y + 0.002"));
+    let allowance = Allowance::new(FOR_SOLVING, 0);
+    assert!(!Certifier::new(&inequality.problem).lifted().limits[0].holds(&sides, &allowance) && allowance.is_spent());
+    assert!(!Certifier::new(&inequality.problem).is_inner(&sides));
+
+    let equation = model(format!("{one} = y"));
+    let certifier = Certifier::new(&equation.problem);
+    let allowance = &Allowance::new(FOR_SOLVING, 0);
+    let uniqueness = Uniqueness { equations: &certifier.equations, dependents: &[24], allowance };
+    assert!(!uniqueness.holds(&sides, |_| true) && allowance.is_spent());
+    assert!(!certifier.holds_one_each(&[24], &sides, true));
+
+    sides[..24].fill(Interval::new(1.0, 1.001));
+    assert!(certifier.holds_one_each(&[24], &sides, true));
 }

@@ -1,6 +1,6 @@
 //! Shows that equations have exactly one solution in a box, for each value of its parameters.
 
-use super::budget::Budget;
+use super::allowance::Allowance;
 use super::krawczyk::{Krawczyk, contains};
 use super::program::Functions;
 use super::subdivision::{after, throughout};
@@ -15,12 +15,12 @@ type Sides = Vec<Interval>;
 pub struct Uniqueness<'a> {
     pub equations: &'a Functions,
     pub dependents: &'a [usize],
-    pub budget: &'a Budget,
+    pub allowance: &'a Allowance,
 }
 
 impl<'a> Uniqueness<'a> {
     fn operator(&self, region: &[Interval]) -> Option<Krawczyk<'a>> {
-        if !self.budget.spend(Krawczyk::work(self.equations, region.len())) {
+        if !self.allowance.spend(Krawczyk::work(self.equations, region.len())) {
             return None;
         }
         Krawczyk::new(self.equations, self.dependents, region, &|| false)
@@ -28,7 +28,7 @@ impl<'a> Uniqueness<'a> {
 
     fn image(&self, operator: &Krawczyk<'_>, sides: &[Interval]) -> Option<Sides> {
         let work = self.equations.work() + self.dependents.len() * sides.len();
-        if self.budget.spend(work) { operator.image(sides) } else { None }
+        if self.allowance.spend(work) { operator.image(sides) } else { None }
     }
 
     /// A region with one solution for each value of the parameters in `start`, and an enclosure
@@ -75,7 +75,7 @@ impl<'a> Uniqueness<'a> {
     }
 
     fn is_excluded(&self, piece: &[Interval]) -> bool {
-        self.budget.spend(self.equations.work())
+        self.allowance.spend(self.equations.work())
             && self.equations.ranges(piece).is_some_and(|ranges| ranges.iter().any(|range| range.bounds().nonzero()))
     }
 
@@ -102,7 +102,7 @@ impl<'a> Uniqueness<'a> {
         let is_cut = |j: usize| self.dependents.contains(&j) && piece[j].width() > 1e-10 * piece[j].magnitude();
         let suffices = |(region, enclosure): (Sides, Sides)| {
             let mut is_over = after(DEPENDENT_PIECES);
-            let stopped = || is_over() || self.budget.is_spent();
+            let stopped = || is_over() || self.allowance.is_spent();
             is_allowed(&enclosure) && throughout(piece, is_cut, stopped, |part| self.leads_into(part, &region))
         };
         // A region around a point at zero would be too thin for the rest of the piece to be led into it.
@@ -121,7 +121,7 @@ impl<'a> Uniqueness<'a> {
     pub fn holds(&self, sides: &[Interval], is_allowed: impl Fn(&[Interval]) -> bool) -> bool {
         let is_cut =
             |j: usize| !self.dependents.contains(&j) && self.equations.entries.iter().any(|entry| entry.1 == j);
-        throughout(sides, is_cut, || self.budget.is_spent(), |piece| self.holds_at_once(piece, &is_allowed))
+        throughout(sides, is_cut, || self.allowance.is_spent(), |piece| self.holds_at_once(piece, &is_allowed))
     }
 }
 

@@ -3,6 +3,7 @@
 mod backoff;
 mod cluster;
 mod conditions;
+mod confirmation;
 mod costs;
 mod deviation;
 mod examiner;

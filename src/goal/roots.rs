@@ -6,6 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::cluster::{clusters, small_clusters};
+use super::confirmation::MOST_CONFIRMED;
 use super::system::{Solutions, narrow_width};
 use crate::budget;
 use crate::check::{Certifier, Theorem};
@@ -19,9 +20,6 @@ use crate::search::{Paving, lane_of};
 const MOST_TESTED: usize = 500;
 /// Operations for each existence test, shared among the clusters: a few milliseconds.
 const EXISTENCE_EFFORT: usize = 200_000;
-
-/// Up to this many variables, a root that the checker cannot confirm is not reported as proved.
-const MOST_CONFIRMED: usize = 12;
 
 /// Among curves, a cluster is a point if no side is wider than this many times `eps`, or than this.
 const POINT: (f64, f64) = (16.0, 1e-5);

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use super::confirmation::confirmed;
 use super::roots::with_points_merged;
 use super::{Kind, Task};
 use crate::contract::exclusion::{Variant, exclude};
@@ -150,8 +151,8 @@ impl Task for Solutions<'_> {
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
         match self.shape {
             Shape::Points => self.tidy(&found, hurried),
-            Shape::Manifold => with_points_merged(found, self.policy.eps),
-            Shape::Region => found,
+            Shape::Manifold => with_points_merged(confirmed(self.problem, found, hurried), self.policy.eps),
+            Shape::Region => confirmed(self.problem, found, hurried),
         }
     }
 }

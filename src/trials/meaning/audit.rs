@@ -21,6 +21,8 @@ const SEARCHING_STEPS: usize = 8;
 const REFINING_STEPS: usize = 40;
 /// Samples on an unbounded side lie within this of its end, or of zero.
 const REACH: f64 = 8.0;
+/// Among larger numbers, its steps and tolerances are lost.
+const LARGEST_REFINED: f64 = 1e9;
 /// A point from Newton's method may miss the solution by this much.
 const INACCURACY: f64 = 1e-21;
 
@@ -168,7 +170,7 @@ impl Audit<'_> {
         ];
         let is_wide = free.iter().any(|&j| sides[j].width() > 1e-6);
         let mut roots = Vec::new();
-        let mut is_conclusive = true;
+        let mut is_conclusive = sides.iter().all(|side| side.magnitude() < LARGEST_REFINED);
         for place in starts {
             let mut point = start.to_vec();
             for &j in free {
@@ -234,10 +236,19 @@ impl Audit<'_> {
                 Status::Inner => self.inner(sides)?,
                 _ if self.outcome.head.kind == Kind::System => self.solved(claim, sides)?,
                 Status::Boundary => {}
-                _ => _ = self.feasible_within(sides)?,
+                _ => self.optimiser(sides)?,
             }
         }
         Ok(())
+    }
+
+    /// It lies where constraints meet, which samples would miss, so only a box that is infeasible throughout is caught.
+    fn optimiser(&self, sides: &[Interval]) -> Result<(), Fault> {
+        let whole = |side: &Interval| Number::from(side.mid()).blurred(side.width().log2());
+        match self.reading.assess(&sides.iter().map(whole).collect::<Vec<_>>()).is_feasible() {
+            Truth::False => Err(Fault::new("a proved optimiser is not feasible", sides)),
+            _ => Ok(()),
+        }
     }
 
     /// A feasible point of a box that is said to hold one, if the reading can tell.

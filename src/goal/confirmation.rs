@@ -1,0 +1,68 @@
+//! Withdraws the inner boxes and segments that `check` would not confirm.
+//!
+//! The search simplifies the model, so it can prove what rounding or overflow hides in the written form. Confirming
+//! every box would take longer than the search, so only the suspect ones and a sample are tried at first.
+
+use rayon::prelude::*;
+
+use crate::budget;
+use crate::check::Certifier;
+use crate::contract::Stopped;
+use crate::interval::Interval;
+use crate::model::Problem;
+use crate::prove::{Claim, Status};
+use crate::search::Paving;
+
+/// Up to this many variables, what the checker cannot confirm is not reported as proved.
+pub const MOST_CONFIRMED: usize = 12;
+/// About so many ordinary boxes are tried, which takes a millisecond or two.
+const SAMPLE: u64 = 32;
+/// Beyond this size, terms that cancel may swamp the others.
+const VAST: f64 = 1e9;
+/// A side of a segment that is thinner than this share of its size leaves rounding errors little room.
+const FLAT: f64 = 1e-9;
+
+fn is_piece(claim: &Claim) -> bool {
+    matches!(claim.status(), Status::Inner | Status::Segment)
+}
+
+fn is_suspect(claim: &Claim, sides: &[Interval]) -> bool {
+    let is_flat = |side: &Interval| side.width() < FLAT * (1.0 + side.magnitude());
+    sides.iter().any(|side| side.magnitude() > VAST || (claim.status() == Status::Segment && is_flat(side)))
+}
+
+/// A number that depends on the box alone, and not on the order in which threads found the boxes.
+fn lot(sides: &[Interval]) -> u64 {
+    let mix = |hash: u64, bound: f64| (hash.rotate_left(29) ^ bound.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    sides.iter().flat_map(|side| [side.lo, side.hi]).fold(0, mix) >> 32
+}
+
+/// Once `hurried` answers true, boxes keep the claims that the search proved.
+pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Paving {
+    let pieces = found.iter().filter(|(claim, _)| is_piece(claim)).count() as u64;
+    if pieces == 0 || problem.dimension() > MOST_CONFIRMED || hurried() {
+        return found;
+    }
+    let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return found };
+    let is_refused = |index: usize| {
+        let (claim, sides) = found.get(index);
+        is_piece(claim) && !hurried() && !certifier.confirms_piece(claim, sides)
+    };
+    let is_tried = |&index: &usize| {
+        let (claim, sides) = found.get(index);
+        is_suspect(claim, sides) || lot(sides).is_multiple_of(pieces.div_ceil(SAMPLE))
+    };
+    if !(0..found.len()).into_par_iter().filter(is_tried).any(is_refused) {
+        return found;
+    }
+    let refusals: Vec<bool> = (0..found.len()).into_par_iter().map(is_refused).collect();
+    let mut result = found.emptied();
+    for ((claim, sides), is_refused) in found.iter().zip(refusals) {
+        if is_refused {
+            result.push(&Claim::POSSIBLE, sides.iter().copied());
+        } else {
+            result.push(claim, sides.iter().copied());
+        }
+    }
+    result
+}
