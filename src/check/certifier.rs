@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::krawczyk::{Krawczyk, contains};
 use super::lifted::Lifted;
 use super::program::Functions;
+use crate::budget;
 use crate::contract::Stopped;
 use crate::interval::{Arithmetic, Interval, Tight};
 use crate::model::{Atom, Problem};
@@ -21,7 +22,7 @@ pub struct Certifier<'p> {
     pub(super) variables: Vec<usize>,
     /// Whether a plain constraint holds an interval constant.
     pub(super) is_uncertain: bool,
-    lifted: OnceLock<Lifted>,
+    lifted: OnceLock<Option<Lifted>>,
 }
 
 impl<'p> Certifier<'p> {
@@ -36,9 +37,9 @@ impl<'p> Certifier<'p> {
         Self { problem, equations, inequalities, limits, variables, is_uncertain, lifted: OnceLock::new() }
     }
 
-    /// Most boxes are confirmed without it.
-    pub(super) fn lifted(&self) -> &Lifted {
-        self.lifted.get_or_init(|| Lifted::new(self.problem))
+    /// Most boxes are confirmed without it. `None` if the limits of a run leave no room for it.
+    pub(super) fn lifted(&self) -> Option<&Lifted> {
+        self.lifted.get_or_init(|| budget::attempt(|| Lifted::new(self.problem))).as_ref()
     }
 
     /// Whether every point of the box is in the domain and satisfies the inequalities. Compound

@@ -20,7 +20,7 @@ const FIRST_TRY: usize = 16;
 impl Certifier<'_> {
     /// Whether the `wanted` constraints hold at every point of the box. Returns that, and the work it took.
     fn limits_hold(&self, wanted: impl Fn(&Limit) -> bool, sides: &[Interval], effort: usize) -> (bool, usize) {
-        let lifted = self.lifted();
+        let Some(lifted) = self.lifted() else { return (false, 0) };
         let sides = lifted.extended(sides, self.variables.len());
         let allowance = Allowance::new(effort, lifted.limits.iter().map(|limit| limit.work() + sides.len()).sum());
         let before = allowance.left();
@@ -56,7 +56,9 @@ impl Certifier<'_> {
             return attempt(&self.equations, sides, effort);
         }
         attempt(&self.equations, sides, effort / FIRST_TRY)
-            || attempt(&self.lifted().equations, &self.lifted().extended(sides, sides.len()), effort)
+            || self
+                .lifted()
+                .is_some_and(|lifted| attempt(&lifted.equations, &lifted.extended(sides, sides.len()), effort))
     }
 
     /// An enclosure, within the box, of a solution for each value of the other sides than `dependents`.

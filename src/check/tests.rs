@@ -134,7 +134,10 @@ fn the_work_on_one_box_is_bounded() {
 
     let inequality = model(format!("{one} <= y + 0.002"));
     let allowance = Allowance::new(FOR_SOLVING, 0);
-    assert!(!Certifier::new(&inequality.problem).lifted().limits[0].holds(&sides, &allowance) && allowance.is_spent());
+    assert!(
+        !Certifier::new(&inequality.problem).lifted().unwrap().limits[0].holds(&sides, &allowance)
+            && allowance.is_spent()
+    );
     assert!(!Certifier::new(&inequality.problem).is_inner(&sides));
 
     let equation = model(format!("{one} = y"));
