@@ -20,21 +20,18 @@ pub struct Certifier<'p> {
     pub(super) inequalities: Functions,
     pub(super) limits: Vec<Atom>,
     pub(super) variables: Vec<usize>,
-    /// Whether a plain constraint holds an interval constant.
-    pub(super) is_uncertain: bool,
     lifted: OnceLock<Option<Lifted>>,
 }
 
 impl<'p> Certifier<'p> {
     pub fn new(problem: &'p Problem) -> Self {
         let (equations, limits): (Vec<Atom>, Vec<Atom>) = problem.atoms().into_iter().partition(Atom::is_equation);
-        let is_uncertain = equations.iter().chain(&limits).any(|atom| problem.graph.is_thick(atom.node));
         let mut graph = problem.graph.clone();
         let mut compile =
             |atoms: &[Atom]| Functions::new(&mut graph, &atoms.iter().map(|atom| atom.node).collect::<Vec<_>>());
         let (equations, inequalities) = (compile(&equations), compile(&limits));
         let variables = (0..problem.dimension()).collect();
-        Self { problem, equations, inequalities, limits, variables, is_uncertain, lifted: OnceLock::new() }
+        Self { problem, equations, inequalities, limits, variables, lifted: OnceLock::new() }
     }
 
     /// Most boxes are confirmed without it. `None` if the limits of a run leave no room for it.

@@ -14,8 +14,8 @@ use crate::prove::{Claim, Status};
 const LEAST_EXISTENCE_EFFORT: usize = 400_000;
 /// Operations for the inequalities on one enclosure of a solution, before the parameters are cut instead.
 const ENCLOSURE_EFFORT: usize = 100_000;
-/// With interval constants, one part in so many of the work goes to a first try that leaves them whole.
-const FIRST_TRY: usize = 16;
+/// A first try, on the equations as they are written, gets one part in so many of the work.
+const FIRST_TRY: usize = 4;
 
 impl Certifier<'_> {
     /// Whether the `wanted` constraints hold at every point of the box. Returns that, and the work it took.
@@ -52,9 +52,6 @@ impl Certifier<'_> {
             Uniqueness { equations, dependents, allowance }
                 .holds(sides, |enclosure| !interior || self.is_allowed(enclosure, allowance))
         };
-        if !self.is_uncertain {
-            return attempt(&self.equations, sides, effort);
-        }
         attempt(&self.equations, sides, effort / FIRST_TRY)
             || self
                 .lifted()

@@ -1,7 +1,9 @@
-//! The model with its interval constants as further variables, so that they can be cut like any side.
+//! The model for a second try: with its interval constants as further variables, so that they can be cut like any
+//! side, and with like terms collected.
 //!
 //! What holds for all values of those variables holds for the one value that each constant has.
 
+use super::collect::collected;
 use super::limit::Limit;
 use super::program::Functions;
 use crate::interval::Interval;
@@ -27,7 +29,8 @@ impl Lifted {
             }
             _ => new,
         });
-        let atoms: Vec<Atom> = atoms.iter().zip(roots).map(|(atom, node)| Atom { node, ..*atom }).collect();
+        let rewritten = |(atom, root): (&Atom, Id)| Atom { node: collected(&mut graph, root), ..*atom };
+        let atoms: Vec<Atom> = atoms.iter().zip(roots).map(rewritten).collect();
         let equations: Vec<Id> = atoms.iter().filter(|atom| atom.is_equation()).map(|atom| atom.node).collect();
         let equations = Functions::new(&mut graph, &equations);
         Self { constants, equations, limits: atoms.iter().map(|&atom| Limit::new(&mut graph, atom)).collect() }

@@ -6,6 +6,7 @@ mod allowance;
 mod asymptote;
 mod certifier;
 mod claims;
+mod collect;
 mod degree;
 mod existence;
 mod fields;

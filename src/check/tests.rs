@@ -89,7 +89,7 @@ fn proofs_with_unbounded_sides_and_interval_constants_are_kept_and_confirmed() {
 
 #[test]
 fn what_rounding_hides_in_the_written_form_is_withdrawn() {
-    let (model, outcome) = solved("variables x in [0, 4]; constraints (1.7 - x) + x >= 1.7; end");
+    let (model, outcome) = solved("variables x in [0, 4]; constraints exp((1 - x) + x) >= exp(1); end");
     assert_eq!((outcome.count(Status::Inner), outcome.count(Status::Possible)), (0, 1));
     verify(&model, &outcome).unwrap();
 }
@@ -105,6 +105,7 @@ fn an_inner_box_is_confirmed_only_up_to_the_edge_of_the_solutions() {
         ("sqrt(x^2 + 1) - 0.5*x >= 10", [20.0, END], [19.9, END]),
         ("min(x - 0.3*x, 3 - x) <= -7", [-END, -10.1], [-END, -9.9]),
         ("(x + c)^2 - 2*(x + c) >= 0", [2.0, 9.0], [1.9, 9.0]),
+        ("(1.7 - x) + 2*(x/2) + 0*ln(x) >= 1.7", [1e-9, END], [0.0, END]),
         ("x - floor(x) <= 0.5", [1.0, 1.5], [1.0, 2.5]),
     ] {
         let text = format!("constants c in [0, 1]; variables x; constraints {constraint}; end");

@@ -37,7 +37,7 @@ fn lot(sides: &[Interval]) -> u64 {
     sides.iter().flat_map(|side| [side.lo, side.hi]).fold(0, mix) >> 32
 }
 
-/// Once `hurried` answers true, boxes keep the claims that the search proved.
+/// Once `hurried` answers true, a box that has not been tried keeps its claim, unless another was refused.
 pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Paving {
     let pieces = found.iter().filter(|(claim, _)| is_piece(claim)).count() as u64;
     if pieces == 0 || problem.dimension() > MOST_CONFIRMED || hurried() {
@@ -46,13 +46,13 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
     let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return found };
     let is_refused = |index: usize| {
         let (claim, sides) = found.get(index);
-        is_piece(claim) && !hurried() && !certifier.confirms_piece(claim, sides)
+        is_piece(claim) && (hurried() || !certifier.confirms_piece(claim, sides))
     };
     let is_tried = |&index: &usize| {
         let (claim, sides) = found.get(index);
         is_suspect(claim, sides) || lot(sides).is_multiple_of(pieces.div_ceil(SAMPLE))
     };
-    if !(0..found.len()).into_par_iter().filter(is_tried).any(is_refused) {
+    if !(0..found.len()).into_par_iter().filter(is_tried).any(|index| is_refused(index) && !hurried()) {
         return found;
     }
     let refusals: Vec<bool> = (0..found.len()).into_par_iter().map(is_refused).collect();

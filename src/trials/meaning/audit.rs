@@ -42,6 +42,12 @@ fn holds(sides: &[Interval], point: &[f64]) -> bool {
     sides.iter().zip(point).all(|(side, &x)| side.lo - INACCURACY <= x && x <= side.hi + INACCURACY)
 }
 
+/// The shortest binary fraction in the side, since singular roots are proved where doubles solve the equations.
+fn shortest(side: Interval) -> f64 {
+    let multiples = (0..60).map(|bits| (side.lo * 2f64.powi(bits)).ceil() / 2f64.powi(bits));
+    [0.0].into_iter().chain(multiples).find(|&x| side.contains(x)).unwrap_or(side.lo)
+}
+
 /// Whether `value` is better than all of `bounds`, by more than a point's inaccuracy can explain.
 fn beats(value: &Number, bounds: Interval, sense: Sense) -> bool {
     let (bound, better) = if sense == Sense::Maximize { (bounds.hi, Greater) } else { (bounds.lo, Less) };
@@ -161,13 +167,8 @@ impl Audit<'_> {
     /// The roots that Newton's method finds in the box, with the other coordinates than `free` as in `start`.
     /// `None` if the reading cannot tell whether it has found one.
     fn roots(&mut self, sides: &[Interval], start: &[Number], free: &[usize]) -> Option<Vec<Iterate>> {
-        let starts: [fn(Interval) -> f64; 5] = [
-            |side| side.mid(),
-            |side| side.lo,
-            |side| side.hi,
-            |side| (side.mid() * 1024.0).round() / 1024.0,
-            |side| 0.75 * side.lo + 0.25 * side.hi,
-        ];
+        let starts: [fn(Interval) -> f64; 5] =
+            [|side| side.mid(), shortest, |side| side.lo, |side| side.hi, |side| 0.75 * side.lo + 0.25 * side.hi];
         let is_wide = free.iter().any(|&j| sides[j].width() > 1e-6);
         let mut roots = Vec::new();
         let mut is_conclusive = sides.iter().all(|side| side.magnitude() < LARGEST_REFINED);

@@ -43,7 +43,10 @@ impl Evaluator {
                     place.borrow_mut().entries[entry] = &old + &step;
                     let moved = self.value(function, scope);
                     place.borrow_mut().entries[entry] = old;
-                    moved.zip(&centre, |moved, centre| &(moved - centre) / &step)
+                    // Both quotients may share the error of the second order.
+                    moved.zip(&centre, |moved, centre| {
+                        (&(moved - centre) / &step).blurred(2.0 * step.size() + AGREEING_BITS)
+                    })
                 };
                 columns.push(self.slopes(quotient));
             }

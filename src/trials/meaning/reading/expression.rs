@@ -26,7 +26,7 @@ pub struct Evaluator {
     pub entry: Cell<usize>,
     /// How many `diff`s are being evaluated, one within another.
     pub depth: Cell<u32>,
-    /// Of the smallest coordinate that is not zero, or one. Kinks may be that near.
+    /// Shortens the steps of `diff` where a coordinate is tiny, since a kink at zero is then very near.
     pub scale: Cell<f64>,
     /// Set where `diff` meets a kink or an edge, at which a true derivative may count as undefined.
     pub is_doubtful: Cell<bool>,

@@ -27,6 +27,9 @@ pub use truth::Truth;
 
 use crate::model::parsed::{Declaration, Item};
 
+/// Beside a coordinate of less than two to this power, the steps of `diff` shrink with it.
+const TINY: f64 = -60.0;
+
 /// A model, with a value chosen for each of its intervals.
 pub struct Reading<'a> {
     items: &'a [Item<'a>],
@@ -117,7 +120,8 @@ impl<'a> Reading<'a> {
             }
         }
         let sizes = point.iter().map(Number::size).filter(|size| size.is_finite());
-        self.evaluator.scale.set(sizes.fold(0.0, f64::min).max(-1074.0).floor().exp2());
+        let smallest = sizes.fold(TINY, f64::min).max(-1074.0);
+        self.evaluator.scale.set((smallest - TINY).floor().exp2());
         self.evaluator.is_doubtful.set(false);
     }
 

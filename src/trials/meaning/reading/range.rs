@@ -15,6 +15,8 @@ pub struct Range {
     pub lo: Number,
     pub hi: Number,
     is_empty: bool,
+    /// Whether it is written with one number for both ends, so that to be in it is an equation.
+    pub is_one_number: bool,
 }
 
 /// How the name of an interval is read.
@@ -30,7 +32,7 @@ pub enum Names {
 
 impl Range {
     pub fn new(lo: Number, hi: Number) -> Self {
-        Self { is_empty: lo.compare(&hi) == Some(Greater), lo, hi }
+        Self { is_empty: lo.compare(&hi) == Some(Greater), lo, hi, is_one_number: false }
     }
 
     fn point(value: &Number) -> Self {
@@ -52,7 +54,7 @@ impl Range {
 
     fn hull(values: &[Number], is_empty: bool) -> Self {
         let fold = |pick: fn(&Number, &Number) -> Number| values.iter().fold(values[0].clone(), |a, b| pick(&a, b));
-        Self { lo: fold(Number::min), hi: fold(Number::max), is_empty }
+        Self { lo: fold(Number::min), hi: fold(Number::max), is_empty, is_one_number: false }
     }
 
     /// The image under a function that is monotone between the `turns`.
@@ -71,8 +73,8 @@ impl Range {
         let is_empty = self.is_empty || other.is_empty;
         let is_zero = |end: &Number| end.sign() == Some(Equal);
         match operator {
-            '+' => Self { lo: &self.lo + &other.lo, hi: &self.hi + &other.hi, is_empty },
-            '-' => Self { lo: &self.lo - &other.hi, hi: &self.hi - &other.lo, is_empty },
+            '+' => Self::hull(&[&self.lo + &other.lo, &self.hi + &other.hi], is_empty),
+            '-' => Self::hull(&[&self.lo - &other.hi, &self.hi - &other.lo], is_empty),
             '*' => self.corners(other, |a, b| if is_zero(a) || is_zero(b) { 0.0.into() } else { a * b }),
             '/' => self.corners(other, |a, b| a / b),
             _ => self.image(&[0.0.into()], |base| elementary::power(base, &other.lo)),
@@ -103,7 +105,10 @@ impl Evaluator {
                 _ => thin(),
             },
             Form::Interval(ends) => {
-                Range::new(computed(&ends[0]).scalar().lo.clone(), computed(&ends[1]).scalar().hi.clone()).into()
+                let range = Range::new(computed(&ends[0]).scalar().lo.clone(), computed(&ends[1]).scalar().hi.clone());
+                let is_one_number =
+                    matches!((&ends[0].form, &ends[1].form), (Form::Decimal(a), Form::Decimal(b)) if a == b);
+                Range { is_one_number, ..range }.into()
             }
             Form::Ball(parts) => {
                 let radius = computed(&parts[1]).scalar().unary("abs").hi;

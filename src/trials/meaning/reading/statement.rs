@@ -68,7 +68,10 @@ impl Judge<'_> {
             }
             Statement::Member(member, set) => {
                 let ranges = self.evaluator.range(set, scope, Names::Declared);
-                let finding = |(k, entry)| Finding::Other(ranges.spread(k).contains(entry));
+                let finding = |(k, entry)| match ranges.spread(k) {
+                    range if range.is_one_number => self.compare(entry, '=', &range.lo),
+                    range => Finding::Other(range.contains(entry)),
+                };
                 value(member).entries.iter().enumerate().map(finding).collect()
             }
             Statement::Integer(expr) => {
