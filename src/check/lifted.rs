@@ -3,11 +3,13 @@
 //!
 //! What holds for all values of those variables holds for the one value that each constant has.
 
+use rustc_hash::FxHashMap;
+
 use super::collect::collected;
 use super::limit::Limit;
 use super::program::Functions;
 use crate::interval::Interval;
-use crate::model::{Atom, Id, Problem};
+use crate::model::{Atom, Id, Node, Problem};
 
 pub struct Lifted {
     /// The ranges of the further variables.
@@ -20,14 +22,19 @@ pub struct Lifted {
 impl Lifted {
     pub fn new(problem: &Problem) -> Self {
         let atoms = problem.atoms();
-        let (mut graph, roots) = problem.graph.excerpt(&atoms.iter().map(|atom| atom.node).collect::<Vec<_>>());
+        let mut graph = problem.graph.clone();
         let mut constants = Vec::new();
-        let roots = graph.rebuild(&roots, |graph, old, new| match graph.value(old) {
-            Some(range) if graph.is_thick(old) => {
+        let mut variables = FxHashMap::<Id, Id>::default();
+        let roots: Vec<Id> = atoms.iter().map(|atom| atom.node).collect();
+        let roots = graph.rebuild(&roots, |graph, old, new| {
+            // A constant and its negation are one variable.
+            let constant = if let Node::Neg(inner) = graph.node(old) { inner } else { old };
+            let Some(range) = graph.value(constant).filter(|_| graph.is_thick(constant)) else { return new };
+            let variable = *variables.entry(constant).or_insert_with(|| {
                 constants.push(range);
                 graph.variable(problem.dimension() + constants.len() - 1)
-            }
-            _ => new,
+            });
+            if constant == old { variable } else { graph.neg(variable) }
         });
         let rewritten = |(atom, root): (&Atom, Id)| Atom { node: collected(&mut graph, root), ..*atom };
         let atoms: Vec<Atom> = atoms.iter().zip(roots).map(rewritten).collect();

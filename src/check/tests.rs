@@ -89,8 +89,15 @@ fn proofs_with_unbounded_sides_and_interval_constants_are_kept_and_confirmed() {
 
 #[test]
 fn what_rounding_hides_in_the_written_form_is_withdrawn() {
-    let (model, outcome) = solved("variables x in [0, 4]; constraints exp((1 - x) + x) >= exp(1); end");
+    let (model, outcome) = solved("variables x in [0, 4]; constraints x*((1 - x) + x) >= x; end");
     assert_eq!((outcome.count(Status::Inner), outcome.count(Status::Possible)), (0, 1));
+    verify(&model, &outcome).unwrap();
+}
+
+#[test]
+fn a_feasible_point_is_confirmed_where_decimals_cancel() {
+    let (model, outcome) = solved("variables x in [-1, 1]; y in [0, 1]; minimize y; constraints 0.3 + x = 0.3; end");
+    assert!(outcome.best_point().is_some_and(|point| point[0][1] < 1e-20));
     verify(&model, &outcome).unwrap();
 }
 

@@ -1,7 +1,7 @@
 //! Withdraws the inner boxes and segments that `check` would not confirm.
 //!
 //! The search simplifies the model, so it can prove what rounding or overflow hides in the written form. Confirming
-//! every box would take longer than the search, so only the suspect ones and a sample are tried at first.
+//! every box would take longer than the search, so only the vast ones and a sample are tried at first.
 
 use rayon::prelude::*;
 
@@ -15,20 +15,23 @@ use crate::search::Paving;
 
 /// Up to this many variables, what the checker cannot confirm is not reported as proved.
 pub const MOST_CONFIRMED: usize = 12;
-/// About so many ordinary boxes are tried, which takes a millisecond or two.
+/// About so many boxes are tried, which takes a millisecond or two.
 const SAMPLE: u64 = 32;
 /// Beyond this size, terms that cancel may swamp the others.
 const VAST: f64 = 1e9;
-/// A side of a segment that is thinner than this share of its size leaves rounding errors little room.
+/// A side that is thinner than this share of its size leaves rounding errors little room.
 const FLAT: f64 = 1e-9;
 
 fn is_piece(claim: &Claim) -> bool {
     matches!(claim.status(), Status::Inner | Status::Segment)
 }
 
-fn is_suspect(claim: &Claim, sides: &[Interval]) -> bool {
-    let is_flat = |side: &Interval| side.width() < FLAT * (1.0 + side.magnitude());
-    sides.iter().any(|side| side.magnitude() > VAST || (claim.status() == Status::Segment && is_flat(side)))
+fn is_vast(sides: &[Interval]) -> bool {
+    sides.iter().any(|side| side.magnitude() > VAST)
+}
+
+fn is_flat(sides: &[Interval]) -> bool {
+    sides.iter().any(|side| side.width() < FLAT * (1.0 + side.magnitude()))
 }
 
 /// A number that depends on the box alone, and not on the order in which threads found the boxes.
@@ -39,8 +42,15 @@ fn lot(sides: &[Interval]) -> u64 {
 
 /// Once `hurried` answers true, a box that has not been tried keeps its claim, unless another was refused.
 pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Paving {
-    let pieces = found.iter().filter(|(claim, _)| is_piece(claim)).count() as u64;
-    if pieces == 0 || problem.dimension() > MOST_CONFIRMED || hurried() {
+    if problem.dimension() > MOST_CONFIRMED || hurried() {
+        return found;
+    }
+    // Flat boxes have a sample of their own.
+    let mut counts = [0u64; 2];
+    for (_, sides) in found.iter().filter(|(claim, _)| is_piece(claim)) {
+        counts[usize::from(is_flat(sides))] += 1;
+    }
+    if counts == [0, 0] {
         return found;
     }
     let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return found };
@@ -50,7 +60,8 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
     };
     let is_tried = |&index: &usize| {
         let (claim, sides) = found.get(index);
-        is_suspect(claim, sides) || lot(sides).is_multiple_of(pieces.div_ceil(SAMPLE))
+        is_piece(claim)
+            && (is_vast(sides) || lot(sides).is_multiple_of(counts[usize::from(is_flat(sides))].div_ceil(SAMPLE)))
     };
     if !(0..found.len()).into_par_iter().filter(is_tried).any(|index| is_refused(index) && !hurried()) {
         return found;
