@@ -102,6 +102,17 @@ fn a_feasible_point_is_confirmed_where_decimals_cancel() {
 }
 
 #[test]
+fn roots_with_an_exact_side_are_kept_and_confirmed() {
+    let (model, outcome) = solved(
+        "variables x in [-2.5, 4]; y in [-2.5, 4];
+         function f(a, b) return diff(exp(sinc(b)), b) + (a^3 - 3*a*a + a^2); end
+         constraints integer(x - 0.5); atan2(2*y, diff(f(x, x), x)) = 0.1366521079507096515694281; end",
+    );
+    assert_eq!(outcome.count(Status::Unique), 6);
+    verify(&model, &outcome).unwrap();
+}
+
+#[test]
 fn an_inner_box_is_confirmed_only_up_to_the_edge_of_the_solutions() {
     const END: f64 = f64::INFINITY;
     for (constraint, inner, too_wide) in [

@@ -114,8 +114,9 @@ impl Solutions<'_> {
         if let Some(certifier) = roots.iter().any(|root| wanted(&root.0)).then(|| self.certifier()).flatten() {
             roots.par_iter_mut().filter(|root| wanted(&root.0)).for_each(|(claim, sides)| {
                 let tight = certifier.tighten(sides, hurried).filter(|(status, _)| *status <= claim.status());
-                // Away from zero, rounding leaves a tightened root the room that the checker needs.
-                let is_safe = tight.as_ref().is_some_and(|(_, tight)| tight.iter().all(|side| side.nonzero()));
+                // Rounding leaves a tightened root the room that the checker needs, unless a side is exact or at zero.
+                let has_room = |side: &Interval| side.nonzero() && side.lo < side.hi;
+                let is_safe = tight.as_ref().is_some_and(|(_, tight)| tight.iter().all(has_room));
                 let exempt = (is_safe && !self.thick) || sides.len() > MOST_CONFIRMED || hurried();
                 let mut candidates = tight.into_iter().chain([(claim.status(), sides.clone())]);
                 match candidates.find(|(status, sides)| exempt || certifier.confirms_root(*status, sides)) {

@@ -167,15 +167,18 @@ impl Audit<'_> {
     /// The roots that Newton's method finds in the box, with the other coordinates than `free` as in `start`.
     /// `None` if the reading cannot tell whether it has found one.
     fn roots(&mut self, sides: &[Interval], start: &[Number], free: &[usize]) -> Option<Vec<Iterate>> {
-        let starts: [fn(Interval) -> f64; 5] =
-            [|side| side.mid(), shortest, |side| side.lo, |side| side.hi, |side| 0.75 * side.lo + 0.25 * side.hi];
+        let planted = doubles(&self.specimen.planted);
+        let starts: [&dyn Fn(usize) -> f64; 6] =
+            [&|j| sides[j].mid(), &|j| shortest(sides[j]), &|j| planted[j], &|j| sides[j].lo, &|j| sides[j].hi, &|j| {
+                0.75 * sides[j].lo + 0.25 * sides[j].hi
+            }];
         let is_wide = free.iter().any(|&j| sides[j].width() > 1e-6);
         let mut roots = Vec::new();
         let mut is_conclusive = sides.iter().all(|side| side.magnitude() < LARGEST_REFINED);
         for place in starts {
             let mut point = start.to_vec();
             for &j in free {
-                point[j] = place(sides[j]).clamp(sides[j].lo, sides[j].hi).clamp(f64::MIN, f64::MAX).into();
+                point[j] = place(j).clamp(sides[j].lo, sides[j].hi).clamp(f64::MIN, f64::MAX).into();
             }
             let mut found = refine(&self.reading, point, free, sides, REFINING_STEPS);
             if found.assessment.rest == Truth::False && found.assessment.solves_equations() == Truth::Close {

@@ -52,6 +52,10 @@ impl Tally {
 
 /// Every claim holds for each value of the intervals, so the planted point's world is not the only one tried.
 fn audit(specimen: &Specimen, outcome: &Outcome, seed: u64, tally: &mut Tally) -> Result<(), Fault> {
+    let is_hollow = |&[lo, hi]: &[f64; 2]| lo > hi || lo == f64::INFINITY || hi == f64::NEG_INFINITY;
+    if let Some(hollow) = outcome.boxes().find(|found| found.bounds().iter().any(is_hollow)) {
+        return Err(Fault::new("a side holds no real number", hollow));
+    }
     let items = parsed::items(&specimen.text);
     let worlds = [specimen.world, World::Mixed(seed), World::Mixed(!seed)];
     for (turn, &world) in worlds[..if specimen.is_uncertain { 3 } else { 1 }].iter().enumerate() {
