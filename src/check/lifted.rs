@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::collect::collected;
 use super::limit::Limit;
 use super::program::Functions;
-use crate::interval::Interval;
+use crate::interval::{Interval, Op};
 use crate::model::{Atom, Id, Node, Problem};
 
 pub struct Lifted {
@@ -27,6 +27,11 @@ impl Lifted {
         let mut variables = FxHashMap::<Id, Id>::default();
         let roots: Vec<Id> = atoms.iter().map(|atom| atom.node).collect();
         let roots = graph.rebuild(&roots, |graph, old, new| {
+            if let Node::Apply(Op::Min | Op::Max, [a, b, _]) = graph.node(new)
+                && a == b
+            {
+                return a;
+            }
             // A constant and its negation are one variable.
             let constant = if let Node::Neg(inner) = graph.node(old) { inner } else { old };
             let Some(range) = graph.value(constant).filter(|_| graph.is_thick(constant)) else { return new };

@@ -95,10 +95,14 @@ fn what_rounding_hides_in_the_written_form_is_withdrawn() {
 }
 
 #[test]
-fn a_feasible_point_is_confirmed_where_decimals_cancel() {
-    let (model, outcome) = solved("variables x in [-1, 1]; y in [0, 1]; minimize y; constraints 0.3 + x = 0.3; end");
-    assert!(outcome.best_point().is_some_and(|point| point[0][1] < 1e-20));
-    verify(&model, &outcome).unwrap();
+fn a_feasible_point_is_confirmed_where_the_search_has_simplified() {
+    for (equation, root) in [("0.3 + x = 0.3", 0.0), ("s = max(x, x, x)^2 + x; s*s - s = 2", 1.0)] {
+        let (model, outcome) =
+            solved(&format!("variables x in [-1, 2]; y in [0, 1]; minimize y; constraints {equation}; end"));
+        let [lo, hi] = outcome.best_point().unwrap()[0];
+        assert!(lo <= root && root <= hi && hi - lo < 1e-9, "{equation}");
+        verify(&model, &outcome).unwrap();
+    }
 }
 
 #[test]
