@@ -98,18 +98,18 @@ impl Audit<'_> {
 
     /// A point that is certainly feasible, or a regular root of the equations that satisfies the rest.
     fn feasible_sample(&mut self, may_search: bool) -> Option<Iterate> {
-        let start = self.candidate();
-        let assessment = self.reading.assess(&start);
-        if assessment.is_feasible() == Truth::True {
-            return Some(Iterate { point: start, assessment, is_settled: true });
+        let candidate = self.candidate();
+        let start = Iterate::at(&self.reading, candidate);
+        if start.assessment.is_feasible() == Truth::True {
+            return Some(start);
         }
-        let (n, count) = (start.len(), assessment.equations.len());
+        let (n, count) = (start.point.len(), start.assessment.equations.len());
         if !may_search || count == 0 {
             return None;
         }
         let first = self.random.below(n);
         let free: Vec<usize> = (first..first + count.min(n)).map(|j| j % n).collect();
-        let found = refine(&self.reading, start, &free, &self.domain(), SEARCHING_STEPS);
+        let found = refine(&self.reading, start.point, &free, &self.domain(), SEARCHING_STEPS);
         if !found.is_settled || count > n {
             return None;
         }
@@ -185,8 +185,7 @@ impl Audit<'_> {
                 found.assessment.rest = self.around(&found.point, free).rest;
             }
             match found.assessment.solves_equations() {
-                Truth::False => {}
-                Truth::Unknown => is_conclusive = false,
+                Truth::False | Truth::Unknown => is_conclusive &= found.is_dead_end(),
                 Truth::Close | Truth::True => roots.push(found),
             }
             if roots.len() > usize::from(is_wide) && roots.iter().any(|root| root.assessment.rest > Truth::False) {

@@ -4,17 +4,33 @@ use super::reading::{Assessment, Number, Reading, Truth};
 use crate::interval::Interval;
 
 /// For the Jacobian's difference quotients.
-const STEP: f64 = 1e-30;
+const STEPS: Interval = Interval::new(1e-30, 1e-12);
 /// A step this small leaves an error far below a double's, if the root is regular.
 const SETTLED: f64 = 1e-22;
 /// A pivot this much smaller than its row was at first counts as zero.
 const NEGLIGIBLE: f64 = 1e-14;
+const LARGE_RESIDUAL: f64 = 1e-9;
 
 pub struct Iterate {
     pub point: Vec<Number>,
     pub assessment: Assessment,
     /// Whether each free coordinate is determined by the equations, and has stopped moving.
     pub is_settled: bool,
+    /// Whether the last step would have left the box.
+    was_blocked: bool,
+}
+
+impl Iterate {
+    pub fn at(reading: &Reading<'_>, point: Vec<Number>) -> Self {
+        Self { assessment: reading.assess(&point), point, is_settled: false, was_blocked: false }
+    }
+
+    /// Whether Newton's method speaks against a root here, and has not merely been slow.
+    pub fn is_dead_end(&self) -> bool {
+        let is_large = |residual: &Number| residual.to_f64().abs() > LARGE_RESIDUAL;
+        self.assessment.solves_equations() == Truth::False
+            && (self.was_blocked || residuals(&self.assessment).is_none_or(|all| all.iter().any(is_large)))
+    }
 }
 
 fn residuals(assessment: &Assessment) -> Option<Vec<Number>> {
@@ -57,7 +73,7 @@ fn step(reading: &Reading<'_>, from: &Iterate, free: &[usize]) -> Option<(Vec<f6
     for &j in free {
         // Coarser than the error of a `diff`, if there is one.
         let noise = values.iter().map(Number::error).fold(f64::NEG_INFINITY, f64::max);
-        let size = STEP.max((noise / 2.0).exp2());
+        let size = (noise / 2.0).exp2().clamp(STEPS.lo, STEPS.hi);
         let moved = |size: f64| {
             let mut point = from.point.clone();
             point[j] = &point[j] + &size.into();
@@ -77,20 +93,22 @@ fn step(reading: &Reading<'_>, from: &Iterate, free: &[usize]) -> Option<(Vec<f6
 
 /// Up to so many `steps` from `start`, in the `free` coordinates and within `sides`.
 pub fn refine(reading: &Reading<'_>, start: Vec<Number>, free: &[usize], sides: &[Interval], steps: usize) -> Iterate {
-    let mut iterate = Iterate { assessment: reading.assess(&start), point: start, is_settled: false };
+    let mut iterate = Iterate::at(reading, start);
     for _ in 0..steps {
         if iterate.is_settled || iterate.assessment.solves_equations() == Truth::True {
             break;
         }
         let Some((step, rank)) = step(reading, &iterate, free) else { break };
         let mut point = iterate.point.clone();
+        let mut was_blocked = false;
         for (&j, &change) in free.iter().zip(&step) {
             let moved = (&point[j] + &change.into()).sharpened();
             point[j] = moved.max(&sides[j].lo.into()).min(&sides[j].hi.into());
+            was_blocked |= (&moved - &point[j]).size() > SETTLED.log2();
         }
         let is_stuck = point.iter().zip(&iterate.point).all(|(new, old)| (new - old).size() < SETTLED.log2());
         let is_settled = rank == free.len() && step.iter().all(|change| change.abs() < SETTLED);
-        iterate = Iterate { assessment: reading.assess(&point), point, is_settled };
+        iterate = Iterate { is_settled, was_blocked, ..Iterate::at(reading, point) };
         if is_stuck {
             break;
         }

@@ -12,7 +12,12 @@ impl Writer {
     fn side(&mut self, row: usize) -> String {
         let own = self.palette.variables[row % self.palette.variables.len()].clone();
         let depth = 1 + self.random.below(2);
-        let term = self.term(depth);
+        let term = match self.random.below(8) {
+            0 => self.palette.derivative(&mut self.random, depth),
+            // With one variable for every argument, a partial derivative differs from the total one.
+            1 if !self.palette.calls.is_empty() => pick(&mut self.random, &self.palette.calls).0.replace('#', &own),
+            _ => self.term(depth),
+        };
         if self.random.below(3) == 0 { term } else { format!("{term} + {own}") }
     }
 
