@@ -8,7 +8,8 @@ fn residuals(model: &Model, point: &[f64]) -> Vec<Interval> {
     let (graph, mut values) = (&model.problem.graph, Vec::<Interval>::new());
     for id in 0..graph.size() as Id {
         values.push(graph.value(id).unwrap_or_else(|| match graph.node(id) {
-            Node::Variable(index) => Interval::point(point[index as usize]),
+            // Placeholders for arguments stay in the graph, but no constraint uses them.
+            Node::Variable(index) => point.get(index as usize).map_or(Interval::ENTIRE, |&x| Interval::point(x)),
             Node::Add(a, b) => values[a as usize] + values[b as usize],
             Node::Neg(a) => -values[a as usize],
             Node::Apply(op, ids) => rules::forward(op, ids.map(|id| values[id as usize])),
