@@ -231,7 +231,9 @@ impl<'a> Scope<'a> {
             let extent = self.widest_extent(id).unwrap_or(Extent::point(outer));
             let [low, high] = extent.members.map(|member| member.meet(outer));
             let enclosures = [Interval::span(outer, low), Interval::span(high, outer)];
-            let ends = [0, 1].map(|end| (!extent.endless[end]).then(|| self.graph.enclosed(enclosures[end], false)));
+            // An end that is known less well than to rounding must be searched like an interval constant.
+            let mut constant = |enclosure| self.graph.enclosed(enclosure, Range::of_one(enclosure).is_blurred());
+            let ends = [0, 1].map(|end| (!extent.endless[end]).then(|| constant(enclosures[end])));
             self.intervals.ends.insert(id, ends);
         }
         self.intervals.ends[&id][end]
