@@ -124,6 +124,11 @@ fn claims_hold_in_the_second_reading() {
 }
 
 #[test]
+fn a_feasible_point_as_narrow_as_rounding_is_confirmed() {
+    assert_eq!(run([38201].into_iter(), &mut Tally::default()), [0u64; 0]);
+}
+
+#[test]
 fn the_models_use_every_construct() {
     let accepted: Vec<Specimen> = (0..1200).map(specimen).filter(|each| Model::parse(&each.text).is_ok()).collect();
     let has_line =
