@@ -99,20 +99,33 @@ impl Certifier<'_> {
         dependents.len() == self.equations.count && self.one_each(&dependents, sides, !claim.at_edge(), FOR_SOLVING)
     }
 
-    /// Whether the box holds a point that satisfies the domain and the plain constraints. A side of
-    /// some width is one that the equations are solved for, or a whole domain that holds no double.
+    /// Whether that side is all of a domain that holds no double.
+    fn is_whole_domain(&self, sides: &[Interval], j: usize) -> bool {
+        let range = &self.problem.ranges[j];
+        range.inner.is_empty() && sides[j] == range.outer
+    }
+
+    /// The sides of a feasible point's box that the equations were solved for, if there is one for each equation.
+    pub fn solved_sides(&self, sides: &[Interval]) -> Option<Vec<usize>> {
+        let is_solved = |&j: &usize| sides[j].width() > 0.0 && !self.is_whole_domain(sides, j);
+        let dependents: Vec<usize> = (0..sides.len()).filter(is_solved).collect();
+        (dependents.len() == self.equations.count && !dependents.is_empty()).then_some(dependents)
+    }
+
+    /// Whether `check` confirms a feasible point in the box at its first try, given its `solved_sides`.
+    pub fn confirms_point(&self, dependents: &[usize], sides: &[Interval]) -> bool {
+        self.satisfies(sides) && self.solution_in(dependents, sides).is_some()
+    }
+
+    /// Whether the box holds a point that satisfies the domain and the plain constraints.
     pub(super) fn holds_a_feasible_point(&self, sides: &[Interval]) -> bool {
-        let ranges = &self.problem.ranges;
-        let is_whole = |j: usize| ranges[j].inner.is_empty() && sides[j] == ranges[j].outer;
-        let dependents: Vec<usize> = (0..sides.len()).filter(|&j| sides[j].width() > 0.0 && !is_whole(j)).collect();
         let is_solvable = || {
+            let Some(dependents) = self.solved_sides(sides) else { return false };
             let is_inequality = |limit: &Limit| !limit.atom.is_equation();
-            dependents.len() == self.equations.count
-                && !dependents.is_empty()
-                && (self.satisfies(sides) || self.limits_hold(is_inequality, sides, FOR_CHECKING).0)
+            (self.satisfies(sides) || self.limits_hold(is_inequality, sides, FOR_CHECKING).0)
                 && (self.solution_in(&dependents, sides).is_some() || self.holds_one_each(&dependents, sides, false))
         };
-        (0..sides.len()).all(|j| is_whole(j) || sides[j].within(ranges[j].inner))
+        (0..sides.len()).all(|j| self.is_whole_domain(sides, j) || sides[j].within(self.problem.ranges[j].inner))
             && (self.is_feasible(sides) || is_solvable() || self.is_feasible_throughout(sides, FOR_CHECKING))
     }
 }

@@ -1,14 +1,16 @@
-//! Withdraws the inner boxes and segments that `check` would not confirm.
+//! Leaves nothing in a result that `check` would not confirm: withdraws inner boxes and segments, and widens the
+//! boxes of feasible points.
 //!
 //! The search simplifies the model, so it can prove what rounding or overflow hides in the written form. Confirming
 //! every box would take longer than the search, so only the vast ones and a sample are tried at first.
 
 use rayon::prelude::*;
 
+use super::Witness;
 use crate::budget;
 use crate::check::Certifier;
 use crate::contract::Stopped;
-use crate::interval::Interval;
+use crate::interval::{Arithmetic, Interval};
 use crate::model::Problem;
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
@@ -21,6 +23,8 @@ const SAMPLE: u64 = 32;
 const VAST: f64 = 1e9;
 /// A side that is thinner than this share of its size leaves rounding errors little room.
 const FLAT: f64 = 1e-9;
+/// The solved sides of a feasible point may grow by so many of their widths.
+const PADDINGS: [f64; 3] = [2.0, 16.0, 256.0];
 
 fn is_piece(claim: &Claim) -> bool {
     matches!(claim.status(), Status::Inner | Status::Segment)
@@ -76,4 +80,32 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
         }
     }
     result
+}
+
+/// Widens the boxes that are narrower than the checker's rounding errors. Each still holds its point, whose costs stay.
+pub fn widen_for_checker(problem: &Problem, witnesses: &mut [Witness], hurried: Stopped<'_>) {
+    let n = problem.dimension();
+    let has_width = |witness: &Witness| witness[..n].iter().any(|side| side.width() > 0.0);
+    if n > MOST_CONFIRMED || !witnesses.iter().any(has_width) || hurried() {
+        return;
+    }
+    let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return };
+    witnesses.par_iter_mut().filter(|_| !hurried()).for_each(|witness| {
+        if let Some(wider) = confirmable(&certifier, problem, &witness[..n]) {
+            witness[..n].copy_from_slice(&wider);
+        }
+    });
+}
+
+/// `None` if the box needs no widening, or none helps.
+fn confirmable(certifier: &Certifier<'_>, problem: &Problem, sides: &[Interval]) -> Option<Vec<Interval>> {
+    let dependents = certifier.solved_sides(sides).filter(|solved| !certifier.confirms_point(solved, sides))?;
+    let padded = |widths: f64| {
+        let mut wider = sides.to_vec();
+        for &j in &dependents {
+            wider[j] = sides[j].inflate(widths * sides[j].width()).meet(problem.ranges[j].inner).hull(sides[j]);
+        }
+        wider
+    };
+    PADDINGS.into_iter().map(padded).find(|wider| certifier.confirms_point(&dependents, wider))
 }

@@ -20,6 +20,7 @@ mod tests;
 mod unprepared;
 
 pub use cluster::clusters;
+pub use confirmation::widen_for_checker;
 pub use optimum::Gaps;
 use serde::{Deserialize, Serialize};
 use system::Solutions;
@@ -81,7 +82,7 @@ impl Kind {
     }
 }
 
-/// A box that is proved to hold a feasible point, followed by the ranges of the costs over it.
+/// A box that is proved to hold a feasible point, followed by enclosures of its costs.
 pub type Witness = Vec<Interval>;
 
 /// A goal, with what comes before and after its search.

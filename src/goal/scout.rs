@@ -18,8 +18,6 @@ use crate::tape::Expansion;
 /// The relative room that a variable inside the domain gets, so that equations are solved for it
 /// and not for one at an end.
 const ROOM: f64 = 2e-13;
-/// Where the other constraints allow it, a solved side grows by so many widths, as room for the checker's rounding.
-const PADDING: f64 = 16.0;
 
 /// What scouts share.
 pub struct Terrain<'p> {
@@ -185,25 +183,7 @@ impl<'c, 'p> Scout<'c, 'p> {
             }
             proved |= u8::from(inside) << lane;
         }
-        let mut padded = boxes.clone();
-        for (side, range) in padded.iter_mut().zip(&costs.problem.ranges) {
-            for lane in each(proved) {
-                let solved = side.get(lane);
-                if solved.width() > 0.0 && solved.within(range.inner) {
-                    side.set(lane, solved.inflate(PADDING * solved.width()).meet(range.inner));
-                }
-            }
-        }
-        let mut witnesses = Vec::new();
-        for boxes in [padded, boxes] {
-            if proved == 0 {
-                break;
-            }
-            let plain = proved & self.values.run(&boxes).defined & costs.satisfied(|row| self.values.row(row), false);
-            let feasible = self.logic.holds(&boxes, plain, stopped);
-            witnesses.extend(each(feasible).map(|lane| self.read(lane)));
-            proved &= !feasible;
-        }
-        witnesses
+        proved &= self.values.run(&boxes).defined & costs.satisfied(|row| self.values.row(row), false);
+        each(self.logic.holds(&boxes, proved, stopped)).map(|lane| self.read(lane)).collect()
     }
 }

@@ -12,7 +12,7 @@ use crate::budget;
 use crate::check::is_unbounded;
 use crate::contract::exclusion::Seeds;
 use crate::contract::{Stopped, Tool, name_of};
-use crate::goal::{Gaps, Kind, Witness};
+use crate::goal::{Gaps, Kind, Witness, widen_for_checker};
 use crate::interval::Interval;
 use crate::model::{EDITION, Problem};
 use crate::prove::Claim;
@@ -165,11 +165,15 @@ impl Run<'_, '_> {
         head.stats.seconds = self.watch.start.elapsed().as_secs_f64()
             + self.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
         head.stop = pause.or(self.watch.stop()).filter(|_| paving.count(Status::Pending) > 0);
-        let witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
+        let mut witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
         if let Some(cost) = task.optimum(least) {
             head.objective = Some(head.senses[0].signed(cost));
             let (gaps, problem) = (Gaps::of(self.options), self.problem);
             head.verdict = Some(self.watch.over(self.threads, |_| verdict(cost, gaps, problem, &witnesses)));
+        }
+        if !witnesses.is_empty() {
+            let problem = self.problem;
+            self.watch.over(self.threads, |hurried| widen_for_checker(problem, &mut witnesses, hurried));
         }
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
         resume::flip(&mut outcome);

@@ -124,8 +124,8 @@ fn claims_hold_in_the_second_reading() {
 }
 
 #[test]
-fn a_feasible_point_as_narrow_as_rounding_is_confirmed() {
-    assert_eq!(run([38201].into_iter(), &mut Tally::default()), [0u64; 0]);
+fn feasible_points_are_confirmed_however_narrow_or_far_out() {
+    assert_eq!(run([38201, 56].into_iter(), &mut Tally::default()), [0u64; 0]);
 }
 
 #[test]
