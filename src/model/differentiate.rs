@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cardinal::Cardinal;
 use super::graph::{Graph, Id, Node};
+use super::power::UncertainPower;
 use super::scope::Scope;
 use super::source::{Checked, fault};
 use super::syntax::{Argument, Expr, Form, Function};
@@ -149,6 +150,9 @@ impl<'a> Scope<'a> {
             self.is_revised = true;
             return vec![(cardinal.argument, self.cardinal(Cardinal { order: cardinal.order + 1, ..cardinal }))];
         }
+        if let Some(&power) = self.powers.get(&id) {
+            return vec![(power.base, self.uncertain_power(UncertainPower { order: power.order + 1, ..power }))];
+        }
         let node = self.graph.node(id);
         let mut slopes = Vec::new();
         for (place, argument) in node.arguments().enumerate() {
@@ -222,7 +226,7 @@ impl<'a> Scope<'a> {
             return Ok(result);
         }
         self.placeholders -= substitution.len();
-        let cardinals = &mut self.cardinals;
+        let (cardinals, powers) = (&mut self.cardinals, &mut self.powers);
         let mut images = FxHashMap::<Id, Id>::default();
         let entries = self.graph.rebuild(&result.entries, |graph, old, new| {
             let image = substitution.get(&old).copied().unwrap_or(new);
@@ -231,6 +235,11 @@ impl<'a> Scope<'a> {
                 && (graph.varies(image) || graph.is_thick(image))
             {
                 cardinals.insert(image, Cardinal { argument: images[&cardinal.argument], ..cardinal });
+            }
+            if let Some(&power) = powers.get(&old)
+                && graph.varies(image)
+            {
+                powers.insert(image, UncertainPower { base: images[&power.base], ..power });
             }
             images.insert(old, image);
             image

@@ -8,6 +8,7 @@ use super::cardinal::Cardinal;
 use super::graph::{Graph, Id};
 use super::intervals::{Intervals, Reading};
 use super::limits;
+use super::power::UncertainPower;
 use super::source::{Checked, Remark, fault};
 use super::syntax::{Function, Name};
 use crate::budget;
@@ -46,6 +47,8 @@ pub struct Scope<'a> {
     pub intervals: Intervals,
     /// The nodes that `diff` and computed ranges take whole.
     pub cardinals: FxHashMap<Id, Cardinal>,
+    /// Those that only `diff` takes whole.
+    pub powers: FxHashMap<Id, UncertainPower>,
     /// How many variables stand for the arguments of the calls in progress.
     pub placeholders: usize,
     /// The declarations of variables that have been finished.

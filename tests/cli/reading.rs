@@ -46,6 +46,30 @@ fn the_middle_of_an_interval_serves_as_an_exponent() {
 }
 
 #[test]
+fn a_power_with_an_uncertain_exponent_keeps_the_derivatives_of_each_integer_power() {
+    let function = "function slope(a, b) return diff(b*a^c, a); end";
+    // Each holds at `x` for one integer in `c`.
+    for (c, x, equation) in [
+        ("[2, 2.5]", 0, "diff(diff(x^c, x), x) = 2"),
+        ("[0.5, 1]", 0, "diff(x^c, x) = 1"),
+        ("[0, 1]", 0, "diff(x^c, x) = 1"),
+        ("[-0.5, 0]", 0, "diff(x^c, x) = 0"),
+        ("[0.5, 1]", 0, "diff(diff(diff(x^c, x), x), x) = 0"),
+        ("[1, 3]", 0, "diff(diff(diff(x^c, x), x), x) = 6"),
+        ("[1, 1.5]", 2, "diff((3*x - 6)^c, x) = 3"),
+        ("[2, 2.5]", 1, "diff(slope(x - 1, 5), x) = 10"),
+        ("[2, 2.5]", -3, "diff(x^c, x) = -6"),
+        ("[2.5, 3]", -2, "diff(diff(x^c, x), x) = -12"),
+        ("[-1, -0.5]", -2, "diff(x^c, x) = -0.25"),
+        ("[1, 4]", -1, "slope(x, x) = 4"),
+    ] {
+        let model = format!("constants c in {c}; variables x in [{x}, {x}]; {function} constraints {equation}; end");
+        let result = solved(&model);
+        assert_eq!([boxes(&result, &[]).len(), boxes(&result, &["possible"]).len()], [1, 1], "{c}: {equation}");
+    }
+}
+
+#[test]
 fn no_tolerance_loosens_a_whole_number() {
     for (variables, rest, optimum) in [
         ("x in [5, 9]; z in [0, 1];", "minimize x + 100*z; constraints x <= 1e9*z; integer(z);", 105.0),
