@@ -34,8 +34,22 @@ impl Asymptote {
         Self { degree, factor: self.factor_at(degree, t) + other.factor_at(degree, t) }
     }
 
+    /// The operand that `min` or `max` certainly returns. At the other's degree its factor might underflow.
+    fn chosen(op: Op, x: Self, y: Self, t: Precise) -> Option<Self> {
+        let degree = x.degree.max(y.degree);
+        let is_at_most = |a: Self, b: Self| a.factor_at(degree, t).at_most(b.factor_at(degree, t));
+        match op {
+            Op::Min | Op::Max if is_at_most(x, y) => Some(if op == Op::Min { x } else { y }),
+            Op::Min | Op::Max if is_at_most(y, x) => Some(if op == Op::Min { y } else { x }),
+            _ => None,
+        }
+    }
+
     /// `None` if it may be undefined.
     pub fn apply(op: Op, operands: [Self; 3], t: Precise) -> Option<Self> {
+        if let Some(chosen) = Self::chosen(op, operands[0], operands[1], t) {
+            return Some(chosen);
+        }
         let [x, y, _] = operands.map(|operand| operand.degree);
         // For these operations, positive powers of `t` can be taken out of the operands.
         let (degrees, degree) = match op {

@@ -7,6 +7,9 @@ use super::subdivision::throughout;
 use crate::interval::{Arithmetic, Interval, Tight};
 use crate::model::{Atom, Graph};
 
+/// Beyond this size, terms may swamp each other or overflow even at a single point.
+pub const VAST: f64 = 1e9;
+
 pub struct Limit {
     function: Functions,
     variables: Vec<usize>,
@@ -25,8 +28,8 @@ impl Limit {
     /// An enclosure of the function's values, if it is certainly defined.
     fn range(&self, sides: &[Interval], allowance: &Allowance) -> Option<Interval> {
         let mut range = self.function.ranges(sides)?[0].bounds();
-        let is_far_and_wide = |j: usize| sides[j].mignitude() >= 1.0 && sides[j].width() >= sides[j].mignitude();
-        for &j in self.variables.iter().filter(|&&j| is_far_and_wide(j) && allowance.spend(self.work())) {
+        let is_far_out = |side: Interval| (1.0..=side.width()).contains(&side.mignitude()) || side.mignitude() > VAST;
+        for &j in self.variables.iter().filter(|&&j| is_far_out(sides[j]) && allowance.spend(self.work())) {
             range = range.meet(self.function.values.far_out(j, sides).map_or(range, |ranges| ranges[0]));
         }
         Some(range)

@@ -26,6 +26,7 @@ mod verdict;
 pub use certifier::Certifier;
 pub use existence::Theorem;
 pub use krawczyk::solve_for_all;
+pub use limit::VAST;
 pub use program::Functions;
 pub use unbounded::is_unbounded;
 pub use verdict::verify;

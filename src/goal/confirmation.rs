@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Witness;
 use crate::budget;
-use crate::check::Certifier;
+use crate::check::{Certifier, VAST};
 use crate::contract::Stopped;
 use crate::interval::{Arithmetic, Interval};
 use crate::model::Problem;
@@ -19,8 +19,6 @@ use crate::search::Paving;
 pub const MOST_CONFIRMED: usize = 12;
 /// About so many boxes are tried, which takes a millisecond or two.
 const SAMPLE: u64 = 32;
-/// Beyond this size, terms that cancel may swamp the others.
-const VAST: f64 = 1e9;
 /// A side that is thinner than this share of its size leaves rounding errors little room.
 const FLAT: f64 = 1e-9;
 /// The solved sides of a feasible point may grow by so many of their widths.

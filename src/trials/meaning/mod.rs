@@ -125,7 +125,7 @@ fn claims_hold_in_the_second_reading() {
 
 #[test]
 fn feasible_points_are_confirmed_however_narrow_or_far_out() {
-    assert_eq!(run([38201, 56].into_iter(), &mut Tally::default()), [0u64; 0]);
+    assert_eq!(run([56, 38201, 68467, 70786, 99072].into_iter(), &mut Tally::default()), [0u64; 0]);
 }
 
 #[test]
