@@ -18,8 +18,17 @@ impl Toolbox<'_> {
     /// After `contract`: where to split the box in `lane`, on one of `sides`, which may be only its
     /// leading ones. `None` if no side is wider than `eps` and can be split.
     pub fn bisection(&self, sides: &[Pack], lane: usize, eps: f64) -> Option<Cut> {
-        let all = sides.iter().map(|side| side.get(lane)).enumerate();
-        let open = all.filter(|(_, side)| side.width() > eps && side.lo.next_up() < side.hi);
+        self.bisection_among(sides.iter().map(|side| side.get(lane)).enumerate(), lane, eps)
+    }
+
+    /// The same for some of the box's sides, each with its variable.
+    pub fn bisection_among(
+        &self,
+        sides: impl Iterator<Item = (usize, Interval)> + Clone,
+        lane: usize,
+        eps: f64,
+    ) -> Option<Cut> {
+        let open = sides.filter(|(_, side)| side.width() > eps && side.lo.next_up() < side.hi);
         let gap = |cut: &Cut| open.clone().any(|(j, side)| j == cut.variable && cut.gap.is_interior_to(side));
         if let Some(cut) = self.gaps[lane].filter(gap) {
             return Some(cut);

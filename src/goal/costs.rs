@@ -84,11 +84,17 @@ pub struct Bounder<'c> {
     n: usize,
     pub toolbox: Toolbox<'c>,
     logic: Logic<'c>,
+    whole_variables: Vec<usize>,
 }
 
 impl<'c> Bounder<'c> {
     pub fn new(costs: &'c Costs<'c>, policy: &Policy) -> Self {
-        Self { n: costs.n, toolbox: Toolbox::new(&costs.system, policy), logic: Logic::new(&costs.compounds) }
+        Self {
+            n: costs.n,
+            toolbox: Toolbox::new(&costs.system, policy),
+            logic: Logic::new(&costs.compounds),
+            whole_variables: (0..costs.n).filter(|&j| costs.is_whole[j]).collect(),
+        }
     }
 
     /// Narrows the boxes in `lanes`, and updates their gauges.
@@ -99,8 +105,11 @@ impl<'c> Bounder<'c> {
         Narrowed { alive: self.logic.contract(&mut batch.sides[..self.n], narrowed.alive, stopped), ..narrowed }
     }
 
+    /// A choice between two whole numbers comes first: one cut settles it, and until then relaxations say little.
     pub fn bisection(&self, sides: &[Pack], lane: usize, eps: f64) -> Option<Cut> {
-        self.toolbox.bisection(&sides[..self.n], lane, eps)
+        let whole_sides = self.whole_variables.iter().map(|&j| (j, sides[j].get(lane)));
+        let choices = whole_sides.filter(|(_, side)| side.width().round() == 1.0);
+        self.toolbox.bisection_among(choices, lane, eps).or_else(|| self.toolbox.bisection(&sides[..self.n], lane, eps))
     }
 
     pub fn counters(&self) -> Counters {

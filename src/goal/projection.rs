@@ -8,6 +8,12 @@ use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::Range;
 
 const STEPS: usize = 10;
+/// Further steps, in which to find out which inequalities are pinched.
+const STEPS_FOR_PINCHES: usize = 6;
+/// A miss by at most so many margins is put down to the margins of other constraints.
+const NARROW_MISS: f64 = 100.0;
+/// After so many narrow misses, an inequality counts as pinched, and the aim is its very bound.
+const MISSES_OF_A_PINCH: usize = 2;
 /// The normal equations are dense, so a point that breaks more constraints than this is given up.
 const MOST_ACTIVE: usize = 250;
 
@@ -17,6 +23,8 @@ struct Walker {
     active: Vec<(usize, f64)>,
     /// How freely each variable moves; not at all if it is whole, or has met an end of the domain.
     weights: Vec<f64>,
+    /// The inequalities that were aimed for and narrowly missed, once for each time.
+    misses: Vec<usize>,
 }
 
 pub struct Projector<'c> {
@@ -25,6 +33,8 @@ pub struct Projector<'c> {
     walkers: [Walker; LANES],
     /// How many times its rounding error a constraint must hold by. Proving equations needs room.
     caution: f64,
+    /// Whether inequalities may leave no room between them, as `0 <= x - y <= 10*z` does once `z` is a whole zero.
+    may_pinch: bool,
 }
 
 /// Solves a symmetric system that is positive semidefinite, leaving out rows that depend on others.
@@ -52,7 +62,7 @@ impl<'c> Projector<'c> {
         let equations = costs.limits.iter().filter(|atom| atom.is_equation()).count();
         let met_by_rounding = costs.is_whole.iter().filter(|&&is_whole| is_whole).count();
         let caution = if equations > met_by_rounding { 2000.0 } else { 4.0 };
-        Some(Self { costs, slopes, walkers: Default::default(), caution })
+        Some(Self { costs, slopes, walkers: Default::default(), caution, may_pinch: met_by_rounding > 0 })
     }
 
     /// Each variable moves in proportion to its side in `frames`. Returns the lanes that arrive.
@@ -64,10 +74,11 @@ impl<'c> Projector<'c> {
             };
             let weights = points.iter().zip(frames).map(weight).zip(&self.costs.is_whole);
             let weights = weights.map(|(weight, &is_whole)| if is_whole { 0.0 } else { weight }).collect();
-            self.walkers[lane] = Walker { active: Vec::new(), weights };
+            self.walkers[lane] = Walker { weights, ..Walker::default() };
         }
         let mut arrived = 0;
-        for _ in 0..STEPS {
+        let steps = if self.may_pinch { STEPS + STEPS_FOR_PINCHES } else { STEPS };
+        for _ in 0..steps {
             if moving == 0 || stopped() {
                 break;
             }
@@ -84,20 +95,33 @@ impl<'c> Projector<'c> {
     }
 
     fn note_broken(&mut self, lane: usize) -> bool {
-        let (active, mut broken) = (&mut self.walkers[lane].active, false);
+        let (Walker { active, misses, .. }, mut broken) = (&mut self.walkers[lane], false);
         for (atom, row) in self.costs.limits.iter().zip(self.costs.count..) {
             let (value, inner) = (self.slopes.over_box.row(row).get(lane), atom.range.inner);
             // For a range with no inner part, the best aim is its outer one.
             let inner = if inner.is_empty() { atom.range.outer } else { inner };
             let margin = (self.caution * value.width() + 1e-11).min(0.45 * inner.width());
+            let is_pinched =
+                |misses: &[usize]| misses.iter().filter(|&&missed| missed == row).count() >= MISSES_OF_A_PINCH;
             let holds = match atom.is_equation() {
                 true => value.mignitude() <= value.width() + 1e-15,
+                false if is_pinched(misses) => inner.contains(value.mid()),
                 false => value.inflate((0.1 * margin).min(0.1 * self.caution * value.width())).within(inner),
             };
-            if !holds {
-                broken = true;
-                active.retain(|entry| entry.0 != row);
-                active.push((row, value.mid().max(inner.lo + margin).min(inner.hi - margin)));
+            if holds {
+                continue;
+            }
+            broken = true;
+            let aim = |margin: f64| (row, value.mid().max(inner.lo + margin).min(inner.hi - margin));
+            let was_aimed_for = active.iter().any(|entry| entry.0 == row);
+            active.retain(|entry| entry.0 != row);
+            let is_near = || value.intersects(inner.inflate(NARROW_MISS * margin));
+            if self.may_pinch && was_aimed_for && !atom.is_equation() && is_near() {
+                // Of constraints that depend on each other, a step meets the earliest.
+                misses.push(row);
+                active.insert(0, aim(if is_pinched(misses) { 0.0 } else { margin }));
+            } else {
+                active.push(aim(margin));
             }
         }
         broken
@@ -105,7 +129,7 @@ impl<'c> Projector<'c> {
 
     /// False if the point is lost.
     fn step(&mut self, points: &mut [Pack], lane: usize) -> bool {
-        let (Walker { active, weights }, slopes, n) = (&mut self.walkers[lane], &self.slopes, points.len());
+        let (Walker { active, weights, .. }, slopes, n) = (&mut self.walkers[lane], &self.slopes, points.len());
         let m = active.len();
         if m > MOST_ACTIVE {
             return false;

@@ -71,7 +71,12 @@ impl<'c, 'p> Scout<'c, 'p> {
     ) -> Vec<Witness> {
         let mut points = vec![Pack::point(0.0); self.costs.n];
         for (j, point) in points.iter_mut().enumerate() {
-            each(lanes).for_each(|lane| point.set(lane, nearest(self.costs, j, guess(j, lane))));
+            for lane in each(lanes) {
+                let (wanted, frame) = (guess(j, lane), frames[j].get(lane));
+                // The projection will not move a whole number, so it must start in its box.
+                let start = if self.costs.is_whole[j] { wanted.max(frame.lo).min(frame.hi) } else { wanted };
+                point.set(lane, nearest(self.costs, j, start));
+            }
         }
         if let Some(projector) = self.projector.as_mut().filter(|_| !self.costs.limits.is_empty()) {
             lanes = projector.project(&mut points, frames, lanes, stopped) | self.exact_candidates(lanes);

@@ -79,6 +79,24 @@ fn no_tolerance_loosens_a_whole_number() {
             12.0,
         ),
         ("x in [0, 9]; n in [0, 9];", "maximize n; constraints integer(n); n + x = 3.9999999999; x >= 0.5;", 3.0),
+        // The box shrinks to the optimiser at once.
+        (
+            "n[2] in [0, 300];",
+            "minimize 90*(n(2) - n(1)^2 - 1)^2 + (n(1) - 2.5)^2 + n(1); constraints integer(n);",
+            2.25,
+        ),
+        // Once `z` is zero, the inequalities leave no room between them.
+        (
+            "x in [0, 3]; y in [0, 3]; z in [0, 1];",
+            "minimize (x - 1)^2 + (y - 2)^2 + 9*z; constraints y - x <= 10*z; 2*x <= 2*y; integer(z);",
+            0.5,
+        ),
+        (
+            "x[3] in [0, 4]; z[2] in [0, 1];",
+            "minimize x'*x - 6*x(1) + 20*(z(1) + z(2)); constraints x(1) - x(2) <= 9*z(1); x(2) <= x(1);
+             x(2) - x(3) <= 9*z(2); x(3) <= x(2); integer(z);",
+            -3.0,
+        ),
         ("z in [0, 1];", "minimize 8*z; constraints 1e9*z >= 1; integer(2*z);", 4.0),
     ] {
         let folder = Folder::with(&format!("variables {variables} {rest} end"));
