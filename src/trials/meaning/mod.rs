@@ -129,6 +129,11 @@ fn feasible_points_are_confirmed_however_narrow_or_far_out() {
 }
 
 #[test]
+fn a_root_at_the_edge_of_a_power_is_covered_and_found_again() {
+    assert_eq!(run([77563, 78109].into_iter(), &mut Tally::default()), [0u64; 0]);
+}
+
+#[test]
 fn the_models_use_every_construct() {
     let accepted: Vec<Specimen> = (0..1200).map(specimen).filter(|each| Model::parse(&each.text).is_ok()).collect();
     let has_line =

@@ -108,7 +108,12 @@ pub fn refine(reading: &Reading<'_>, start: Vec<Number>, free: &[usize], sides: 
         }
         let is_stuck = point.iter().zip(&iterate.point).all(|(new, old)| (new - old).size() < SETTLED.log2());
         let is_settled = rank == free.len() && step.iter().all(|change| change.abs() < SETTLED);
-        iterate = Iterate { is_settled, was_blocked, ..Iterate::at(reading, point) };
+        let next = Iterate { is_settled, was_blocked, ..Iterate::at(reading, point) };
+        // From a root at the edge of a function's domain, the least step may lead outside.
+        if iterate.assessment.solves_equations() == Truth::Close && residuals(&next.assessment).is_none() {
+            break;
+        }
+        iterate = next;
         if is_stuck {
             break;
         }
