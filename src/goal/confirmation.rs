@@ -1,5 +1,5 @@
-//! Leaves nothing in a result that `check` would not confirm: withdraws inner boxes and segments, and widens the
-//! boxes of feasible points.
+//! Fits a result to what `check` can confirm: withdraws inner boxes and segments, and widens the boxes of
+//! feasible points.
 //!
 //! The search simplifies the model, so it can prove what rounding or overflow hides in the written form. Confirming
 //! every box would take longer than the search, so only the vast ones and a sample are tried at first.
