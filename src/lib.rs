@@ -17,6 +17,7 @@
 
 mod bench;
 mod budget;
+mod certify;
 mod check;
 #[doc(hidden)]
 pub mod cli;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use crate::contract::exclusion::Variant;
+use crate::contract::literature::exclusion::Variant;
 use crate::contract::{Bisection, Policy, Tool};
 use crate::error::{Error, printable};
 use crate::report::Recorded;

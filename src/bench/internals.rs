@@ -5,10 +5,10 @@ use std::hint::black_box;
 use bytemuck::cast_slice;
 use clap::ValueEnum;
 
-use crate::Model;
 use crate::contract::{Bisection, Policy, System, Tool, Toolbox, name_of};
 use crate::interval::simd::{LANES, Level, dispatch};
 use crate::interval::{Arithmetic, Interval, Lanes, Pack};
+use crate::model::Model;
 use crate::tape::Expansion;
 
 /// A name, and work to repeat.

@@ -8,10 +8,15 @@ use rayon::prelude::*;
 
 use super::{Batch, DeviceReport, FORMAT, Measurement, Report, Spread};
 use crate::contract::{Propagator, System, cut};
+use crate::error::Error;
+use crate::goal;
 use crate::gpu::{self, Adapter, Engine, Identity, Kernels, Trouble};
 use crate::interval::simd::{LANES, Level};
 use crate::interval::{Arithmetic, Interval, Pack};
-use crate::{Device, Error, Model, Options, Outcome, Status, goal};
+use crate::model::Model;
+use crate::options::{Device, Options};
+use crate::prove::Status;
+use crate::report::Outcome;
 
 const BATCH_SIZES: [usize; 4] = [256, 2048, 16_384, 131_072];
 /// A batch has at most this many sides.

@@ -25,6 +25,10 @@ const SMALL_BYTES: usize = 1 << 16;
 /// Whatever the limit, the program may take this much for itself and a model of ordinary size.
 const LEAST_BYTES: u64 = 32 << 20;
 
+/// Asked during long steps that must not be abandoned. Once it answers true, such a step returns early, and
+/// leaves its boxes valid.
+pub type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// What all the threads of a run share.
 pub struct Budget {
     /// The user's limit.

@@ -1,32 +1,6 @@
-//! Proofs made again, one box at a time, in IEEE 1788 arithmetic, from the model as it was written.
-//!
-//! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU.
+//! `boxwood check`: holds a whole result against its model, and has `certify` prove each claim again.
 
-mod allowance;
-mod asymptote;
-mod certifier;
-mod claims;
-mod collect;
-mod degree;
-mod existence;
 mod fields;
-mod functions;
-mod krawczyk;
-mod leading_term;
-mod lifted;
-mod limit;
-mod program;
-mod subdivision;
-#[cfg(test)]
-mod tests;
-mod unbounded;
-mod uniqueness;
 mod verdict;
 
-pub use certifier::Certifier;
-pub use existence::Theorem;
-pub use krawczyk::solve_for_all;
-pub use limit::VAST;
-pub use program::Functions;
-pub use unbounded::is_unbounded;
 pub use verdict::verify;

@@ -3,16 +3,15 @@
 
 use rayon::prelude::*;
 
-use super::program::Program;
-use super::{Certifier, fields, is_unbounded};
-use crate::error::printable;
+use super::fields;
+use crate::certify::{Certifier, Program, is_unbounded};
+use crate::error::{Error, printable};
 use crate::goal::{Kind, clusters};
 use crate::interval::{Interval, Tight};
-use crate::model::Problem;
+use crate::model::{Model, Problem};
 use crate::prove::{Claim, Status};
-use crate::report::Verdict;
 use crate::report::summary::counted;
-use crate::{Error, Model, Outcome};
+use crate::report::{Outcome, Verdict};
 
 #[derive(Debug, Default)]
 pub struct Tally {

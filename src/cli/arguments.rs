@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::contract::exclusion::{Seeds, Variant};
+use crate::contract::literature::exclusion::{Seeds, Variant};
 use crate::contract::{Bisection, Tool};
 use crate::interval::{Precise, Tight};
-use crate::{Device, Options};
+use crate::options::{Device, Options};
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} (certifying arithmetic: {})", env!("CARGO_PKG_VERSION"), Precise::NAME));

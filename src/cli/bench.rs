@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Bench;
 use super::{FINISHED, input, on_driver_thread, print, remark, saved};
-use crate::Error;
 use crate::bench::{self, Plan, Report};
+use crate::error::Error;
 
 /// Polynomials, elementary functions, and a wide tree.
 const BUILT_IN: [&str; 3] = ["economy", "kinematics", "griewank"];

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{FINISHED, on_driver_thread, print};
-use crate::Error;
+use crate::error::Error;
 use crate::gpu::{self, Context};
 use crate::interval::simd::Level;
 use crate::report::summary::counted;

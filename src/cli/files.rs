@@ -8,10 +8,11 @@ use super::arguments::Solve;
 use super::input::shown;
 use super::output::{Format, PICTURES, RESULTS, Target, is_same_file};
 use super::remark;
+use crate::error::Error;
 use crate::goal::Kind;
+use crate::model::Model;
 use crate::report::plot::{self, Axes};
-use crate::report::{column_names, cov, csv, json};
-use crate::{Error, Model, Outcome};
+use crate::report::{Outcome, column_names, cov, csv, json};
 
 /// Where a run's results go.
 pub struct Files {

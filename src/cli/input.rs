@@ -6,9 +6,9 @@ use std::path::Path;
 
 use super::arguments::setting;
 use super::{problems, remark};
-use crate::error::printable;
-use crate::report::json;
-use crate::{Error, Model, Outcome};
+use crate::error::{Error, printable};
+use crate::model::Model;
+use crate::report::{Outcome, json};
 
 pub fn shown(path: &Path) -> String {
     printable(&path.display().to_string())

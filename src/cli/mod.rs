@@ -17,7 +17,8 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 
 pub use crate::budget::Metered;
-use crate::{Error, gpu};
+use crate::error::Error;
+use crate::gpu;
 
 /// The exit statuses.
 const FINISHED: i32 = 0;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::input::shown;
-use crate::Error;
+use crate::error::Error;
 use crate::report::plot::Picture;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,8 +4,8 @@ use std::io::{IsTerminal, Write, stderr};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use crate::Progress;
 use crate::report::summary::grouped;
+use crate::solve::Progress;
 
 /// A search that ends sooner shows nothing.
 const QUIET: Duration = Duration::from_millis(400);

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::arguments::{Check, Plot};
 use super::output::{Format, PICTURES, Target};
 use super::{FINISHED, input, print};
-use crate::Error;
+use crate::error::Error;
 use crate::report::plot::{self, Axes};
 
 pub fn check(arguments: &Check) -> Result<i32, Error> {

@@ -10,10 +10,10 @@ use super::arguments::Solve;
 use super::files::Files;
 use super::progress::{self, Meter};
 use super::{FAILED, FINISHED, STOPPED, input, print, remark, saved};
+use crate::error::Error;
 use crate::model::EDITION;
-use crate::report::{json, summary};
-use crate::solve::{self, Hooks, Peers, Watch};
-use crate::{Error, Outcome, Progress};
+use crate::report::{Outcome, json, summary};
+use crate::solve::{self, Hooks, Peers, Progress, Watch};
 
 /// A signal asks for a stop. A second Ctrl-C ends the process.
 fn listen_for_signals(flag: &Arc<AtomicBool>) {

@@ -4,13 +4,15 @@ use std::sync::OnceLock;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::Tool;
-use super::expansion::expand;
-use super::newton::{self, Outcome};
-use super::quadratic::Gradients;
-use super::slabs::{RELAX_SCRATCH, Slabs};
-use super::sparse::Sparse;
-use crate::budget;
+use super::choice::tools::Tool;
+use super::linear::lane_polytope;
+use super::linear::newton::{self, Outcome};
+use super::linear::slabs::{RELAX_SCRATCH, Slabs};
+use super::linear::sparse::Sparse;
+use super::literature::expansion::expand;
+use super::literature::quadratic::Gradients;
+use super::splitting::smear;
+use crate::budget::{self, Stopped};
 use crate::interval::rules::Regularity;
 use crate::interval::simd::{Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Lanes, Pack};
@@ -19,9 +21,6 @@ use crate::tape::{Expansion, Pattern, Tape};
 
 /// Up to this many equations and variables, eight boxes are eliminated together, densely.
 const LARGEST_DENSE: usize = 18;
-
-/// Asked during long steps. Once it answers true, a step may give up, leaving its boxes valid.
-pub type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
 
 pub struct System {
     pub graph: Graph,
@@ -44,11 +43,11 @@ impl System {
         Self { graph: graph.clone(), atoms, pattern, tape, expansions: Default::default(), gradients: OnceLock::new() }
     }
 
-    pub(super) fn expanded(&self, tool: Tool) -> &Self {
+    pub fn expanded(&self, tool: Tool) -> &Self {
         self.expansions[tool as usize - Tool::Original as usize].get_or_init(|| Box::new(expand(self, tool)))
     }
 
-    pub(super) fn gradients(&self) -> &Gradients {
+    pub fn gradients(&self) -> &Gradients {
         self.gradients.get_or_init(|| Box::new(Gradients::new(self)))
     }
 
@@ -192,7 +191,7 @@ impl<'s> Linearisation<'s> {
         budget::glance();
         dispatch!(V => {
             let (errors, lines) = cast_slice_mut::<_, V>(&mut self.scratch).split_at_mut(self.tape.registers());
-            super::smear::blame_curvature(self.tape, lines.as_chunks().0, errors, cast_slice_mut(blame));
+            smear::blame_curvature(self.tape, lines.as_chunks().0, errors, cast_slice_mut(blame));
         });
     }
 
@@ -210,7 +209,7 @@ impl<'s> Linearisation<'s> {
     pub fn program(&mut self, lanes: u8, vertices: &mut [Portable]) -> u8 {
         let (empty, cost) = dispatch!(V => {
             let slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.storage));
-            super::lane_polytope::contract(&slabs, lanes, cast_slice_mut(&mut self.images), cast_slice_mut(vertices))
+            lane_polytope::contract(&slabs, lanes, cast_slice_mut(&mut self.images), cast_slice_mut(vertices))
         });
         self.cost += cost;
         empty

@@ -2,12 +2,12 @@
 
 use clap::ValueEnum;
 
-use super::exclusion::{Seeds, Variant, exclude};
+use super::literature::exclusion::{Seeds, Variant, exclude};
 use super::*;
-use crate::Model;
 use crate::interval::oracle::Random;
 use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, Pack};
+use crate::model::Model;
 use crate::search::lane_of;
 use crate::tape::Expansion;
 use crate::trials::planted;

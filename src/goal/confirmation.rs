@@ -7,9 +7,8 @@
 use rayon::prelude::*;
 
 use super::Witness;
-use crate::budget;
-use crate::check::{Certifier, VAST};
-use crate::contract::Stopped;
+use crate::budget::{self, Stopped};
+use crate::certify::{Certifier, VAST};
 use crate::interval::{Arithmetic, Interval};
 use crate::model::Problem;
 use crate::prove::{Claim, Status};

@@ -2,7 +2,8 @@
 //! then one for each cost.
 
 use super::default_eps;
-use crate::contract::{Bisection, Counters, Cut, Gauge, Narrowed, Policy, Stopped, System, Toolbox};
+use crate::budget::Stopped;
+use crate::contract::{Bisection, Counters, Cut, Gauge, Narrowed, Policy, System, Toolbox};
 use crate::gpu::Offload;
 use crate::interval::simd::{LANES, Portable, Vector};
 use crate::interval::{Arithmetic, Interval, Pack};

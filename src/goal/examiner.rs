@@ -5,8 +5,8 @@
 
 use super::conditions::{Conditions, Player};
 use super::costs::Costs;
-use crate::budget;
-use crate::contract::{Bisection, Cut, Differentiator, Evaluator, Gauge, Narrowed, Policy, Stopped, Toolbox};
+use crate::budget::{self, Stopped};
+use crate::contract::{Bisection, Cut, Differentiator, Evaluator, Gauge, Narrowed, Policy, Toolbox};
 use crate::interval::simd::{LANES, Portable, Vector, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::logic::Logic;

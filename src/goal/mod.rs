@@ -26,7 +26,8 @@ use serde::{Deserialize, Serialize};
 use system::Solutions;
 pub use unprepared::Unprepared;
 
-use crate::contract::{Counters, Propagator, Stopped, System};
+use crate::budget::Stopped;
+use crate::contract::{Counters, Propagator, System};
 use crate::error::Error;
 use crate::interval::Interval;
 use crate::model::Problem;

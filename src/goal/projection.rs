@@ -2,7 +2,8 @@
 //! It proves nothing.
 
 use super::costs::Costs;
-use crate::contract::{Differentiator, Stopped};
+use crate::budget::Stopped;
+use crate::contract::Differentiator;
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::Range;

@@ -6,10 +6,9 @@ use std::time::Instant;
 use super::confirmation::confirmed;
 use super::roots::with_points_merged;
 use super::{Kind, Task};
-use crate::contract::exclusion::{Variant, exclude};
-use crate::contract::{
-    Bisection, Counters, Cut, Evaluator, Gauge, Narrowed, Policy, Stopped, System, Tally, Tool, Toolbox,
-};
+use crate::budget::Stopped;
+use crate::contract::literature::exclusion::{Variant, exclude};
+use crate::contract::{Bisection, Counters, Cut, Evaluator, Gauge, Narrowed, Policy, System, Tally, Tool, Toolbox};
 use crate::gpu::Offload;
 use crate::interval::simd::{LANES, Portable, each};
 use crate::interval::{Arithmetic, Interval, Pack, Real};

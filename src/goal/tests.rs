@@ -1,8 +1,11 @@
 //! Each kind of problem against brute force on a grid, in plain floating point.
 
 use crate::interval::oracle::Random;
+use crate::model::Model;
+use crate::options::Options;
+use crate::prove::Status;
+use crate::report::Outcome;
 use crate::trials::{bounded, seeds};
-use crate::{Model, Options, Outcome, Status};
 
 type Point = [f64; 2];
 

@@ -4,7 +4,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Kind, Task, Witness};
-use crate::contract::Stopped;
+use crate::budget::Stopped;
 use crate::gpu::Offload;
 use crate::interval::Interval;
 use crate::model::Problem;

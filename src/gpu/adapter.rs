@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Context, Trouble, guarded};
+use super::context::Context;
+use super::{Trouble, guarded};
 use crate::error::printable;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

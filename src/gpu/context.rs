@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use wgpu::BufferUsages as Usage;
 
+use super::adapter::{Adapter, Identity};
 use super::kernels::PRELUDE;
 use super::layout::{Ledger, Plan};
-use super::{Adapter, Identity, Trouble, brief, guarded, self_test};
+use super::{Trouble, brief, guarded, self_test};
 
 /// A submission that takes longer than this is given up.
 const PATIENCE: Duration = Duration::from_secs(120);

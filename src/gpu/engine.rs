@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 
 use bytemuck::{bytes_of, cast_slice};
 
-use super::context::{Buffers, Size, Submission};
-use super::kernels::{PRELUDE, ROUNDS};
+use super::context::{Buffers, Context, Size, Submission};
+use super::kernels::{Kernels, PRELUDE, ROUNDS};
 use super::layout::{self, DEPTH, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
-use super::{Context, Kernels, Trouble, guarded};
+use super::{Trouble, guarded};
 use crate::budget;
 use crate::interval::Interval;
 

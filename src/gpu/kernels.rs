@@ -5,10 +5,11 @@
 use super::arithmetic::{LONGEST_SUM, Span};
 use super::recorder::{Flag, Float};
 use super::recording::{self, Kind, Stages, Value, record};
-use crate::contract::revise::revise;
-use crate::contract::slabs::{RELAX_SCRATCH, Slabs};
-use crate::contract::smear::{blame_curvature, smear};
-use crate::contract::{Policy, System, Tool, newton};
+use crate::contract::linear::newton;
+use crate::contract::linear::slabs::{RELAX_SCRATCH, Slabs};
+use crate::contract::propagation::revise::revise;
+use crate::contract::splitting::smear::{blame_curvature, smear};
+use crate::contract::{Policy, System, Tool};
 use crate::interval::{Arithmetic, Bounds, Interval, Real};
 use crate::tape::{Block, Pattern, Tape};
 

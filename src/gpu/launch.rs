@@ -3,9 +3,13 @@
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use super::adapter::{Adapter, adapters};
 use super::driver_thread::DriverThread;
-use super::{Adapter, Engine, Kernels, Offload, adapters};
-use crate::{Device, Error, Options, budget};
+use super::engine::Engine;
+use super::kernels::{Kernels, Offload};
+use crate::budget;
+use crate::error::Error;
+use crate::options::{Device, Options};
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(60);
 

@@ -2,12 +2,12 @@
 
 use bytemuck::{bytes_of, cast_slice};
 
+use super::Trouble;
 use super::arithmetic::Span;
-use super::context::Size;
+use super::context::{Context, Size};
 use super::kernels::entry_point;
 use super::layout::{Plan, WORKGROUP, narrow_outward, widen};
 use super::recording::{self, Kind, record};
-use super::{Context, Trouble};
 use crate::interval::{Arithmetic, Interval, Weight};
 
 const TRIALS: usize = 512;

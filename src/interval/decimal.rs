@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::Interval;
+use super::scalar::Interval;
 
 /// A positive decimal `0.digits * 10^exponent`, with no zero at either end of the digits.
 /// The order of the fields makes the derived order the numerical one.

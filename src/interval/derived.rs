@@ -3,7 +3,8 @@
 //! A formula that names its argument twice is applied to each bound alone, as a thin interval,
 //! so that monotone functions stay tight.
 
-use super::{Arithmetic, Interval, Mask};
+use super::scalar::Interval;
+use super::{Arithmetic, Mask};
 
 /// Defines functions that run out of line, so that the loops which call them stay small.
 macro_rules! outlined {

@@ -2,7 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Arithmetic, Interval, Tight, series};
+use super::Arithmetic;
+use super::scalar::Interval;
+use super::series::{self, Tight};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Ieee(inari::Interval);

@@ -6,8 +6,10 @@
 
 use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, LOG2_E, SQRT_2};
 
+use super::lanes::Lanes;
+use super::scalar::Interval;
 use super::simd::Vector;
-use super::{Arithmetic, Bounds, Interval, Lanes};
+use super::{Arithmetic, Bounds};
 
 macro_rules! elementary_functions {
     ($($name:ident)+) => {$(

@@ -6,8 +6,10 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::scalar::Interval;
 use super::simd::{Portable, Vector};
-use super::{Arithmetic, Bounds, Interval, Weight, kernels};
+use super::weight::Weight;
+use super::{Arithmetic, Bounds, kernels};
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]

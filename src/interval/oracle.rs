@@ -2,7 +2,8 @@
 
 use inari::Interval as Exact;
 
-use super::{Interval, Op};
+use super::op::Op;
+use super::scalar::Interval;
 
 /// SplitMix64.
 pub struct Random(u64);

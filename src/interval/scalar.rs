@@ -2,7 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Arithmetic, Tight, series};
+use super::Arithmetic;
+use super::series::{self, Tight};
 
 /// A closed interval. It is empty if `lo > hi`; neither bound is ever NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,7 +5,8 @@
 
 use std::f64::consts::{FRAC_2_PI, LOG2_E, SQRT_2};
 
-use super::{Arithmetic, Interval};
+use super::Arithmetic;
+use super::scalar::Interval;
 
 /// A scalar arithmetic whose basic operations are as tight as doubles allow.
 pub trait Tight: Arithmetic<Mask = bool> {

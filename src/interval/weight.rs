@@ -1,6 +1,7 @@
 //! Coefficients of sums, widened in advance so that the additions need no rounding.
 
-use super::{Arithmetic, Interval, Real};
+use super::scalar::Interval;
+use super::{Arithmetic, Real};
 
 /// A coefficient in a sum of known length.
 ///

@@ -12,8 +12,7 @@ use plain::{Plain, Tester};
 use quantifier::Quantifier;
 pub use relaxation::relaxed_atoms;
 
-use crate::budget;
-use crate::contract::Stopped;
+use crate::budget::{self, Stopped};
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::{Formula, Problem};

@@ -1,7 +1,9 @@
 //! The plain constraints inside a compound one.
 
-use crate::check::{Functions, solve_for_all};
-use crate::contract::{Differentiator, Evaluator, Propagator, Stopped, System, first_order};
+use crate::budget::Stopped;
+use crate::certify::{Functions, solve_for_all};
+use crate::contract::literature::first_order;
+use crate::contract::{Differentiator, Evaluator, Propagator, System};
 use crate::interval::{Interval, Pack};
 use crate::model::{Atom, Problem};
 use crate::tape::Expansion;

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::{Body, Clause, box_in, contract, holds};
-use crate::contract::Stopped;
+use crate::budget::Stopped;
 use crate::interval::simd::{LANES, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::{Formula, Problem, Range};

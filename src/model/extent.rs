@@ -4,9 +4,9 @@
 //! in it. An operation's values at members of its operands are members of its result, and a range is
 //! an interval, so all that lies between two members is in it.
 
-use super::Range;
 use super::cardinal::Cardinal;
 use super::graph::{Graph, Id, Node};
+use super::problem::Range;
 use crate::interval::{Arithmetic, Interval, Op, rules};
 
 #[derive(Clone, Copy)]

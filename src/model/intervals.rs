@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Range;
 use super::extent::Extent;
 use super::graph::{Graph, Id};
+use super::problem::Range;
 use super::scope::{Meaning, Scope};
 use super::source::{Checked, fault};
 use super::syntax::{Expr, Form};

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use super::differentiate::differentiated_names;
 use super::graph::{Graph, Id, Node};
 use super::intervals::Reading;
+use super::limits;
+use super::problem::{Atom, Formula, Objective, Problem, Range};
 use super::scope::{Meaning, Scope};
 use super::source::{Checked, fault};
 use super::syntax::{Declaration, Expr, Form, Item, Name, Statement};
 use super::tensor::{Shape, Tensor};
-use super::{Atom, Formula, Objective, Problem, Range, limits};
 use crate::budget;
 use crate::interval::{Interval, Op};
 

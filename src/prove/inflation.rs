@@ -7,9 +7,10 @@
 //! diagonally dominant in the pivot columns for every slope matrix `J`. So `C` is regular, the zero
 //! is one of `f`, and it is the only one.
 
-use super::{Claim, Status, in_domain};
-use crate::budget;
-use crate::contract::{Differentiator, Evaluator, Linearisation, Stopped, System};
+use super::claim::{Claim, Status};
+use super::in_domain;
+use crate::budget::{self, Stopped};
+use crate::contract::{Differentiator, Evaluator, Linearisation, System};
 use crate::interval::simd::{Portable, Vector};
 use crate::interval::{Arithmetic, Bounds, Pack, Real};
 use crate::logic::Logic;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Outcome, Stop, Verdict};
+use super::outcome::{Outcome, Stop, Verdict};
 use crate::goal::Kind;
 use crate::interval::Interval;
 use crate::model::{Formula, Problem};

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 pub use super::json_reader::{is_stopped, read};
-use super::{Head, Outcome};
+use super::outcome::{Head, Outcome};
 use crate::interval::Interval;
 use crate::prove::Status;
 

@@ -8,8 +8,7 @@ use serde::de::{Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::json::FORMAT;
-use super::outcome::UnknownFields;
-use super::{Head, Outcome};
+use super::outcome::{Head, Outcome, UnknownFields};
 use crate::error::printable;
 use crate::interval::Interval;
 use crate::model::{decode, is_wide};

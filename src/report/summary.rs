@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::class::Class;
-use super::{Outcome, Sense, Stop, Verdict};
+use super::outcome::{Outcome, Sense, Stop, Verdict};
 use crate::error::printable;
 use crate::goal::Kind;
 use crate::interval::decimal::{inward, outward};

@@ -1,9 +1,11 @@
 //! Searches a few of a GPU's discards again, in f64.
 
+use super::pool::Pool;
 use super::queue::{Batch, Note, Order, Queue};
-use super::{Goal, Judge, Pool, Sink};
-use crate::Status;
+use super::worker::Sink;
+use super::{Goal, Judge};
 use crate::interval::{Arithmetic, Interval};
+use crate::prove::Status;
 
 /// Rounds for one submission's samples. A rightful discard is nearly always confirmed in the first.
 const ROUNDS: usize = 200;

@@ -19,7 +19,8 @@ pub use queue::{Batch, Note, Order, Queue, Stage, lane_of};
 pub use worker::Sink;
 use worker::Worker;
 
-use crate::contract::{Counters, Stopped};
+use crate::budget::Stopped;
+use crate::contract::Counters;
 use crate::gpu::{self, Engine, Offload};
 use crate::interval::Interval;
 use crate::prove::Claim;

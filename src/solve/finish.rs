@@ -8,17 +8,17 @@ use cpu_time::ThreadTime;
 use super::gpus::used_device;
 use super::resume;
 use super::run::Run;
-use crate::budget;
-use crate::check::is_unbounded;
-use crate::contract::exclusion::Seeds;
-use crate::contract::{Stopped, Tool, name_of};
+use crate::budget::{self, Stopped};
+use crate::certify::is_unbounded;
+use crate::contract::literature::exclusion::Seeds;
+use crate::contract::{Tool, name_of};
+use crate::error::Error;
 use crate::goal::{Gaps, Kind, Witness, widen_for_checker};
 use crate::interval::Interval;
 use crate::model::{EDITION, Problem};
-use crate::prove::Claim;
-use crate::report::{Head, Recorded, Sense, Stats, Stop, Verdict};
+use crate::prove::{Claim, Status};
+use crate::report::{Head, Outcome, Recorded, Sense, Stats, Stop, Verdict};
 use crate::search::{Paving, Search};
-use crate::{Error, Outcome, Status};
 
 /// `problem` is as the search read it, with its tolerance.
 fn verdict(cost: Interval, gaps: Gaps, problem: &Problem, witnesses: &[Witness]) -> Verdict {

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use crate::budget::machine;
+use crate::error::Error;
 use crate::gpu::{Arrival, Engine, Launch};
 use crate::interval::simd::Level;
+use crate::options::{Device, Options};
 use crate::report::UsedDevice;
 use crate::search::{Goal, Pulse, Search};
-use crate::{Device, Error, Options};
 
 /// Under `auto`, no adapter is looked for until the search has run this long and has a queue.
 const WORTH_A_GPU: (Duration, usize) = (Duration::from_millis(250), 32);

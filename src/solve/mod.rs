@@ -20,7 +20,10 @@ pub use resume::renew_if_misread;
 pub use run::{Hooks, run};
 pub use watch::Watch;
 
-use crate::{Error, Model, Options, Outcome};
+use crate::error::Error;
+use crate::model::Model;
+use crate::options::Options;
+use crate::report::Outcome;
 
 /// The state of a running search.
 #[derive(Clone, Debug, Default)]

@@ -7,8 +7,8 @@ use mpi::environment::Universe;
 use mpi::request::{Request, Scope, scope};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
-use super::Peers;
-use crate::Error;
+use super::ranks::Peers;
+use crate::error::Error;
 
 /// MPI counts in 32 bits, so a long message goes in pieces, the last of them shorter than this.
 const PIECE: usize = 1 << 26;

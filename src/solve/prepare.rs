@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Watch;
+use super::watch::Watch;
 use crate::budget::{self, Budget};
+use crate::error::Error;
 use crate::goal::{self, Kind, Task, Unprepared};
 use crate::model::Problem;
+use crate::options::Options;
+use crate::report::Outcome;
 use crate::search::STACK_BYTES;
-use crate::{Error, Options, Outcome};
 
 /// The threads of a search, held to the budget if there is one. The default is one for each core.
 pub fn threads(count: Option<usize>, budget: Option<Arc<Budget>>) -> Result<rayon::ThreadPool, Error> {

@@ -6,7 +6,7 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, pod_read_unaligned};
 
-use crate::Error;
+use crate::error::Error;
 use crate::goal::{Task, Witness};
 use crate::interval::Interval;
 use crate::report::{Network, Outcome, Stop, json};

@@ -1,12 +1,13 @@
 //! What a run takes over from an earlier one.
 
+use crate::error::Error;
 use crate::goal::Kind;
 use crate::interval::Interval;
-use crate::model::{EDITION, Formula};
+use crate::model::{EDITION, Formula, Model};
+use crate::options::Options;
 use crate::prove::Claim;
 use crate::report::{Outcome, Sense};
 use crate::search::Paving;
-use crate::{Error, Model, Options};
 
 /// Turns the objectives' sides into costs, or back.
 pub fn flip(outcome: &mut Outcome) {

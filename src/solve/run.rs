@@ -8,14 +8,16 @@ use cpu_time::ThreadTime;
 
 use super::gpus::Gpus;
 use super::ranks::{Peers, Plan, Ranks};
-use super::{Progress, Watch, memory, prepare, resume};
+use super::watch::Watch;
+use super::{Progress, memory, prepare, resume};
 use crate::budget::machine;
+use crate::error::Error;
 use crate::goal::{Kind, Task};
-use crate::model::Problem;
+use crate::model::{Model, Problem};
+use crate::options::{Device, Options};
 use crate::prove::Claim;
-use crate::report::Stop;
+use crate::report::{Outcome, Stop};
 use crate::search::{Halt, Pulse, SLOW_TICK, Search, TICK};
-use crate::{Device, Error, Model, Options, Outcome};
 
 /// The search runs at least this many times as long as its last checkpoint took.
 const WORK_PER_CHECKPOINT: u32 = 4;

@@ -7,11 +7,11 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::Progress;
-use crate::budget::Budget;
-use crate::contract::Stopped;
+use crate::budget::{Budget, Stopped};
+use crate::error::Error;
+use crate::options::Options;
 use crate::report::Stop;
 use crate::search::TICK;
-use crate::{Error, Options};
 
 /// After a stop, a model is read and compiled for this long at most,
 const GRACE_TO_PREPARE: Duration = Duration::from_millis(200);

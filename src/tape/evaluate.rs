@@ -1,6 +1,7 @@
 //! The natural inclusion function and its derivatives.
 
-use super::{Pattern, Step, Tape};
+use super::pattern::Pattern;
+use super::{Step, Tape};
 use crate::interval::rules::{self, Regularity};
 use crate::interval::{Arithmetic, Mask};
 

@@ -7,10 +7,11 @@ use std::io::sink;
 use std::time::{Duration, Instant};
 
 use crate::interval::oracle::Random;
+use crate::model::Model;
+use crate::options::{Device, Options};
 use crate::report::plot::{self, Axes, Picture};
-use crate::report::{csv, json, summary};
+use crate::report::{Outcome, csv, json, summary};
 use crate::solve::{self, Hooks, Watch};
-use crate::{Device, Model, Options, Outcome};
 
 const MODEL_WORDS: &str = "( ) [ ] < > , ; : ' ^ ** - + * / = == <= >= # // /* */ \0 \r \u{feff} é − 0 1 -1 2 0.1 1e308 1e-999 1e9 2147483647 \
     99999 oo +oo pi x y i t in end for sum diff chi sqrt ln abs floor sign atan2 max cross trace inf mid function return constants \

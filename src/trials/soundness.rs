@@ -3,7 +3,10 @@
 use super::{bounded, planted, seeds};
 use crate::gpu::Fault;
 use crate::gpu::tests::adapters_for_test;
-use crate::{Device, Model, Options, Outcome, Status};
+use crate::model::Model;
+use crate::options::{Device, Options};
+use crate::prove::Status;
+use crate::report::Outcome;
 
 fn trial(seed: u64, smooth: bool, options: &Options) -> Result<Outcome, String> {
     let planted = planted::system(seed, smooth);

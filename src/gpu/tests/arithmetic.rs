@@ -1,14 +1,13 @@
 //! Every rule that the kernels use, run on the device.
 
 use super::adapters_for_test;
-use crate::Model;
-use crate::gpu::Kernels;
 use crate::gpu::arithmetic::Span;
-use crate::gpu::kernels::{PRELUDE, ROUNDS};
+use crate::gpu::kernels::{Kernels, PRELUDE, ROUNDS};
 use crate::gpu::layout::{narrow_outward, widen};
 use crate::gpu::self_test::{self, probe};
 use crate::interval::oracle::{Random, assert_encloses, every_op, exact, plain, planted, range};
 use crate::interval::{Arithmetic, Bounds, Interval, Weight, rules};
+use crate::model::Model;
 
 const TRIALS: usize = 2048;
 /// With `oracle::EXCESS_UNITS`, the stated bound: 512 units in the last place of an f32.

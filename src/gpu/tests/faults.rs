@@ -4,11 +4,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::adapters_for_test;
-use crate::gpu::context::{Dispatch, Size};
-use crate::gpu::kernels::PRELUDE;
+use crate::gpu::adapter::Adapter;
+use crate::gpu::context::{Context, Dispatch, Size};
+use crate::gpu::engine::Engine;
+use crate::gpu::kernels::{Kernels, PRELUDE};
 use crate::gpu::layout::{Ledger, Plan, SAMPLES, record_length};
-use crate::gpu::{Adapter, Context, Engine, Kernels, Trouble, self_test};
-use crate::{Device, Model, Options, Status};
+use crate::gpu::{Trouble, self_test};
+use crate::model::Model;
+use crate::options::{Device, Options};
+use crate::prove::Status;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {

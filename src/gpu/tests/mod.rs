@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use faults::{Fault, disturb_deadline, disturb_dispatches, disturb_results, disturbed_engine};
 
-use super::{Adapter, adapters};
+use super::adapter::{Adapter, adapters};
 
 /// The adapters, to one test at a time: some drivers do not survive being opened by two threads.
 /// Without any, the test fails under CI and is skipped elsewhere.

@@ -1,8 +1,9 @@
 //! Linear enclosures of the operations over a box, as in affine arithmetic.
 
 use super::derivative::{curvature, partials};
-use super::{forward, regularity};
-use crate::interval::{Bounds, Mask, Op, Real};
+use super::forward::{forward, regularity};
+use crate::interval::op::Op;
+use crate::interval::{Bounds, Mask, Real};
 
 /// Says that an operation's value lies in `sum(slopes[i] * argument[i]) + offset`.
 #[derive(Clone, Copy)]

@@ -1,7 +1,9 @@
 //! Projections: which arguments can give a value in a known range.
 
 use crate::interval::derived::{self, outlined, unless};
-use crate::interval::{Arithmetic, Interval, Mask, Op};
+use crate::interval::op::Op;
+use crate::interval::scalar::Interval;
+use crate::interval::{Arithmetic, Mask};
 
 /// Narrows the arguments, keeping every point at which `op` is defined and its value is in `value`.
 #[inline(always)]

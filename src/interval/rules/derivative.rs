@@ -1,6 +1,7 @@
 //! Enclosures of first and second derivatives.
 
-use crate::interval::{Arithmetic, Op, derived};
+use crate::interval::op::Op;
+use crate::interval::{Arithmetic, derived};
 
 /// Encloses the slopes in each argument, on a box where `op` is Lipschitz and has its range in
 /// `value`. At a kink these are Clarke's generalised derivatives.

@@ -1,6 +1,8 @@
 //! Ranges of the operations, and where each is defined, continuous and Lipschitz.
 
-use crate::interval::{Arithmetic, Interval, Mask, Op, derived};
+use crate::interval::op::Op;
+use crate::interval::scalar::Interval;
+use crate::interval::{Arithmetic, Mask, derived};
 
 /// Encloses the values taken where `op` is defined. May be empty if it is defined nowhere.
 #[inline(always)]

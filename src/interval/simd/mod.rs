@@ -17,7 +17,8 @@ use std::sync::OnceLock;
 
 pub use portable::Portable;
 
-use super::{Lanes, Real};
+use super::Real;
+use super::lanes::Lanes;
 
 pub const LANES: usize = 8;
 

@@ -8,8 +8,8 @@ use serde_json::json;
 use super::axis::Axis;
 use super::{Axes, LAYERS, colour, escaped, hex};
 use crate::interval::{Arithmetic, Interval};
-use crate::report::Outcome;
 use crate::report::class::Class;
+use crate::report::outcome::Outcome;
 
 const PAGE: &str = include_str!("page.html");
 /// With more sides than this in all, neighbouring boxes are merged.

@@ -8,8 +8,8 @@ mod svg;
 
 use std::io::{self, Write};
 
-use super::Outcome;
 use super::class::Class;
+use super::outcome::Outcome;
 use crate::error::{Error, printable};
 use crate::goal::Kind;
 use crate::prove::Status;

@@ -8,8 +8,8 @@ use super::{Axes, Colour, LAYERS, colour};
 use crate::error::printable;
 use crate::interval::Interval;
 use crate::prove::Status;
-use crate::report::Outcome;
 use crate::report::class::Class;
+use crate::report::outcome::Outcome;
 use crate::report::summary::{grouped, nouns};
 
 pub const SIZE: [usize; 2] = [890, 620];

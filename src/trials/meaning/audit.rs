@@ -9,9 +9,8 @@ use super::{Fault, Tally};
 use crate::goal::Kind;
 use crate::interval::oracle::Random;
 use crate::interval::{Arithmetic, Interval};
-use crate::prove::Claim;
-use crate::report::{Sense, Verdict};
-use crate::{Outcome, Status};
+use crate::prove::{Claim, Status};
+use crate::report::{Outcome, Sense, Verdict};
 
 /// Points that are tried as solutions; and proved boxes that are looked into.
 const POINTS: usize = 12;

@@ -16,8 +16,8 @@ use reading::{Reading, World};
 
 use super::{bounded, seeds};
 use crate::interval::oracle::Random;
-use crate::model::parsed;
-use crate::{Model, Outcome};
+use crate::model::{Model, parsed};
+use crate::report::Outcome;
 
 /// A search is stopped after about so many boxes.
 const BOXES: u64 = 300;

@@ -1,8 +1,8 @@
 //! The summary says no more than the result.
 
 use super::Fault;
-use crate::report::Verdict;
-use crate::{Outcome, Status};
+use crate::prove::Status;
+use crate::report::{Outcome, Verdict};
 
 pub fn audit(outcome: &Outcome) -> Result<(), Fault> {
     let mut bytes = Vec::new();

@@ -12,7 +12,7 @@ use terms::{Palette, pick};
 use super::reading::{Number, Range, Reading, Truth, World};
 use crate::interval::oracle::Random;
 use crate::model::parsed;
-use crate::{Device, Options};
+use crate::options::{Device, Options};
 
 const DIGITS: usize = 25;
 /// Tries at a part that may turn out undefined at the planted point.

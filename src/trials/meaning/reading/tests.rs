@@ -1,6 +1,9 @@
 //! The second reading agrees with values that are known in closed form.
 
-use super::{Number, Reading, Truth, World};
+use super::Reading;
+use super::expression::World;
+use super::number::Number;
+use super::truth::Truth;
 use crate::model::parsed;
 
 /// With every interval at its upper end.

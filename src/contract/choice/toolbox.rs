@@ -5,14 +5,18 @@ use std::time::Instant;
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use super::gauge::{Accounts, Gauge};
-use super::polytope::Polytope;
-use super::preconditioned::{self, Operator};
-use super::quadratic::Quadratic;
-use super::shaving::Merits;
-use super::smear::smear;
-use super::{Bisection, Counters, Cut, Differentiator, Linearisation, Policy, Propagator, Stopped, System, Tool};
-use super::{consistency, first_order, lane_polytope};
-use crate::budget;
+use super::tools::{Bisection, Counters, Policy, Tool};
+use crate::budget::{self, Stopped};
+use crate::contract::linear::lane_polytope;
+use crate::contract::linear::polytope::Polytope;
+use crate::contract::literature::preconditioned::{self, Operator};
+use crate::contract::literature::quadratic::Quadratic;
+use crate::contract::literature::{consistency, first_order};
+use crate::contract::propagation::propagate::Propagator;
+use crate::contract::propagation::shaving::Merits;
+use crate::contract::splitting::cut::Cut;
+use crate::contract::splitting::smear::smear;
+use crate::contract::system::{Differentiator, Linearisation, System};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
 
@@ -42,7 +46,7 @@ pub struct Narrowed {
 
 pub struct Toolbox<'s> {
     system: &'s System,
-    pub(super) policy: Policy,
+    pub policy: Policy,
     /// The contractors after propagation, in order.
     order: Vec<Tool>,
     accounts: Accounts,
@@ -58,10 +62,10 @@ pub struct Toolbox<'s> {
     /// Whether one of those was too large for the run's limits. No more are made then.
     is_out_of_room: bool,
     /// Each side's width when last measured, and when the blame was shared out.
-    pub(super) widths: Vec<Portable>,
-    pub(super) blamed_widths: Vec<Portable>,
-    pub(super) blame: Vec<Portable>,
-    pub(super) gaps: [Option<Cut>; LANES],
+    pub widths: Vec<Portable>,
+    pub blamed_widths: Vec<Portable>,
+    pub blame: Vec<Portable>,
+    pub gaps: [Option<Cut>; LANES],
     one_box: Vec<Interval>,
     /// Where the last variable was least in each lane's relaxation; NaN if that was not found.
     vertices: Vec<Portable>,

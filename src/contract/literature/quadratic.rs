@@ -4,7 +4,7 @@
 //! symmetric `H` in the enclosure of its Hessian. In each `t[j]` that is a quadratic equation.
 
 use super::first_order::restrict;
-use super::{Differentiator, Evaluator, System};
+use crate::contract::system::{Differentiator, Evaluator, System};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::{Atom, Range};
 use crate::tape::Expansion;

@@ -3,7 +3,8 @@
 //! Where `f` is Lipschitz on the box, `f(x) = f(m) + sum(J[j] * (x[j] - m[j]))` for some slopes `J`
 //! in the Jacobian's enclosure. At a solution, that value lies in the constraint's range.
 
-use super::{Cut, Differentiator};
+use crate::contract::splitting::cut::Cut;
+use crate::contract::system::Differentiator;
 use crate::interval::simd::{LANES, Portable, Vector, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use bytemuck::cast_slice_mut;
 
-use super::cut;
 use super::revise::revise;
 use crate::budget;
+use crate::contract::splitting::cut;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
 use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Op, Pack};
 use crate::tape::{Step, Tape};

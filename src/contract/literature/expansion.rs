@@ -4,7 +4,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{System, Tool};
+use crate::contract::choice::tools::Tool;
+use crate::contract::system::System;
 use crate::interval::Op;
 use crate::model::{Atom, Graph, Id, Node, Range};
 use crate::tape::Expansion;

@@ -1,7 +1,7 @@
 //! Proves one claimed box again, within an allowance of work.
 
-use super::Certifier;
 use super::allowance::{Allowance, FOR_CHECKING, FOR_SOLVING};
+use super::certifier::Certifier;
 use super::existence::Theorem;
 use super::krawczyk::Krawczyk;
 use super::limit::Limit;
@@ -65,11 +65,11 @@ impl Certifier<'_> {
         uniqueness.solution_near(sides, sides).map(|(_, enclosure)| enclosure)
     }
 
-    pub(super) fn is_inner(&self, sides: &[Interval]) -> bool {
+    pub fn is_inner(&self, sides: &[Interval]) -> bool {
         self.problem.holds(sides) && self.is_feasible_throughout(sides, FOR_CHECKING)
     }
 
-    pub(super) fn holds_a_solution(&self, sides: &[Interval]) -> bool {
+    pub fn holds_a_solution(&self, sides: &[Interval]) -> bool {
         let regular = || {
             self.equations.count == sides.len()
                 && self.solution_in(&self.variables, sides).is_some_and(|root| self.is_interior(&root))
@@ -81,7 +81,7 @@ impl Certifier<'_> {
 
     /// Whether the equations have exactly one solution in the box for each value of the other sides
     /// than `dependents`; and if `interior`, whether those satisfy the domain and the inequalities.
-    pub(super) fn holds_one_each(&self, dependents: &[usize], sides: &[Interval], interior: bool) -> bool {
+    pub fn holds_one_each(&self, dependents: &[usize], sides: &[Interval], interior: bool) -> bool {
         self.one_each(dependents, sides, interior, FOR_CHECKING)
     }
 
@@ -118,7 +118,7 @@ impl Certifier<'_> {
     }
 
     /// Whether the box holds a point that satisfies the domain and the plain constraints.
-    pub(super) fn holds_a_feasible_point(&self, sides: &[Interval]) -> bool {
+    pub fn holds_a_feasible_point(&self, sides: &[Interval]) -> bool {
         let is_solvable = || {
             let Some(dependents) = self.solved_sides(sides) else { return false };
             let is_inequality = |limit: &Limit| !limit.atom.is_equation();

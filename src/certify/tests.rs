@@ -1,11 +1,16 @@
 //! The checker confirms what is true, refuses each near miss, and bounds its work.
 
 use super::allowance::{Allowance, FOR_SOLVING};
+use super::certifier::Certifier;
+use super::existence::Theorem;
 use super::uniqueness::Uniqueness;
-use super::{Certifier, Theorem, verify};
+use crate::check::verify;
 use crate::interval::Interval;
 use crate::interval::oracle::Random;
-use crate::{Device, Model, Options, Outcome, Status};
+use crate::model::Model;
+use crate::options::{Device, Options};
+use crate::prove::Status;
+use crate::report::Outcome;
 
 /// The theorems that prove a solution in a small box around the origin.
 fn proving(variables: &[&str], constraints: &str) -> Vec<Theorem> {

@@ -3,9 +3,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Certifier;
+use super::certifier::Certifier;
 use super::subdivision::{after, throughout};
-use crate::contract::Stopped;
+use crate::budget::Stopped;
 use crate::interval::{Arithmetic, Interval, Tight};
 
 /// Pieces of one face that a test may look at.

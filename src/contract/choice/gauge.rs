@@ -7,7 +7,7 @@
 //! tool. So a tool that stops paying takes a bounded share of the time, and is still noticed
 //! when it starts to pay again.
 
-use super::Tool;
+use super::tools::Tool;
 use crate::interval::simd::{LANES, Portable, each};
 
 /// The running mean at which a tool just pays, the highest, and the first.

@@ -3,7 +3,9 @@
 
 use rayon::prelude::*;
 
-use super::{Differentiator, Evaluator, Stopped, System, cut};
+use crate::budget::Stopped;
+use crate::contract::splitting::cut;
+use crate::contract::system::{Differentiator, Evaluator, System};
 use crate::interval::simd::{LANES, Portable, Vector, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 

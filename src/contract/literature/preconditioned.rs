@@ -5,7 +5,8 @@
 //! if there are spare variables, those that the equations are solved for.
 
 use super::first_order::{restrict, solve_for};
-use super::{Differentiator, Stopped};
+use crate::budget::Stopped;
+use crate::contract::system::Differentiator;
 use crate::interval::simd::{LANES, Portable, Vector, each};
 use crate::interval::{Arithmetic, Bounds, Pack};
 

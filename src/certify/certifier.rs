@@ -5,8 +5,7 @@ use std::sync::OnceLock;
 use super::krawczyk::{Krawczyk, contains};
 use super::lifted::Lifted;
 use super::program::Functions;
-use crate::budget;
-use crate::contract::Stopped;
+use crate::budget::{self, Stopped};
 use crate::interval::{Arithmetic, Interval, Tight};
 use crate::model::{Atom, Problem};
 use crate::prove::Status;
@@ -16,7 +15,7 @@ const LARGEST_SYSTEM: usize = 2000;
 
 pub struct Certifier<'p> {
     pub(super) problem: &'p Problem,
-    pub(super) equations: Functions,
+    pub equations: Functions,
     pub(super) inequalities: Functions,
     pub(super) limits: Vec<Atom>,
     pub(super) variables: Vec<usize>,

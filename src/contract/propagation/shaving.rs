@@ -1,6 +1,7 @@
 //! Shaving, of those variables on which it has lately paid.
 
-use super::{Propagator, Stopped};
+use super::propagate::Propagator;
+use crate::budget::Stopped;
 use crate::interval::Interval;
 
 /// A variable is shaved while its gain is this share of the best, and else once in so many calls.

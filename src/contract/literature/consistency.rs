@@ -4,7 +4,9 @@
 //! The slices cover the side, and only what is proved to hold no solution is taken from them.
 
 use super::first_order::solve_for;
-use super::{Differentiator, Stopped, cut};
+use crate::budget::Stopped;
+use crate::contract::splitting::cut;
+use crate::contract::system::Differentiator;
 use crate::interval::simd::{LANES, Portable, Vector, each};
 use crate::interval::{Arithmetic, Interval, Pack};
 

@@ -4,7 +4,7 @@
 //! there is exactly one zero in `X` for each value of the others.
 
 use super::program::Functions;
-use crate::contract::Stopped;
+use crate::budget::Stopped;
 use crate::interval::{Arithmetic, Interval, Precise, Tight};
 
 /// Steps of the elimination, in plain doubles, that take the time of one operation on intervals.

@@ -1,6 +1,8 @@
 //! Which side of a box is split.
 
-use super::{Bisection, Cut, Toolbox, cut};
+use super::cut::{self, Cut};
+use crate::contract::choice::toolbox::Toolbox;
+use crate::contract::choice::tools::Bisection;
 use crate::interval::{Interval, Pack};
 
 /// Every side has this much blame of its own, so that one which matters to nothing is split at last.

@@ -7,7 +7,7 @@
 
 use std::collections::btree_map::{BTreeMap, Entry};
 
-use crate::contract::Stopped;
+use crate::budget::Stopped;
 use crate::interval::{Arithmetic, Interval};
 
 const MOST_VARIABLES: usize = 6;
