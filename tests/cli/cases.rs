@@ -139,12 +139,13 @@ fn stretches_that_underflow_or_overflow_are_left_whole() {
 #[test]
 fn a_root_that_is_proved_in_a_wide_box_is_still_tightened() {
     let folder = Folder::new();
+    // One thread: the order of the search decides how wide the boxes around an optimiser are when the gap closes.
     for (problem, count) in [("kinematics", 16), ("queue", 1)] {
-        let roots = boxes(&folder.run(&format!("boxwood solve {problem} --json")).json(0), &["unique"]);
+        let roots = boxes(&folder.run(&format!("boxwood solve {problem} --json --threads 1")).json(0), &["unique"]);
         assert!(roots.len() == count && roots.concat().iter().all(|[lo, hi]| hi - lo < 1e-12), "{roots:?}");
     }
     // The stay's limit binds, so the profit is 3.5 a - (a + 2)^2/5, which is greatest at a = 6.75.
-    let best = folder.run("boxwood solve queue --json").json(0);
+    let best = folder.run("boxwood solve queue --json --threads 1").json(0);
     assert!(best["verdict"] == "optimal" && (0..2).all(|end| (number(&best["objective"][end]) - 8.3125).abs() < 1e-9));
 }
 
