@@ -41,8 +41,9 @@ mod trials;
 #[doc(hidden)]
 pub use bench::internals;
 pub use error::Error;
+pub use gpu::Device;
 pub use model::{Builder, Expr, Model};
-pub use options::{Device, Options};
+pub use options::Options;
 pub use prove::Status;
 pub use report::{Enclosure, Outcome};
 pub use solve::{Progress, solve, solve_with};

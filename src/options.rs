@@ -2,27 +2,10 @@
 
 use std::time::Duration;
 
-use clap::ValueEnum;
-
 use crate::contract::literature::exclusion::Variant;
 use crate::contract::{Bisection, Policy, Tool};
-use crate::error::{Error, printable};
-use crate::report::Recorded;
-
-/// Where the search runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Device {
-    /// The CPU, joined by any hardware GPU once the search has run for a while.
-    #[default]
-    Auto,
-    /// The CPU alone.
-    Cpu,
-    /// Every hardware GPU, or else a software one. It is an error if there is none.
-    Gpu,
-    /// The adapter with this number in the list of `boxwood devices`.
-    Adapter(usize),
-}
+use crate::error::Error;
+use crate::gpu::{Device, Request};
 
 /// How to search. Start from `Options::default()`, and set the fields that you need.
 #[derive(Clone, Debug)]
@@ -92,11 +75,6 @@ impl Default for Options {
 
 const MOST_THREADS: usize = 1024;
 
-fn method<T: ValueEnum>(name: &str) -> Result<T, Error> {
-    let unknown = |_| format!("the result names the method `{}`, which this boxwood lacks", printable(name));
-    T::from_str(name, false).map_err(unknown).map_err(Error::input)
-}
-
 impl Options {
     pub(crate) fn validate(&self) -> Result<(), Error> {
         for (name, value) in [
@@ -115,19 +93,12 @@ impl Options {
         }
     }
 
-    /// With the recorded methods wherever none is given. Those that go with `--tools` come with it or not at all.
-    pub(crate) fn with_methods(&self, recorded: &Recorded) -> Result<Self, Error> {
-        let mut options = self.clone();
-        if options.bisection.is_none() {
-            options.bisection = recorded.bisect.as_deref().map(method).transpose()?;
+    pub(crate) fn gpu_request(&self) -> Request {
+        Request {
+            device: self.device,
+            #[cfg(test)]
+            fault: self.fault,
         }
-        if let (None, Some(tools)) = (&options.tools, &recorded.tools) {
-            let seeds = recorded.seeds.as_deref().map(method).transpose()?.unwrap_or_default();
-            options.tools = Some(tools.iter().map(|name| method(name)).collect::<Result<_, _>>()?);
-            options.gauge = recorded.gauge;
-            options.exclusion = Variant { seeds, whole: recorded.seed_whole_domain };
-        }
-        Ok(options)
     }
 
     /// With `bisection`, unless the user has chosen a rule.

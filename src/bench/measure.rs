@@ -10,11 +10,11 @@ use super::{Batch, DeviceReport, FORMAT, Measurement, Report, Spread};
 use crate::contract::{Propagator, System, cut};
 use crate::error::Error;
 use crate::goal;
-use crate::gpu::{self, Adapter, Engine, Identity, Kernels, Trouble};
+use crate::gpu::{self, Adapter, Device, Engine, Identity, Kernels, Trouble};
 use crate::interval::simd::{LANES, Level};
 use crate::interval::{Arithmetic, Interval, Pack};
 use crate::model::Model;
-use crate::options::{Device, Options};
+use crate::options::Options;
 use crate::prove::Status;
 use crate::report::Outcome;
 

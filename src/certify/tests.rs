@@ -5,10 +5,11 @@ use super::certifier::Certifier;
 use super::existence::Theorem;
 use super::uniqueness::Uniqueness;
 use crate::check::verify;
+use crate::gpu::Device;
 use crate::interval::Interval;
 use crate::interval::oracle::Random;
 use crate::model::Model;
-use crate::options::{Device, Options};
+use crate::options::Options;
 use crate::prove::Status;
 use crate::report::Outcome;
 

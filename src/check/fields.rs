@@ -36,10 +36,8 @@ fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
     if Kind::of(problem, &options).ok() != Some(head.kind) {
         return Some("its `kind` is not that of the model".to_owned());
     }
-    if let Err(error) = (Options { eq_tolerance: recorded.eq_tolerance, ..options })
-        .with_methods(recorded)
-        .and_then(|options| options.validate())
-    {
+    let options = Options { eq_tolerance: recorded.eq_tolerance, ..options };
+    if let Err(error) = recorded.with_methods(&options).and_then(|options| options.validate()) {
         return Some(format!("in its `options`, {error}"));
     }
     if head.edition > EDITION {

@@ -8,8 +8,9 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::contract::literature::exclusion::{Seeds, Variant};
 use crate::contract::{Bisection, Tool};
+use crate::gpu::Device;
 use crate::interval::{Precise, Tight};
-use crate::options::{Device, Options};
+use crate::options::Options;
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} (certifying arithmetic: {})", env!("CARGO_PKG_VERSION"), Precise::NAME));

@@ -4,12 +4,12 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::adapter::{Adapter, adapters};
+use super::device::{Device, Request};
 use super::driver_thread::DriverThread;
 use super::engine::Engine;
 use super::kernels::{Kernels, Offload};
 use crate::budget;
 use crate::error::Error;
-use crate::options::{Device, Options};
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(60);
 
@@ -51,26 +51,26 @@ fn choose(device: Device) -> Result<Vec<Adapter>, Error> {
 }
 
 impl Launch {
-    pub fn start(options: &Options, offload: &Offload<'_>) -> Self {
-        let (options, (sender, receiver)) = (options.clone(), mpsc::channel());
+    pub fn start(request: Request, offload: &Offload<'_>) -> Self {
+        let (sender, receiver) = mpsc::channel();
         let (start, kernels) = (Instant::now(), Kernels::new(offload));
         let deadline = start + COMPILE_LIMIT;
         #[cfg(test)]
-        let deadline = super::tests::disturb_deadline(options.fault, deadline);
+        let deadline = super::tests::disturb_deadline(request.fault, deadline);
         let failure = sender.clone();
         let work = move || {
             #[cfg(test)]
-            if options.fault == Some(super::Fault::SlowShader) {
+            if request.fault == Some(super::Fault::SlowShader) {
                 return std::thread::sleep(Duration::from_secs(1));
             }
-            let adapters = choose(options.device).unwrap_or_else(|error| {
+            let adapters = choose(request.device).unwrap_or_else(|error| {
                 _ = sender.send(Arrival::Missing(error));
                 Vec::new()
             });
             for adapter in adapters.into_iter().take_while(|_| !budget::is_cancelled()) {
                 let engine = kernels.clone().ok_or("the model has too many variables".to_owned()).and_then(|kernels| {
                     #[cfg(test)]
-                    return super::tests::disturbed_engine(options.fault, &adapter, kernels);
+                    return super::tests::disturbed_engine(request.fault, &adapter, kernels);
                     #[cfg(not(test))]
                     Engine::new(adapter.context()?, kernels)
                 });

@@ -4,6 +4,7 @@
 mod adapter;
 mod arithmetic;
 mod context;
+mod device;
 mod driver_thread;
 mod engine;
 mod kernels;
@@ -17,6 +18,7 @@ pub mod tests;
 
 pub use adapter::{Adapter, Identity, adapters};
 pub use context::Context;
+pub use device::{Device, Request};
 pub use driver_thread::promise_abrupt_exit;
 pub use engine::{Engine, Fate, Flight, ROUNDS_EACH};
 pub use kernels::{Kernels, Offload};

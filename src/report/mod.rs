@@ -5,6 +5,7 @@ pub mod cov;
 pub mod csv;
 pub mod json;
 mod json_reader;
+mod methods;
 mod outcome;
 pub mod plot;
 pub mod summary;

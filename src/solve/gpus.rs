@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use crate::budget::machine;
 use crate::error::Error;
-use crate::gpu::{Arrival, Engine, Launch};
+use crate::gpu::{Arrival, Device, Engine, Launch};
 use crate::interval::simd::Level;
-use crate::options::{Device, Options};
+use crate::options::Options;
 use crate::report::UsedDevice;
 use crate::search::{Goal, Pulse, Search};
 
@@ -25,7 +25,7 @@ pub struct Gpus {
 
 impl Gpus {
     pub fn start(&mut self, goal: &dyn Goal, options: &Options) {
-        self.launch.get_or_insert_with(|| Launch::start(options, &goal.offload()));
+        self.launch.get_or_insert_with(|| Launch::start(options.gpu_request(), &goal.offload()));
     }
 
     pub fn start_if_worthwhile(&mut self, goal: &dyn Goal, options: &Options, elapsed: Duration, pulse: &Pulse) {

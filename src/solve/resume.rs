@@ -46,7 +46,7 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
         eq_tolerance: options.eq_tolerance.or(recorded.eq_tolerance),
         local: options.local || kind == Kind::Local,
         strong: options.strong || kind == Kind::Strong,
-        ..options.with_methods(recorded)?
+        ..recorded.with_methods(options)?
     };
     if !earlier.listed {
         Err(Error::input("the result was made with --no-boxes, so it has no pending boxes to go on from"))

@@ -6,9 +6,10 @@
 use std::io::sink;
 use std::time::{Duration, Instant};
 
+use crate::gpu::Device;
 use crate::interval::oracle::Random;
 use crate::model::Model;
-use crate::options::{Device, Options};
+use crate::options::Options;
 use crate::report::plot::{self, Axes, Picture};
 use crate::report::{Outcome, csv, json, summary};
 use crate::solve::{self, Hooks, Watch};

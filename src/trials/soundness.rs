@@ -1,10 +1,10 @@
 //! No planted solution is lost, and the checker accepts every proof.
 
 use super::{bounded, planted, seeds};
-use crate::gpu::Fault;
 use crate::gpu::tests::adapters_for_test;
+use crate::gpu::{Device, Fault};
 use crate::model::Model;
-use crate::options::{Device, Options};
+use crate::options::Options;
 use crate::prove::Status;
 use crate::report::Outcome;
 

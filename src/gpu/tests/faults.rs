@@ -6,12 +6,13 @@ use std::time::Instant;
 use super::adapters_for_test;
 use crate::gpu::adapter::Adapter;
 use crate::gpu::context::{Context, Dispatch, Size};
+use crate::gpu::device::Device;
 use crate::gpu::engine::Engine;
 use crate::gpu::kernels::{Kernels, PRELUDE};
 use crate::gpu::layout::{Ledger, Plan, SAMPLES, record_length};
 use crate::gpu::{Trouble, self_test};
 use crate::model::Model;
-use crate::options::{Device, Options};
+use crate::options::Options;
 use crate::prove::Status;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

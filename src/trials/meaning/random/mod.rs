@@ -10,9 +10,10 @@ mod terms;
 use terms::{Palette, pick};
 
 use super::reading::{Number, Range, Reading, Truth, World};
+use crate::gpu::Device;
 use crate::interval::oracle::Random;
 use crate::model::parsed;
-use crate::options::{Device, Options};
+use crate::options::Options;
 
 const DIGITS: usize = 25;
 /// Tries at a part that may turn out undefined at the planted point.
