@@ -29,6 +29,7 @@ mod interval;
 mod logic;
 mod model;
 mod options;
+mod presolve;
 mod prove;
 mod report;
 mod search;

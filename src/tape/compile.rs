@@ -1,11 +1,10 @@
 //! A net to a tape.
 
-use super::net::{Key, Linear, Net, Part};
-use super::normalise::normalise;
 use super::{Block, Step, Tape, Term};
 use crate::budget;
 use crate::interval::{Op, Weight};
 use crate::model::{Atom, Graph, Range};
+use crate::presolve::{Key, Linear, Net, Part, Presolved};
 
 /// How subterms pass their ranges between constraints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,13 +18,11 @@ pub enum Expansion {
 impl Tape {
     /// Compiles the constraints, of which the equations must come first.
     pub fn new(graph: &Graph, variables: usize, atoms: &[Atom], expansion: Expansion) -> Self {
-        let simplify = expansion == Expansion::Simplified;
-        let mut net = Net::new(graph.clone(), variables);
-        let mut rows = normalise(&mut net, &atoms.iter().map(|atom| atom.node).collect::<Vec<_>>(), simplify);
-        if simplify {
-            net.share_common_sum(&mut rows);
-            rows = rows.into_iter().map(|row| net.simplify(row)).collect();
-        }
+        let roots: Vec<_> = atoms.iter().map(|atom| atom.node).collect();
+        let Presolved { net, rows } = match expansion {
+            Expansion::Simplified => Presolved::simplified(graph, variables, &roots),
+            Expansion::Written => Presolved::collected(graph, variables, &roots),
+        };
         let mut compiler = Compiler::new(net, variables, &rows);
         for (row, atom) in rows.into_iter().zip(atoms) {
             compiler.constraint(row, atom.range);

@@ -6,10 +6,7 @@
 
 mod compile;
 mod evaluate;
-mod net;
-mod normalise;
 mod pattern;
-mod simplify;
 
 use std::ops::Range as Span;
 

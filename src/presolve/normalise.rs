@@ -14,6 +14,9 @@ use crate::model::{Graph, Id, Node};
 const SPARE_STEPS: usize = 2_000_000;
 const LONGEST_PRODUCT: usize = 64;
 
+/// What is done to each inner sum before it becomes a part.
+type Rewrite = fn(&mut Net, Linear) -> Linear;
+
 /// A node as a combination of earlier nodes that are not linear, or that were left shared.
 struct Flat {
     terms: Vec<(Id, Id)>,
@@ -38,7 +41,7 @@ struct Normaliser<'n> {
     net: &'n mut Net,
     uses: FxHashMap<Id, u32>,
     spare: usize,
-    simplify: bool,
+    rewrite: Rewrite,
 }
 
 impl Normaliser<'_> {
@@ -114,13 +117,13 @@ impl Normaliser<'_> {
     }
 
     fn finished(&mut self, linear: Linear) -> Key {
-        let linear = if self.simplify { self.net.simplify(linear) } else { linear };
+        let linear = (self.rewrite)(self.net, linear);
         self.net.sum(linear)
     }
 }
 
 /// The values of `roots`, each as a sum.
-pub fn normalise(net: &mut Net, roots: &[Id], simplify: bool) -> Vec<Linear> {
+pub fn normalise(net: &mut Net, roots: &[Id], rewrite: Rewrite) -> Vec<Linear> {
     enum Recipe {
         Flat(Flat),
         Nonlinear(Vec<Id>),
@@ -130,7 +133,7 @@ pub fn normalise(net: &mut Net, roots: &[Id], simplify: bool) -> Vec<Linear> {
         budget::step();
         *uses.entry(id).or_insert(0) += 1;
     }
-    let mut work = Normaliser { net, uses, spare: SPARE_STEPS + cone.len(), simplify };
+    let mut work = Normaliser { net, uses, spare: SPARE_STEPS + cone.len(), rewrite };
 
     // From the roots down, find which nodes are needed as values; then build them from below.
     let (mut needed, mut recipes) = (roots.iter().copied().collect::<std::collections::BTreeSet<Id>>(), Vec::new());
