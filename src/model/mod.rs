@@ -1,54 +1,24 @@
 //! Minibex text to an expression graph.
 
 mod builder;
-mod built_in;
-mod calculus;
-mod cardinal;
-mod cursor;
-mod differentiate;
-mod expand;
-mod extent;
-mod graph;
-mod intervals;
-mod lexer;
-pub mod limits;
-mod lower;
-mod parse_expression;
-mod parse_file;
-#[cfg(test)]
-pub mod parsed;
-mod power;
+mod input;
+mod minibex;
 mod problem;
-mod scope;
-mod size;
-mod source;
-mod syntax;
-mod tensor;
-#[cfg(test)]
-mod tests;
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
 pub use builder::{Builder, Expr};
-use cursor::Cursor;
-pub use graph::{Graph, Id, Node};
-use lexer::Kind;
-pub use problem::{Atom, Formula, Objective, Problem, Range};
-use source::Checked;
-pub use source::{decode, is_wide};
-use syntax::Item;
+pub use input::encoding::{decode, is_wide};
+use input::limits;
+#[cfg(test)]
+pub use minibex::parsed;
+pub use problem::{Atom, Formula, Graph, Id, Node, Objective, Problem, Range};
 
-use crate::budget::{self, Budget, Exceeded};
 use crate::error::{Error, printable};
-use crate::interval::decimal::Decimal;
 
 /// Raised when a construct that was misread is corrected. `Problem::is_revised` says which models that affects.
 pub const EDITION: u32 = 1;
-
-/// More warnings than this say nothing new.
-const MOST_WARNINGS: usize = 20;
 
 /// A problem to solve: variables with their domains, constraints, and perhaps objectives.
 #[derive(Clone, Debug)]
@@ -89,70 +59,15 @@ impl Model {
         let read = input.and_then(|input| input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| Error::input(format!("cannot read {}: {error}", printable(name))))?;
         check_size(name, bytes.len())?;
-        Ok(source::decode(&bytes))
+        Ok(decode(&bytes))
     }
 
     /// `settings` replace the values of constants, each by an expression. If this thread has a budget, and
     /// that runs out, the model may be an outline: see `Problem::is_outline`.
     pub(crate) fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Self, Error> {
         check_size(name, text.len())?;
-        // The settings follow the text, each on a line, so that one offset can point into either.
-        let mut whole = Cow::Borrowed(text);
-        let mut spans = Vec::new();
-        for (constant, value) in settings {
-            whole.to_mut().push_str(&format!("\n--set {constant}="));
-            spans.push((constant.as_str(), whole.len()..whole.len() + value.len()));
-            whole.to_mut().push_str(value);
-        }
-        let render = |remark: source::Remark| {
-            let setting = spans.iter().find(|(_, value)| remark.at as usize <= value.end);
-            match setting.filter(|_| remark.at as usize > text.len()) {
-                Some((constant, _)) => remark.render_in_option(&format!("--set {constant}"), &whole),
-                None => remark.render(name, &whole),
-            }
-        };
-        let budget = Budget::current();
-        let work = || {
-            budget.iter().for_each(Budget::adopt);
-            let built = budget::require(|| build(&whole, text.len(), &spans));
-            let (problem, fingerprint, warnings) = match built {
-                Ok(Ok(parts)) => parts,
-                Ok(Err(Failure::Fault(remark))) => return Err(Error::input(render(remark))),
-                Ok(Err(Failure::Stopped(exceeded))) | Err(exceeded) => return Err(unfinished(name, exceeded)),
-            };
-            Ok(Self {
-                problem,
-                fingerprint,
-                settings: settings.iter().map(|(constant, value)| format!("{constant}={value}")).collect(),
-                warnings: warnings.into_iter().take(MOST_WARNINGS).map(render).collect(),
-            })
-        };
-        std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
-            let thread = thread.map_err(|error| Error::machine(format!("cannot start a thread: {error}")))?;
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        minibex::load(name, text, settings)
     }
-}
-
-/// Why a text gave no model.
-enum Failure {
-    Fault(source::Remark),
-    Stopped(Exceeded),
-}
-
-impl From<source::Remark> for Failure {
-    fn from(remark: source::Remark) -> Self {
-        Self::Fault(remark)
-    }
-}
-
-fn unfinished(name: &str, exceeded: Exceeded) -> Error {
-    let (cause, cure) = match exceeded {
-        Exceeded::Time => ("the run was stopped", "allow it more time"),
-        Exceeded::Memory => ("out of memory", "allow more with --max-memory"),
-    };
-    Error::machine(format!("{cause} while {} was being read, too early for any result; {cure}", printable(name)))
 }
 
 fn check_size(name: &str, bytes: usize) -> Result<(), Error> {
@@ -163,67 +78,4 @@ fn check_size(name: &str, bytes: usize) -> Result<(), Error> {
         )));
     }
     Ok(())
-}
-
-fn cursor(whole: &str, span: std::ops::Range<usize>) -> Checked<Cursor<'_>> {
-    let start = span.start as u32;
-    let mut tokens =
-        lexer::tokens(&whole[span]).map_err(|remark| source::Remark { at: remark.at + start, ..remark })?;
-    tokens.iter_mut().for_each(|token| token.at += start);
-    Ok(Cursor::new(tokens))
-}
-
-fn build(
-    whole: &str,
-    length: usize,
-    settings: &[(&str, std::ops::Range<usize>)],
-) -> Result<(Problem, String, Vec<source::Remark>), Failure> {
-    let mut file = cursor(whole, 0..length)?;
-    let mut items = file.file()?;
-    for (name, span) in settings {
-        let named = items.iter_mut().find_map(|item| match item {
-            Item::Constant(declaration) if declaration.name.text == *name => Some(declaration),
-            _ => None,
-        });
-        let Some(declaration) = named else {
-            let (at, message) = ((span.start - name.len() - 1) as u32, format!("the model has no constant `{name}`"));
-            return Err(source::Remark { at, message }.into());
-        };
-        let mut value = cursor(whole, span.clone())?;
-        declaration.value = Some(value.expression()?);
-        if value.peek().kind != Kind::End {
-            value.expected::<()>("the end of the value")?;
-        }
-        file.tokens.push(lexer::Token { kind: Kind::Name, at: 0, text: declaration.name.text });
-        file.tokens.extend(value.tokens);
-    }
-    let fingerprint = fingerprint(&file);
-    let mut warnings = std::mem::take(&mut file.warnings);
-    drop(file);
-    let (mut scope, mut problem) = (scope::Scope::new(whole), Problem::default());
-    match budget::require(|| scope.lower(&items, &mut problem)) {
-        Ok(lowered) => lowered?,
-        Err(exceeded) => problem = scope.outline(&items, problem).ok_or(Failure::Stopped(exceeded))?,
-    }
-    warnings.append(&mut scope.warnings);
-    warnings.sort_by_key(|remark| remark.at);
-    Ok((problem, fingerprint, warnings))
-}
-
-/// FNV-1a of the tokens. Saved results carry it, so it must never change.
-fn fingerprint(file: &Cursor<'_>) -> String {
-    let mut hash: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
-    for token in &file.tokens {
-        budget::step();
-        let canonical = match token.kind {
-            Kind::Symbol(symbol) => symbol.to_string(),
-            Kind::Number => Decimal::parse(token.text).map_or_else(|| token.text.to_owned(), |number| number.text()),
-            Kind::Name if file.declared.contains(token.text) => token.text.to_owned(),
-            _ => token.text.to_lowercase(),
-        };
-        for byte in canonical.bytes().chain([0]) {
-            hash = (hash ^ u128::from(byte)).wrapping_mul((1 << 88) + 0x13b);
-        }
-    }
-    format!("{hash:032x}")
 }

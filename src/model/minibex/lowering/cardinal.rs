@@ -1,7 +1,7 @@
 //! `sinc`, `atanhc` and `atanhccc`: quotients that are continued through a hole at zero.
 
-use super::graph::{Graph, Id};
 use crate::interval::Op;
+use crate::model::problem::{Graph, Id};
 
 /// Near zero a derivative's quotient cancels, so a Taylor polynomial of this degree bounds it too.
 const TAYLOR_DEGREE: u32 = 5;

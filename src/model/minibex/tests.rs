@@ -1,7 +1,10 @@
 //! The language, by the values that its expressions take and the errors that it gives.
 
-use super::*;
+use crate::error::Error;
 use crate::interval::{Interval, rules};
+use crate::model::Model;
+use crate::model::input::limits;
+use crate::model::problem::{Formula, Id, Node};
 
 /// The values of the constraints' sides, left minus right, at a point.
 fn residuals(model: &Model, point: &[f64]) -> Vec<Interval> {

@@ -6,12 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::limits;
 use super::scope::{Frame, Meaning, Scope};
-use super::source::{Checked, fault};
-use super::syntax::{Argument, Counter, Declaration, Expr, Form, Function, Item, Statement};
 use super::tensor::Shape;
 use crate::budget;
+use crate::model::input::limits;
+use crate::model::input::remark::{Checked, fault};
+use crate::model::minibex::reading::syntax::{Argument, Counter, Declaration, Expr, Form, Function, Item, Statement};
 
 /// Up to this size, whole numbers are doubles, so the graph computes them exactly too.
 const LARGEST_NUMBER: i64 = 1 << 53;
@@ -354,7 +354,8 @@ impl<'s, 'a> Tally<'s, 'a> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::{cursor, scope::Scope};
+    use super::Scope;
+    use crate::model::minibex::cursor;
 
     /// Whether the objectives and constraints are refused, with nothing of them built.
     fn is_foreseen(text: &str) -> bool {

@@ -3,16 +3,16 @@
 use std::rc::Rc;
 
 use super::differentiate::differentiated_names;
-use super::graph::{Graph, Id, Node};
 use super::intervals::Reading;
-use super::limits;
-use super::problem::{Atom, Formula, Objective, Problem, Range};
 use super::scope::{Meaning, Scope};
-use super::source::{Checked, fault};
-use super::syntax::{Declaration, Expr, Form, Item, Name, Statement};
 use super::tensor::{Shape, Tensor};
 use crate::budget;
 use crate::interval::{Interval, Op};
+use crate::model::input::limits;
+use crate::model::input::remark::{Checked, fault};
+use crate::model::minibex::reading::syntax::{Declaration, Expr, Form, Item, Name, Statement};
+use crate::model::problem::{Atom, Formula, Objective, Problem, Range};
+use crate::model::problem::{Graph, Id, Node};
 
 impl<'a> Scope<'a> {
     /// Fills `problem`. If that is cut short, it has the variables of the declarations that were finished.

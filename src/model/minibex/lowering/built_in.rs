@@ -1,11 +1,11 @@
 //! The functions that the language provides.
 
 use super::cardinal::{Cardinal, Quotient};
-use super::graph::{Graph, Id};
 use super::scope::Scope;
-use super::source::{Checked, fault};
 use super::tensor::{Shape, Tensor};
 use crate::interval::Op;
+use crate::model::input::remark::{Checked, fault};
+use crate::model::problem::{Graph, Id};
 
 fn operation(name: &str) -> Option<Op> {
     Some(match name {

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Kind, Token};
-use super::limits;
-use super::source::{Checked, Remark, fault};
 use super::syntax::Name;
 use crate::budget;
+use crate::model::input::limits;
+use crate::model::input::remark::{Checked, Remark, fault};
 
 /// Minibex reserves these in lower case, capitalised and in capitals.
 const BLOCK_WORDS: [&str; 8] =

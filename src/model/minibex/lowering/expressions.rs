@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::graph::{Graph, Id};
 use super::intervals::is_infinity;
 use super::scope::{Frame, Meaning, Scope};
-use super::source::{Checked, fault};
-use super::syntax::{Argument, Counter, Expr, Form, Function};
 use super::tensor::{Shape, Tensor};
+use crate::model::input::remark::{Checked, fault};
+use crate::model::minibex::reading::syntax::{Argument, Counter, Expr, Form, Function};
+use crate::model::problem::{Graph, Id};
 
 impl<'a> Scope<'a> {
     pub fn expand(&mut self, expr: &'a Expr<'a>) -> Checked<Tensor> {

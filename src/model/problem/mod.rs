@@ -1,6 +1,10 @@
 //! What a model states, with every name resolved.
 
-use super::graph::{Graph, Id, Node};
+mod calculus;
+mod graph;
+
+pub use graph::{Graph, Id, Node};
+
 use crate::interval::{Arithmetic, Interval};
 
 /// An interval of reals whose ends need not be doubles, or known: it holds `inner`, and lies in `outer`.

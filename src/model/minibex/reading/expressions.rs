@@ -2,9 +2,9 @@
 
 use super::cursor::{Cursor, is_reserved};
 use super::lexer::Kind;
-use super::source::{Checked, fault};
 use super::syntax::{Argument, Counter, Expr, Form};
 use crate::interval::decimal::Decimal;
+use crate::model::input::remark::{Checked, fault};
 
 impl<'s> Cursor<'s> {
     pub fn expression(&mut self) -> Checked<Expr<'s>> {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::graph::Id;
+use crate::model::problem::Id;
 
 /// Layers, rows and columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

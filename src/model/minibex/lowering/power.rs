@@ -1,10 +1,10 @@
 //! Powers, whose domain depends on whether the exponent is an integer constant.
 
-use super::graph::{Graph, Id};
 use super::scope::Scope;
-use super::source::{Checked, fault};
 use super::tensor::Tensor;
 use crate::interval::{Arithmetic, Interval, Op};
+use crate::model::input::remark::{Checked, fault};
+use crate::model::problem::{Graph, Id};
 
 /// Integer powers beyond this overflow for any base that is not within 1e-6 of one.
 const LARGEST_EXPONENT: f64 = 1e9;

@@ -5,9 +5,9 @@
 //! an interval, so all that lies between two members is in it.
 
 use super::cardinal::Cardinal;
-use super::graph::{Graph, Id, Node};
-use super::problem::Range;
 use crate::interval::{Arithmetic, Interval, Op, rules};
+use crate::model::problem::Range;
+use crate::model::problem::{Graph, Id, Node};
 
 #[derive(Clone, Copy)]
 pub struct Extent {

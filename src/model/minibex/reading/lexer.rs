@@ -1,7 +1,7 @@
 //! Text to tokens.
 
-use super::source::{Checked, fault, is_line_end};
 use crate::budget;
+use crate::model::input::remark::{Checked, fault, is_line_end};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

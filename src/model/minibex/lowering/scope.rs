@@ -5,14 +5,14 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cardinal::Cardinal;
-use super::graph::{Graph, Id};
 use super::intervals::{Intervals, Reading};
-use super::limits;
 use super::power::UncertainPower;
-use super::source::{Checked, Remark, fault};
-use super::syntax::{Function, Name};
 use crate::budget;
 use crate::interval::Interval;
+use crate::model::input::limits;
+use crate::model::input::remark::{Checked, Remark, fault};
+use crate::model::minibex::reading::syntax::{Function, Name};
+use crate::model::problem::{Graph, Id};
 
 #[derive(Clone)]
 pub enum Meaning<'a> {

@@ -54,7 +54,7 @@ impl Graph {
     }
 
     /// The derivative of a node in its argument number `place`.
-    pub(super) fn partial(&mut self, id: Id, place: usize) -> Id {
+    pub fn partial(&mut self, id: Id, place: usize) -> Id {
         let (op, [x, y, _]) = match self.node(id) {
             Node::Apply(op, arguments) => (op, arguments),
             Node::Neg(_) => return Self::MINUS_ONE,

@@ -8,13 +8,13 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cardinal::Cardinal;
-use super::graph::{Graph, Id, Node};
 use super::power::UncertainPower;
 use super::scope::Scope;
-use super::source::{Checked, fault};
-use super::syntax::{Argument, Expr, Form, Function};
 use super::tensor::{Shape, Tensor};
 use crate::interval::Op;
+use crate::model::input::remark::{Checked, fault};
+use crate::model::minibex::reading::syntax::{Argument, Expr, Form, Function};
+use crate::model::problem::{Graph, Id, Node};
 
 /// Variables from this number on stand for a function's arguments while its body is written out.
 const FIRST_PLACEHOLDER: usize = 1 << 30;

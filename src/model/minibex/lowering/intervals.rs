@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::extent::Extent;
-use super::graph::{Graph, Id};
-use super::problem::Range;
 use super::scope::{Meaning, Scope};
-use super::source::{Checked, fault};
-use super::syntax::{Expr, Form};
 use super::tensor::{Shape, Tensor};
 use crate::interval::{Arithmetic, Interval, Op};
+use crate::model::input::remark::{Checked, fault};
+use crate::model::minibex::reading::syntax::{Expr, Form};
+use crate::model::problem::Range;
+use crate::model::problem::{Graph, Id};
 
 /// An interval's lower and upper end; `None` is infinite.
 type Ends = [Option<Id>; 2];

@@ -2,8 +2,8 @@
 
 use super::cursor::{Cursor, is_reserved};
 use super::lexer::Kind;
-use super::source::{Checked, fault};
 use super::syntax::{Declaration, Function, Item, Statement};
+use crate::model::input::remark::{Checked, fault};
 
 const OBJECTIVE_WORDS: [&str; 5] = ["minimize", "minimise", "maximize", "maximise", "player"];
 

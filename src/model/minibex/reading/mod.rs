@@ -1,0 +1,7 @@
+//! Text to syntax: a lexer, and a parser by recursive descent.
+
+pub mod cursor;
+mod expressions;
+mod items;
+pub mod lexer;
+pub mod syntax;
