@@ -1,20 +1,18 @@
 //! The command line.
 
 mod arguments;
-mod bench;
-mod devices;
-mod files;
+mod commands;
 mod input;
 mod output;
 mod problems;
 mod progress;
 mod saved;
-mod solve;
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use commands::{bench, devices, solve};
 
 pub use crate::budget::Metered;
 use crate::error::Error;

@@ -1,19 +1,21 @@
 //! `boxwood solve`.
 
+mod files;
+
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::arguments::Solve;
-use super::files::Files;
-use super::progress::{self, Meter};
-use super::{FAILED, FINISHED, STOPPED, input, print, remark, saved};
+use crate::cli::arguments::Solve;
+use crate::cli::progress::{self, Meter};
+use crate::cli::{FAILED, FINISHED, STOPPED, input, print, remark, saved};
 use crate::error::Error;
 use crate::model::EDITION;
 use crate::report::{Outcome, json, summary};
 use crate::solve::{self, Hooks, Peers, Progress, Watch};
+use files::Files;
 
 /// A signal asks for a stop. A second Ctrl-C ends the process.
 fn listen_for_signals(flag: &Arc<AtomicBool>) {

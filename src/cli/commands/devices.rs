@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{FINISHED, on_driver_thread, print};
+use crate::cli::{FINISHED, on_driver_thread, print};
 use crate::error::Error;
 use crate::gpu::{self, Context};
 use crate::interval::simd::Level;

@@ -3,9 +3,9 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use super::arguments::Bench;
-use super::{FINISHED, input, on_driver_thread, print, remark, saved};
 use crate::bench::{self, Plan, Report};
+use crate::cli::arguments::Bench;
+use crate::cli::{FINISHED, input, on_driver_thread, print, remark, saved};
 use crate::error::Error;
 
 /// Polynomials, elementary functions, and a wide tree.

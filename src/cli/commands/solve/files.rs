@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::arguments::Solve;
-use super::input::shown;
-use super::output::{Format, PICTURES, RESULTS, Target, is_same_file};
-use super::remark;
+use crate::cli::arguments::Solve;
+use crate::cli::input::shown;
+use crate::cli::output::{Format, PICTURES, RESULTS, Target, is_same_file};
+use crate::cli::remark;
 use crate::error::Error;
 use crate::goal::Kind;
 use crate::model::Model;
