@@ -7,10 +7,11 @@ mod table;
 
 pub use measure::{Plan, measure};
 use serde::{Deserialize, Serialize};
-pub use table::{compare, write};
+pub use table::{NamedReport, compare, write};
 
 use crate::gpu::Identity;
 
+/// Of a `Report` as JSON.
 pub const FORMAT: u32 = 1;
 
 /// Of repeated measurements.
@@ -27,7 +28,8 @@ impl Spread {
         let mut samples: Vec<f64> = samples.collect();
         samples.sort_by(f64::total_cmp);
         let last = samples.len() - 1;
-        Self { median: (samples[last / 2] + samples[last.div_ceil(2)]) / 2.0, least: samples[0], most: samples[last] }
+        let median = (samples[last / 2] + samples[last.div_ceil(2)]) / 2.0;
+        Self { median, least: samples[0], most: samples[last] }
     }
 }
 
@@ -42,6 +44,7 @@ pub struct Batch {
     pub transfer_seconds: Option<Spread>,
 }
 
+/// One problem on one device.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Measurement {
     pub problem: String,

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{DeviceReport, Measurement, Report, Spread};
+use super::{Batch, DeviceReport, Measurement, Report, Spread};
 use crate::error::printable;
 
 /// With an SI prefix, and half the range as a share of the median.
@@ -11,24 +11,20 @@ fn figure(spread: Option<Spread>, unit: &str) -> String {
         return "-".to_owned();
     };
     let step = (median.log10() / 3.0).floor().clamp(-2.0, 3.0);
-    let (scaled, prefix) = (median / 1000f64.powf(step), ["u", "m", "", "k", "M", "G"][(step + 2.0) as usize]);
-    format!(
-        "{scaled:.*} {prefix}{unit} ±{:.0}%",
-        usize::from(scaled < 100.0) + usize::from(scaled < 10.0),
-        50.0 * (most - least) / median
-    )
+    let scaled = median / 1000f64.powf(step);
+    let prefix = ["u", "m", "", "k", "M", "G"][(step + 2.0) as usize];
+    let decimals = usize::from(scaled < 100.0) + usize::from(scaled < 10.0);
+    let percent = 50.0 * (most - least) / median;
+    format!("{scaled:.decimals$} {prefix}{unit} ±{percent:.0}%")
 }
 
 fn description(device: &DeviceReport, threads: usize) -> String {
     let identity = &device.identity;
-    let details = match identity.software {
-        _ if device.device == "cpu" => format!("{threads} threads"),
-        software => format!(
-            "{} {}{}",
-            identity.driver,
-            identity.version,
-            if software { ", software: this is no figure for a real GPU" } else { "" }
-        ),
+    let details = if device.device == "cpu" {
+        format!("{threads} threads")
+    } else {
+        let caution = if identity.software { ", software: this is no figure for a real GPU" } else { "" };
+        format!("{} {}{caution}", identity.driver, identity.version)
     };
     printable(&format!("{}  {}; {}; {}", device.device, identity.name, identity.backend, details.trim()))
 }
@@ -38,79 +34,113 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     for device in &report.devices {
         writeln!(out, "\n{}", description(device, report.threads))?;
         for entry in &device.problems {
-            let compile = entry
-                .compile_seconds
-                .map(|spread| format!(", after {} to compile", figure(Some(spread), "s")))
-                .unwrap_or_default();
-            let solved = entry.solve_seconds.map(|spread| format!("solved in {}{compile}", figure(Some(spread), "s")));
-            writeln!(
-                out,
-                "  {}: {}",
-                printable(&entry.problem),
-                solved.into_iter().chain(entry.remark.clone()).collect::<Vec<_>>().join("; ")
-            )?;
-            if !entry.batches.is_empty() {
-                writeln!(
-                    out,
-                    "{:>10}{:>18}{:>18}{:>16}{:>16}",
-                    "batch", "evaluations", "contractions", "kernel", "transfer"
-                )?;
-            }
-            for batch in &entry.batches {
-                let [evaluations, contractions] =
-                    [batch.evaluations_per_second, batch.contractions_per_second].map(|rate| figure(Some(rate), "/s"));
-                let [kernel, transfer] =
-                    [Some(batch.kernel_seconds), batch.transfer_seconds].map(|time| figure(time, "s"));
-                writeln!(out, "{:>10}{evaluations:>18}{contractions:>18}{kernel:>16}{transfer:>16}", batch.boxes)?;
-            }
+            writeln!(out, "  {}: {}", printable(&entry.problem), headline(entry))?;
+            write_batches(&entry.batches, out)?;
         }
     }
     Ok(())
 }
 
-/// The reports come with their files' names.
-pub fn compare(reports: &[(String, Report)], out: &mut impl Write) -> io::Result<()> {
-    let columns: Vec<_> = reports
-        .iter()
-        .flat_map(|(name, report)| report.devices.iter().map(move |device| (name, report, device)))
-        .collect();
-    let mut problems: Vec<&str> = Vec::new();
-    for ((name, report, device), number) in columns.iter().zip(1..) {
-        writeln!(
-            out,
-            "[{number}] {name} (boxwood {}): {}",
-            printable(&report.boxwood),
-            description(device, report.threads)
-        )?;
-        for entry in &device.problems {
-            entry
-                .remark
-                .iter()
-                .try_for_each(|remark| writeln!(out, "    {}", printable(&format!("{}: {remark}", entry.problem))))?;
-            problems.extend((!problems.contains(&entry.problem.as_str())).then_some(entry.problem.as_str()));
+/// The time to solution, and why figures are missing.
+fn headline(entry: &Measurement) -> String {
+    let mut clauses = Vec::new();
+    if entry.solve_seconds.is_some() {
+        let mut solved = format!("solved in {}", figure(entry.solve_seconds, "s"));
+        if entry.compile_seconds.is_some() {
+            solved += &format!(", after {} to compile", figure(entry.compile_seconds, "s"));
         }
+        clauses.push(solved);
     }
-    let best = |rates: Vec<Spread>| rates.into_iter().max_by(|a, b| a.median.total_cmp(&b.median));
-    let figures = |entry: &Measurement| {
-        let (evaluations, contractions) =
-            entry.batches.iter().map(|batch| (batch.evaluations_per_second, batch.contractions_per_second)).unzip();
-        [entry.solve_seconds, entry.compile_seconds, best(evaluations), best(contractions)]
-    };
-    for problem in problems {
-        write!(out, "\n{:22}", printable(problem))?;
-        (1..=columns.len()).try_for_each(|number| write!(out, "{:>18}", format!("[{number}]")))?;
-        for (row, (label, unit)) in
-            [("time to solution", "s"), ("compile time", "s"), ("best evaluations", "/s"), ("best contractions", "/s")]
-                .into_iter()
-                .enumerate()
-        {
-            write!(out, "\n  {label:20}")?;
-            let entries = columns.iter().map(|column| column.2.problems.iter().find(|entry| entry.problem == problem));
-            entries.into_iter().try_for_each(|entry| {
-                write!(out, "{:>18}", figure(entry.and_then(|entry| figures(entry)[row]), unit))
-            })?;
-        }
-        writeln!(out)?;
+    clauses.extend(entry.remark.clone());
+    clauses.join("; ")
+}
+
+fn write_batches(batches: &[Batch], out: &mut impl Write) -> io::Result<()> {
+    if !batches.is_empty() {
+        writeln!(out, "{:>10}{:>18}{:>18}{:>16}{:>16}", "batch", "evaluations", "contractions", "kernel", "transfer")?;
+    }
+    for batch in batches {
+        let evaluations = figure(Some(batch.evaluations_per_second), "/s");
+        let contractions = figure(Some(batch.contractions_per_second), "/s");
+        let kernel = figure(Some(batch.kernel_seconds), "s");
+        let transfer = figure(batch.transfer_seconds, "s");
+        writeln!(out, "{:>10}{evaluations:>18}{contractions:>18}{kernel:>16}{transfer:>16}", batch.boxes)?;
     }
     Ok(())
+}
+
+/// A report, with its file's name.
+pub struct NamedReport {
+    pub name: String,
+    pub report: Report,
+}
+
+/// A row of the table that compares devices on one problem.
+struct Row {
+    label: &'static str,
+    unit: &'static str,
+    value: fn(&Measurement) -> Option<Spread>,
+}
+
+const ROWS: [Row; 4] = [
+    Row { label: "time to solution", unit: "s", value: |entry| entry.solve_seconds },
+    Row { label: "compile time", unit: "s", value: |entry| entry.compile_seconds },
+    Row { label: "best evaluations", unit: "/s", value: |entry| best(entry, |batch| batch.evaluations_per_second) },
+    Row { label: "best contractions", unit: "/s", value: |entry| best(entry, |batch| batch.contractions_per_second) },
+];
+
+fn best(entry: &Measurement, rate: fn(&Batch) -> Spread) -> Option<Spread> {
+    entry.batches.iter().map(rate).max_by(|a, b| a.median.total_cmp(&b.median))
+}
+
+/// A numbered list of the reports' devices, and then for each problem a table with a column for each device.
+pub fn compare(reports: &[NamedReport], out: &mut impl Write) -> io::Result<()> {
+    let mut devices = Vec::new();
+    for NamedReport { name, report } in reports {
+        let version = printable(&report.boxwood);
+        for device in &report.devices {
+            devices.push(device);
+            let number = devices.len();
+            writeln!(out, "[{number}] {name} (boxwood {version}): {}", description(device, report.threads))?;
+            write_remarks(device, out)?;
+        }
+    }
+    for problem in distinct_problems(&devices) {
+        write_comparison(problem, &devices, out)?;
+    }
+    Ok(())
+}
+
+fn write_remarks(device: &DeviceReport, out: &mut impl Write) -> io::Result<()> {
+    for entry in &device.problems {
+        if let Some(remark) = &entry.remark {
+            writeln!(out, "    {}", printable(&format!("{}: {remark}", entry.problem)))?;
+        }
+    }
+    Ok(())
+}
+
+fn distinct_problems<'r>(devices: &[&'r DeviceReport]) -> Vec<&'r str> {
+    let mut problems = Vec::new();
+    for entry in devices.iter().flat_map(|device| &device.problems) {
+        if !problems.contains(&entry.problem.as_str()) {
+            problems.push(entry.problem.as_str());
+        }
+    }
+    problems
+}
+
+fn write_comparison(problem: &str, devices: &[&DeviceReport], out: &mut impl Write) -> io::Result<()> {
+    write!(out, "\n{:22}", printable(problem))?;
+    for number in 1..=devices.len() {
+        write!(out, "{:>18}", format!("[{number}]"))?;
+    }
+    for row in ROWS {
+        write!(out, "\n  {:20}", row.label)?;
+        for device in devices {
+            let entry = device.problems.iter().find(|entry| entry.problem == problem);
+            write!(out, "{:>18}", figure(entry.and_then(row.value), row.unit))?;
+        }
+    }
+    writeln!(out)
 }

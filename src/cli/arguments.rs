@@ -1,4 +1,4 @@
-//! The commands and their options.
+//! The commands and their options. The comments on them are the text of `--help`.
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -219,7 +219,8 @@ impl Solve {
 }
 
 pub fn setting(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("expected NAME=VALUE")
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 fn device(text: &str) -> Result<Device, &'static str> {
@@ -243,7 +244,11 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 fn size(text: &str) -> Result<u64, &'static str> {
     let text = text.to_lowercase();
     let text = text.trim_end_matches('b').trim_end_matches('i');
-    let power = ['k', 'm', 'g', 't'].iter().position(|&unit| text.ends_with(unit)).map_or(0, |place| place + 1);
-    let number = text[..text.len() - power.min(1)].trim().parse().ok().filter(|&number: &f64| number > 0.0);
-    number.map(|number| (number * 1024f64.powi(power as i32)) as u64).ok_or("expected a size such as 500M or 8G")
+    let (digits, power) = match ['k', 'm', 'g', 't'].iter().position(|&unit| text.ends_with(unit)) {
+        Some(place) => (&text[..text.len() - 1], place as i32 + 1),
+        None => (text, 0),
+    };
+    let number = digits.trim().parse().ok().filter(|&number: &f64| number > 0.0);
+    let number = number.ok_or("expected a size such as 500M or 8G")?;
+    Ok((number * 1024f64.powi(power)) as u64)
 }

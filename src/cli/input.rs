@@ -5,13 +5,29 @@ use std::io::BufReader;
 use std::path::Path;
 
 use super::arguments::setting;
-use super::{problems, remark};
+use super::built_in;
+use super::console::remark;
 use crate::error::{Error, printable};
 use crate::model::Model;
 use crate::report::{Outcome, json};
 
+const STANDARD_INPUT: &str = "standard input";
+
+/// The path as a message gives it.
 pub fn shown(path: &Path) -> String {
     printable(&path.display().to_string())
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What a picture or a table calls the file.
+pub fn title(path: &Path) -> String {
+    if is_standard_input(path) {
+        return STANDARD_INPUT.to_owned();
+    }
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// A model before it is parsed.
@@ -22,29 +38,38 @@ pub struct Text {
 
 /// A file comes before a built-in problem of the same name.
 pub fn text(path: &Path) -> Result<Text, Error> {
-    let mut name = path.display().to_string();
-    let text = match problems::find(&name).filter(|_| !path.is_file()) {
-        _ if name == "-" => {
-            name = "standard input".to_owned();
-            Model::read(&name, Ok(std::io::stdin().lock()))?
-        }
-        Some(text) => text.to_owned(),
-        None if !path.exists() && !name.contains(['.', '/', '\\']) => {
-            return Err(Error::input(format!(
-                "cannot read {}: there is no such file, and no such name in `boxwood problems`",
-                shown(path)
-            )));
-        }
-        None => Model::read(&name, File::open(path))?,
-    };
+    if is_standard_input(path) {
+        let text = Model::read(STANDARD_INPUT, Ok(std::io::stdin().lock()))?;
+        return Ok(Text { name: STANDARD_INPUT.to_owned(), text });
+    }
+    let name = path.display().to_string();
+    if let Some(problem) = built_in::find(&name)
+        && !path.is_file()
+    {
+        return Ok(Text { name, text: problem.text.to_owned() });
+    }
+    if !path.exists() && !name.contains(['.', '/', '\\']) {
+        return Err(Error::input(format!(
+            "cannot read {}: there is no such file, and no such name in `boxwood problems`",
+            shown(path)
+        )));
+    }
+    let text = Model::read(&name, File::open(path))?;
     Ok(Text { name, text })
 }
 
 impl Text {
-    pub fn parse(self, settings: &[(String, String)], warn: bool) -> Result<Model, Error> {
-        let model = Model::load(&self.name, &self.text, settings)?;
-        model.warnings().iter().filter(|_| warn).for_each(|warning| remark("warning", warning));
+    /// Shows the model's warnings.
+    pub fn parse(self, settings: &[(String, String)]) -> Result<Model, Error> {
+        let model = self.parse_quietly(settings)?;
+        for warning in model.warnings() {
+            remark("warning", warning);
+        }
         Ok(model)
+    }
+
+    pub fn parse_quietly(self, settings: &[(String, String)]) -> Result<Model, Error> {
+        Model::load(&self.name, &self.text, settings)
     }
 }
 

@@ -17,7 +17,8 @@ const COLUMNS: usize = 79;
 static SHOWN: AtomicUsize = AtomicUsize::new(0);
 
 pub fn clear() {
-    if let length @ 1.. = SHOWN.swap(0, Relaxed) {
+    let length = SHOWN.swap(0, Relaxed);
+    if length > 0 {
         _ = write!(stderr(), "\r{:length$}\r", "");
     }
 }
@@ -29,20 +30,25 @@ fn line(progress: &Progress) -> String {
         Some(_) => "gap not yet finite".to_owned(),
         None => format!("{} proved", grouped(progress.proved)),
     };
-    let (rate, device) = (grouped((progress.boxes as f64 / seconds) as u64), if progress.gpu { "gpu" } else { "cpu" });
+    let rate = grouped((progress.boxes as f64 / seconds) as u64);
+    let device = if progress.gpu { "gpu" } else { "cpu" };
     format!("{:5.1}% in {seconds:.0} s, {rate} boxes/s, {found}, on {device}", 100.0 * progress.done)
 }
 
 pub struct Meter {
+    /// When the line is next written, if ever.
     next: Option<Duration>,
 }
 
 impl Meter {
-    pub fn new(wanted: bool) -> Self {
-        Self {
-            next: (wanted && stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|kind| kind != "dumb"))
-                .then_some(QUIET),
-        }
+    /// Hidden, unless standard error is a terminal that can rewrite a line.
+    pub fn on_terminal() -> Self {
+        let can_rewrite = stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|kind| kind != "dumb");
+        Self { next: can_rewrite.then_some(QUIET) }
+    }
+
+    pub fn hidden() -> Self {
+        Self { next: None }
     }
 
     pub fn show(&mut self, progress: &Progress) {

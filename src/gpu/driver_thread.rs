@@ -6,11 +6,12 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread::JoinHandle;
+use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::THREAD;
 use crate::budget::Budget;
+use crate::error::Error;
 
 /// Drivers' compilers recurse deeply.
 const STACK_BYTES: usize = 64 << 20;
@@ -25,6 +26,19 @@ thread_local! {
 /// The program will end without running any destructor, so no thread need be waited for.
 pub fn promise_abrupt_exit() {
     EXITS_ABRUPTLY.store(true, Relaxed);
+}
+
+fn builder() -> Builder {
+    Builder::new().name(THREAD.to_owned()).stack_size(STACK_BYTES)
+}
+
+/// Runs `work` on a thread that may call a driver, and waits for it.
+pub fn on_driver_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let thread = builder().spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| Error::machine(format!("cannot start a thread: {error}")))?;
+        thread.join().map_err(|_| Error::machine("a graphics driver failed"))
+    })
 }
 
 /// Dropping it waits for the thread, though not for a driver that hangs.
@@ -53,6 +67,7 @@ impl Drop for Awaited {
     }
 }
 
+/// Dropping it abandons the thread.
 pub struct DriverThread {
     awaited: Option<Awaited>,
     budget: Arc<Budget>,
@@ -63,7 +78,7 @@ impl DriverThread {
     pub fn spawn(deadline: Instant, work: impl FnOnce() + Send + 'static) -> std::io::Result<Self> {
         let budget = Budget::new(None);
         let own = Arc::clone(&budget);
-        let handle = std::thread::Builder::new().name(THREAD.to_owned()).stack_size(STACK_BYTES).spawn(move || {
+        let handle = builder().spawn(move || {
             own.adopt();
             work();
         })?;

@@ -19,7 +19,7 @@ pub mod tests;
 pub use adapter::{Adapter, Identity, adapters};
 pub use context::Context;
 pub use device::{Device, Request};
-pub use driver_thread::promise_abrupt_exit;
+pub use driver_thread::{on_driver_thread, promise_abrupt_exit};
 pub use engine::{Engine, Fate, Flight, ROUNDS_EACH};
 pub use kernels::{Kernels, Offload};
 pub use launch::{Arrival, Launch};

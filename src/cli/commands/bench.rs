@@ -3,53 +3,68 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::bench::{self, Plan, Report};
+use crate::bench::{self, NamedReport, Plan, Report};
 use crate::cli::arguments::Bench;
-use crate::cli::{FINISHED, input, on_driver_thread, print, remark, saved};
-use crate::error::Error;
+use crate::cli::console::{print, remark};
+use crate::cli::exit::Exit;
+use crate::cli::input;
+use crate::error::{Error, printable};
+use crate::gpu;
 
 /// Polynomials, elementary functions, and a wide tree.
-const BUILT_IN: [&str; 3] = ["economy", "kinematics", "griewank"];
+const DEFAULT_PROBLEMS: [&str; 3] = ["economy", "kinematics", "griewank"];
 
-fn read(path: &Path) -> Result<(String, Report), Error> {
-    let refusal = |why: String| {
-        Error::input(format!(
-            "{} is no report from `boxwood bench --json`: {}",
-            input::shown(path),
-            crate::error::printable(&why)
-        ))
-    };
-    let bytes = std::fs::read(path).map_err(|error| refusal(error.to_string()))?;
-    match serde_json::from_str::<Report>(crate::model::decode(&bytes).trim_start_matches('\u{feff}'))
-        .map_err(|error| refusal(error.to_string()))?
-    {
-        report if report.format == bench::FORMAT => Ok((input::shown(path), report)),
-        report => {
-            Err(refusal(format!("it has format {}, and this boxwood reads format {}", report.format, bench::FORMAT)))
+pub fn run(arguments: &Bench) -> Result<Exit, Error> {
+    if arguments.compare.is_empty() {
+        measure(arguments)?;
+    } else {
+        compare(&arguments.compare)?;
+    }
+    Ok(Exit::Finished)
+}
+
+fn measure(arguments: &Bench) -> Result<(), Error> {
+    let defaults = DEFAULT_PROBLEMS.map(PathBuf::from);
+    let files = if arguments.files.is_empty() { &defaults[..] } else { &arguments.files };
+    let mut problems = Vec::new();
+    for path in files {
+        problems.push((input::title(path), input::text(path)?.parse(&[])?));
+    }
+    let Bench { device, repeats, timeout, .. } = *arguments;
+    let plan = Plan { problems: &problems, device, repeats, timeout };
+    let report = gpu::on_driver_thread(|| bench::measure(&plan, announce))??;
+    print(|out| {
+        if arguments.json {
+            serde_json::to_writer_pretty(&mut *out, &report)?;
+            writeln!(out)
+        } else {
+            bench::write(&report, out)
         }
+    })
+}
+
+fn announce(device: &str, problem: &str) {
+    if std::io::stderr().is_terminal() {
+        remark("measuring", &format!("{} on {device}", printable(problem)));
     }
 }
 
-pub fn run(arguments: &Bench) -> Result<i32, Error> {
-    if !arguments.compare.is_empty() {
-        let reports = arguments.compare.iter().map(|path| read(path)).collect::<Result<Vec<_>, _>>()?;
-        return print(|out| bench::compare(&reports, out)).map(|()| FINISHED);
+fn compare(paths: &[PathBuf]) -> Result<(), Error> {
+    let reports = paths.iter().map(|path| read_report(path)).collect::<Result<Vec<_>, _>>()?;
+    print(|out| bench::compare(&reports, out))
+}
+
+fn read_report(path: &Path) -> Result<NamedReport, Error> {
+    let name = input::shown(path);
+    let refusal =
+        |why: String| Error::input(format!("{name} is no report from `boxwood bench --json`: {}", printable(&why)));
+    let bytes = std::fs::read(path).map_err(|error| refusal(error.to_string()))?;
+    let text = crate::model::decode(&bytes);
+    let report: Report =
+        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| refusal(error.to_string()))?;
+    if report.format != bench::FORMAT {
+        let why = format!("it has format {}, and this boxwood reads format {}", report.format, bench::FORMAT);
+        return Err(refusal(why));
     }
-    let files = if arguments.files.is_empty() { BUILT_IN.map(PathBuf::from).to_vec() } else { arguments.files.clone() };
-    let problems = &files
-        .iter()
-        .map(|path| Ok((saved::title(path), input::text(path)?.parse(&[], true)?)))
-        .collect::<Result<Vec<_>, Error>>()?;
-    let plan = Plan { problems, device: arguments.device, repeats: arguments.repeats, timeout: arguments.timeout };
-    let tell = |device: &str, problem: &str| {
-        if std::io::stderr().is_terminal() {
-            remark("measuring", &format!("{} on {device}", crate::error::printable(problem)));
-        }
-    };
-    let report = on_driver_thread(|| bench::measure(&plan, tell))??;
-    print(|out| match arguments.json {
-        true => serde_json::to_writer_pretty(&mut *out, &report).map_err(Into::into).and_then(|()| writeln!(out)),
-        false => bench::write(&report, out),
-    })?;
-    Ok(FINISHED)
+    Ok(NamedReport { name, report })
 }

@@ -1,40 +1,48 @@
 //! `boxwood devices`.
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use crate::cli::{FINISHED, on_driver_thread, print};
+use crate::cli::console::print;
+use crate::cli::exit::Exit;
 use crate::error::Error;
-use crate::gpu::{self, Context};
+use crate::gpu::{self, Adapter, Context, Identity, Trouble};
 use crate::interval::simd::Level;
 use crate::report::summary::counted;
 
-pub fn run() -> Result<i32, Error> {
-    let tested = on_driver_thread(|| {
-        gpu::adapters().into_iter().map(|adapter| (Context::open(&adapter).err(), adapter.identity)).collect::<Vec<_>>()
-    })?;
+/// An adapter, after its self-test.
+struct Tested {
+    identity: Identity,
+    trouble: Option<Trouble>,
+}
+
+pub fn run() -> Result<Exit, Error> {
+    let adapters: Vec<Tested> = gpu::on_driver_thread(|| gpu::adapters().into_iter().map(test).collect())?;
     let threads = std::thread::available_parallelism().map_or(1, usize::from) as u64;
     print(|out| {
         writeln!(out, "cpu    {}, {} lanes", counted(threads, "thread", "threads"), Level::chosen().name())?;
-        for (number, (trouble, identity)) in tested.iter().enumerate() {
-            let kind = if identity.software { "software, never chosen by auto" } else { "hardware" };
-            writeln!(out, "gpu:{number}  {} ({kind})", identity.name)?;
-            writeln!(
-                out,
-                "       {}: {}",
-                identity.backend,
-                format!("{} {}", identity.driver, identity.version).trim()
-            )?;
-            writeln!(
-                out,
-                "       {}",
-                trouble.as_ref().map_or("self-test passed".to_owned(), |why| format!("not usable: {why}"))
-            )?;
+        for (number, adapter) in adapters.iter().enumerate() {
+            write_adapter(number, adapter, out)?;
         }
-        if tested.is_empty() {
-            writeln!(out, "No GPU adapter was found. The CPU alone can solve everything.")
-        } else {
-            Ok(())
+        if adapters.is_empty() {
+            writeln!(out, "No GPU adapter was found. The CPU alone can solve everything.")?;
         }
+        Ok(())
     })?;
-    Ok(FINISHED)
+    Ok(Exit::Finished)
+}
+
+fn test(adapter: Adapter) -> Tested {
+    let trouble = Context::open(&adapter).err();
+    Tested { identity: adapter.identity, trouble }
+}
+
+fn write_adapter(number: usize, Tested { identity, trouble }: &Tested, out: &mut impl Write) -> io::Result<()> {
+    let kind = if identity.software { "software, never chosen by auto" } else { "hardware" };
+    let driver = format!("{} {}", identity.driver, identity.version);
+    writeln!(out, "gpu:{number}  {} ({kind})", identity.name)?;
+    writeln!(out, "       {}: {}", identity.backend, driver.trim())?;
+    match trouble {
+        None => writeln!(out, "       self-test passed"),
+        Some(why) => writeln!(out, "       not usable: {why}"),
+    }
 }

@@ -1,5 +1,25 @@
 //! The commands, each with a `run`.
 
-pub mod bench;
-pub mod devices;
-pub mod solve;
+mod bench;
+mod check;
+mod completions;
+mod devices;
+mod plot;
+mod problems;
+mod solve;
+
+use super::arguments::Command;
+use super::exit::Exit;
+use crate::error::Error;
+
+pub fn run(command: Command) -> Result<Exit, Error> {
+    match command {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Devices => devices::run(),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Plot(arguments) => plot::run(&arguments),
+        Command::Problems { name } => problems::run(name.as_deref()),
+        Command::Completions { shell } => completions::run(shell),
+    }
+}
