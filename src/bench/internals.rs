@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use crate::contract::{Bisection, Policy, System, Tool, Toolbox, name_of};
 use crate::interval::simd::{LANES, Level, dispatch};
-use crate::interval::{Arithmetic, Interval, Lanes, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Lanes, Pack};
 use crate::model::Model;
 use crate::tape::Expansion;
 
@@ -57,7 +57,7 @@ pub fn contractors(model: &Model, centre: f64, mut measure: impl FnMut(Workload<
         let round = move || {
             _ = black_box(
                 toolbox
-                    .contract(&mut vec![side; problem.dimension()], u8::MAX, &mut Default::default(), &|| false)
+                    .contract(&mut vec![side; problem.dimension()], LaneSet::ALL, &mut Default::default(), &|| false)
                     .alive,
             )
         };

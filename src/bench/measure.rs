@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::goal;
 use crate::gpu::{self, Adapter, Device, Engine, Identity, Kernels, Trouble};
 use crate::interval::simd::{LANES, Level};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::model::Model;
 use crate::options::Options;
 use crate::prove::Status;
@@ -93,9 +93,9 @@ fn cpu_sweep(system: &System, domain: &[Interval], repeats: u8) -> Result<Vec<Ba
                 for batch in part.chunks_exact(n) {
                     copy.copy_from_slice(batch);
                     black_box(if contract {
-                        propagator.contract(&mut copy, u8::MAX)
+                        propagator.contract(&mut copy, LaneSet::ALL)
                     } else {
-                        propagator.test(&copy, u8::MAX)
+                        propagator.test(&copy, LaneSet::ALL)
                     });
                 }
             });

@@ -14,8 +14,8 @@ use super::literature::quadratic::Gradients;
 use super::splitting::smear;
 use crate::budget::{self, Stopped};
 use crate::interval::rules::Regularity;
-use crate::interval::simd::{Portable, Vector, dispatch, each};
-use crate::interval::{Arithmetic, Lanes, Pack};
+use crate::interval::simd::{Portable, Vector, dispatch};
+use crate::interval::{Arithmetic, LaneSet, Lanes, Pack};
 use crate::model::{Atom, Graph};
 use crate::tape::{Expansion, Pattern, Tape};
 
@@ -68,21 +68,21 @@ impl<'s> Evaluator<'s> {
     }
 
     /// The lanes, as bits, in which each property holds.
-    pub fn run(&mut self, sides: &[Pack]) -> Regularity<u8> {
+    pub fn run(&mut self, sides: &[Pack]) -> Regularity<LaneSet> {
         budget::glance();
         self.registers[..sides.len()].copy_from_slice(sides);
         dispatch!(V => {
             let known = self.tape.evaluate::<Lanes<V>>(cast_slice_mut(&mut self.registers));
-            Regularity { defined: V::bits(known.defined), continuous: V::bits(known.continuous), lipschitz: V::bits(known.lipschitz) }
+            Regularity { defined: V::lanes(known.defined), continuous: V::lanes(known.continuous), lipschitz: V::lanes(known.lipschitz) }
         })
     }
 
     /// Runs, and returns the lanes in which the constraints from `first` on hold at every point,
     /// and those in which one of them holds at none.
-    pub fn judge(&mut self, first: usize, sides: &[Pack]) -> (u8, u8) {
+    pub fn judge(&mut self, first: usize, sides: &[Pack]) -> (LaneSet, LaneSet) {
         let defined = self.run(sides).defined;
         let (holds, fails) = self.tape.verdict(first, &self.registers);
-        (defined & Portable::bits(holds), Portable::bits(fails))
+        (defined & holds.lanes(), fails.lanes())
     }
 
     pub fn row(&self, row: usize) -> &Pack {
@@ -110,9 +110,9 @@ impl<'s> Differentiator<'s> {
     }
 
     /// Differentiates the first `rows` rows. Returns the lanes in which the result is valid.
-    pub fn run(&mut self, rows: usize, sides: &[Pack]) -> u8 {
+    pub fn run(&mut self, rows: usize, sides: &[Pack]) -> LaneSet {
         let lipschitz = self.over_box.run(sides).lipschitz;
-        if lipschitz != 0 {
+        if lipschitz != LaneSet::NONE {
             self.middles.iter_mut().zip(sides).for_each(|(middle, side)| *middle = side.middle());
             self.at_middle.run(&self.middles);
             budget::glance();
@@ -177,12 +177,12 @@ impl<'s> Linearisation<'s> {
     }
 
     /// See `Slabs::relax`.
-    pub fn relax(&mut self, registers: &[Pack]) -> u8 {
+    pub fn relax(&mut self, registers: &[Pack]) -> LaneSet {
         budget::glance();
         self.cost += self.tape.cost + self.pattern.cost;
         dispatch!(V => {
             let mut slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.storage));
-            V::bits(slabs.relax::<Lanes<V>>(self.tape, cast_slice(registers), cast_slice_mut(&mut self.scratch)))
+            V::lanes(slabs.relax::<Lanes<V>>(self.tape, cast_slice(registers), cast_slice_mut(&mut self.scratch)))
         })
     }
 
@@ -206,7 +206,7 @@ impl<'s> Linearisation<'s> {
     }
 
     /// Linear programming on all the slabs: see `lane_polytope::contract`.
-    pub fn program(&mut self, lanes: u8, vertices: &mut [Portable]) -> u8 {
+    pub fn program(&mut self, lanes: LaneSet, vertices: &mut [Portable]) -> LaneSet {
         let (empty, cost) = dispatch!(V => {
             let slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.storage));
             lane_polytope::contract(&slabs, lanes, cast_slice_mut(&mut self.images), cast_slice_mut(vertices))
@@ -216,17 +216,21 @@ impl<'s> Linearisation<'s> {
     }
 
     /// A Newton step on the equations' slabs, in at least the given lanes.
-    pub fn solve(&mut self, lanes: u8, stopped: Stopped<'_>) -> Outcome<u8> {
-        let mut outcome = Outcome { empty: 0, complete: 0 };
+    pub fn solve(&mut self, lanes: LaneSet, stopped: Stopped<'_>) -> Outcome<LaneSet> {
+        let mut outcome = Outcome { empty: LaneSet::NONE, complete: LaneSet::NONE };
         let (m, n) = (self.tape.equations, self.tape.variables);
         if self.dense {
             self.cost += (m * (2 * m * n + self.pattern.columns.len() + 8 * self.pattern.width) / 16) as u64;
         } else {
             let slabs = Slabs::new(self.pattern, &mut self.storage);
-            for lane in each(lanes) {
+            for lane in lanes.iter() {
                 let found = self.sparse.step(&slabs, lane, &mut self.images, stopped);
-                outcome.empty |= u8::from(found.empty) << lane;
-                outcome.complete |= u8::from(found.complete) << lane;
+                if found.empty {
+                    outcome.empty.insert(lane);
+                }
+                if found.complete {
+                    outcome.complete.insert(lane);
+                }
             }
             self.cost += std::mem::take(&mut self.sparse.cost);
         }
@@ -235,7 +239,7 @@ impl<'s> Linearisation<'s> {
             let images: &mut [Lanes<V>] = cast_slice_mut(&mut self.images);
             if self.dense {
                 let found = newton::dense(&slabs, cast_slice_mut(&mut self.matrix), images);
-                outcome = Outcome { empty: V::bits(found.empty), complete: V::bits(found.complete) };
+                outcome = Outcome { empty: V::lanes(found.empty), complete: V::lanes(found.complete) };
             }
             for (j, image) in images.iter_mut().enumerate() {
                 *image = slabs.unscale(j, *image);

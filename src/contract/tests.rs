@@ -6,9 +6,8 @@ use super::literature::exclusion::{Seeds, Variant, exclude};
 use super::*;
 use crate::interval::oracle::Random;
 use crate::interval::simd::LANES;
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::model::Model;
-use crate::search::lane_of;
 use crate::tape::Expansion;
 use crate::trials::planted;
 
@@ -37,12 +36,12 @@ fn no_contractor_loses_a_planted_solution() {
             }
             let mut toolbox = Toolbox::new(&system, &only(&[tool]));
             for _ in 0..3 {
-                let alive = toolbox.contract(&mut sides, u8::MAX, &mut Default::default(), &|| false).alive;
+                let alive = toolbox.contract(&mut sides, LaneSet::ALL, &mut Default::default(), &|| false).alive;
                 for lane in 0..LANES {
                     let cut = toolbox.bisection(&sides, lane, 0.0);
                     let in_gap =
                         cut.is_some_and(|cut| Interval::point(planted.point[cut.variable]).is_interior_to(cut.gap));
-                    let kept = alive >> lane & 1 == 1 && planted.is_in(&lane_of(&sides, lane).collect::<Vec<_>>());
+                    let kept = alive.contains(lane) && planted.is_in(&lane_of(&sides, lane).collect::<Vec<_>>());
                     assert!(kept && !in_gap, "{tool:?} lost {:?} in lane {lane} of\n{}", planted.point, planted.text);
                 }
             }
@@ -55,8 +54,8 @@ fn narrowed(tools: &[Tool], text: &str) -> (Option<Interval>, Option<Cut>) {
     let (system, domain) = compiled(text);
     let (mut sides, mut toolbox): (Vec<Pack>, _) =
         (domain.into_iter().map(Pack::constant).collect(), Toolbox::new(&system, &only(tools)));
-    let alive = toolbox.contract(&mut sides, 1, &mut Default::default(), &|| false).alive;
-    ((alive != 0).then(|| sides[0].get(0)), toolbox.bisection(&sides, 0, 0.0))
+    let alive = toolbox.contract(&mut sides, LaneSet::FIRST, &mut Default::default(), &|| false).alive;
+    ((alive != LaneSet::NONE).then(|| sides[0].get(0)), toolbox.bisection(&sides, 0, 0.0))
 }
 
 #[test]
@@ -112,7 +111,7 @@ fn each_rule_of_bisection_chooses_its_side() {
         let (system, domain) = compiled(text);
         let mut sides: Vec<Pack> = domain.into_iter().map(Pack::constant).collect();
         let mut toolbox = Toolbox::new(&system, &Policy { bisection, ..only(&[Tool::Affine]) });
-        toolbox.contract(&mut sides, 1, &mut Default::default(), &|| false);
+        toolbox.contract(&mut sides, LaneSet::FIRST, &mut Default::default(), &|| false);
         toolbox.bisection(&sides, 0, 0.0).unwrap().variable
     };
     let text = "variables x in [-9, 9]; y in [-1, 1]; z in [-1, 1]; constraints x + 100*y + z^2 <= 0; end";
@@ -170,7 +169,7 @@ fn the_gauge_drops_a_tool_that_fails_and_keeps_one_that_pays() {
             (Toolbox::new(&system, &Policy { gauged: true, ..only(&[Tool::ThreeB]) }), Default::default());
         for _ in 0..200 {
             let mut sides: Vec<Pack> = domain.iter().copied().map(Pack::constant).collect();
-            toolbox.contract(&mut sides, 1, &mut gauges, &|| false);
+            toolbox.contract(&mut sides, LaneSet::FIRST, &mut gauges, &|| false);
         }
         toolbox.counters.tools[Tool::ThreeB as usize].calls
     };
@@ -184,7 +183,7 @@ fn linear_programs_side_by_side_narrow_as_one_at_a_time_does() {
     let (system, domain) = compiled(
         "variables x in [-1, 1]; y in [-1, 1]; z in [-1, 1]; constraints x + y + z >= 0.3; x - y >= 0; x - z >= 0; 3*x - y - z <= 0.7; end",
     );
-    for lanes in [1, u8::MAX] {
+    for lanes in [LaneSet::FIRST, LaneSet::ALL] {
         let mut sides: Vec<Pack> = domain.iter().copied().map(Pack::constant).collect();
         assert_eq!(
             Toolbox::new(&system, &only(&[Tool::Simplex]))

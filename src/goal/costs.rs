@@ -5,8 +5,8 @@ use super::default_eps;
 use crate::budget::Stopped;
 use crate::contract::{Bisection, Counters, Cut, Gauge, Narrowed, Policy, System, Toolbox};
 use crate::gpu::Offload;
-use crate::interval::simd::{LANES, Portable, Vector};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::logic::{Compounds, Logic};
 use crate::model::{Atom, Problem, Range};
 use crate::options::Options;
@@ -72,10 +72,10 @@ impl<'p> Costs<'p> {
     }
 
     /// From the `values` of `functions`: the lanes in which the plain constraints certainly hold.
-    pub fn satisfied<'v>(&self, values: impl Fn(usize) -> &'v Pack, equations_too: bool) -> u8 {
+    pub fn satisfied<'v>(&self, values: impl Fn(usize) -> &'v Pack, equations_too: bool) -> LaneSet {
         let wanted = self.limits.iter().zip(self.count..).filter(|(atom, _)| equations_too || !atom.is_equation());
-        wanted.fold(u8::MAX, |lanes, (atom, row)| {
-            lanes & Portable::bits(values(row).within(Pack::constant(atom.range.inner)))
+        wanted.fold(LaneSet::ALL, |lanes, (atom, row)| {
+            lanes & values(row).within(Pack::constant(atom.range.inner)).lanes()
         })
     }
 }
@@ -99,7 +99,7 @@ impl<'c> Bounder<'c> {
     }
 
     /// Narrows the boxes in `lanes`, and updates their gauges.
-    pub fn contract(&mut self, batch: &mut Batch, lanes: u8, stopped: Stopped<'_>) -> Narrowed {
+    pub fn contract(&mut self, batch: &mut Batch, lanes: LaneSet, stopped: Stopped<'_>) -> Narrowed {
         let mut gauges: [Gauge; LANES] = batch.notes.map(|note| note.gauge);
         let narrowed = self.toolbox.contract(&mut batch.sides, lanes, &mut gauges, stopped);
         batch.notes.iter_mut().zip(gauges).for_each(|(note, gauge)| note.gauge = gauge);

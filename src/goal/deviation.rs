@@ -11,11 +11,10 @@ use super::examiner::Examiner;
 use super::projection::nearest;
 use crate::budget::Stopped;
 use crate::contract::{Counters, Evaluator, Policy, cut};
-use crate::interval::simd::{Portable, Vector, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
 use crate::prove::Claim;
-use crate::search::{Batch, Judge, Note, Order, Queue, Sink, lane_of};
+use crate::search::{Batch, Judge, Note, Order, Queue, Sink};
 
 /// Batches for one coalition: against a proved candidate, and against an undecided box.
 const ROUNDS: usize = 20_000;
@@ -73,9 +72,9 @@ impl<'c> Challenger<'c> {
         coalition: &[usize],
         target: impl Fn(usize) -> Pack,
         sides: &[Pack],
-        lanes: u8,
+        lanes: LaneSet,
         stopped: Stopped<'_>,
-    ) -> u8 {
+    ) -> LaneSet {
         let (n, mut moved) = (self.costs.n, sides[..self.costs.n].to_vec());
         coalition
             .iter()
@@ -84,14 +83,14 @@ impl<'c> Challenger<'c> {
         let feasible = lanes & self.values.run(&moved).defined & self.costs.satisfied(|row| self.values.row(row), true);
         let better = coalition
             .iter()
-            .fold(feasible, |lanes, &member| lanes & Portable::bits(self.values.row(member).below(sides[n + member])));
+            .fold(feasible, |lanes, &member| lanes & self.values.row(member).below(sides[n + member]).lanes());
         self.logic.holds(&moved, better, stopped)
     }
 
     /// Those of `lanes` that a remembered deviation refutes.
-    pub fn screen(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+    pub fn screen(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         let remembered = std::mem::take(&mut self.remembered);
-        let refuted = remembered.iter().fold(0, |refuted, (coalition, point)| {
+        let refuted = remembered.iter().fold(LaneSet::NONE, |refuted, (coalition, point)| {
             refuted | self.beats(coalition, |j| Pack::constant(point[j]), sides, lanes, stopped)
         });
         self.remembered = remembered;
@@ -201,16 +200,16 @@ impl Judge for Challenger<'_> {
         let (sides, mut points) = (&batch.sides, candidate.clone());
         let own: Vec<usize> =
             coalition.iter().flat_map(|&member| self.conditions.players[member].variables.iter().copied()).collect();
-        for (&j, lane) in own.iter().flat_map(|j| each(alive).map(move |lane| (j, lane))) {
+        for (&j, lane) in own.iter().flat_map(|j| alive.iter().map(move |lane| (j, lane))) {
             points[j].set(lane, nearest(costs, j, cut::point(sides[j].get(lane), 0.5)));
         }
-        if let Some(lane) = each(self.beats(&coalition, |j| points[j], &candidate, alive, stopped)).next() {
+        if let Some(lane) = self.beats(&coalition, |j| points[j], &candidate, alive, stopped).iter().next() {
             self.remembered.push_front((coalition, lane_of(&points, lane).collect()));
             self.remembered.truncate(REMEMBERED);
             self.refuted = true;
             return;
         }
-        for lane in each(alive) {
+        for lane in alive.iter() {
             let side = |j: usize| sides[j].get(lane);
             if self.safe.as_ref().is_some_and(|safe| own.iter().all(|&j| side(j).within(safe[j]))) {
                 continue;

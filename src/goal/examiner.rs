@@ -7,11 +7,10 @@ use super::conditions::{Conditions, Player};
 use super::costs::Costs;
 use crate::budget::{self, Stopped};
 use crate::contract::{Bisection, Cut, Differentiator, Evaluator, Gauge, Narrowed, Policy, Toolbox};
-use crate::interval::simd::{LANES, Portable, Vector, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::{LANES, Portable, Vector};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
 use crate::prove::{Curvature, Prover, curvature};
-use crate::search::lane_of;
 
 /// The multipliers begin afresh for each box, and may take this many rounds to narrow.
 const MULTIPLIER_ROUNDS: usize = 8;
@@ -48,9 +47,9 @@ fn at_ends(side: Interval, ends: &[Option<Interval>]) -> Interval {
 }
 
 /// Keeps, in `lanes`, only what lies at those ends. Returns the lanes in which nothing does.
-fn confine(side: &mut Pack, ends: &[Option<Interval>], lanes: u8) -> u8 {
-    each(lanes).fold(0, |emptied, lane| match at_ends(side.get(lane), ends) {
-        kept if kept.is_empty() => emptied | 1 << lane,
+fn confine(side: &mut Pack, ends: &[Option<Interval>], lanes: LaneSet) -> LaneSet {
+    lanes.iter().fold(LaneSet::NONE, |emptied, lane| match at_ends(side.get(lane), ends) {
+        kept if kept.is_empty() => emptied | LaneSet::only(lane),
         kept => {
             side.set(lane, kept);
             emptied
@@ -89,7 +88,7 @@ impl<'c> Examiner<'c> {
     }
 
     /// Comes before the tests. Returns those of `lanes` to which they apply.
-    pub fn prepare(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+    pub fn prepare(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         let n = self.costs.n;
         for (around, &side) in self.around[..n].iter_mut().zip(sides) {
             *around = side + Pack::between(-1e-300, 1e-300);
@@ -104,21 +103,21 @@ impl<'c> Examiner<'c> {
     }
 
     /// The lanes in which the constraint is certainly not at its lower limit, and not at its upper.
-    fn slack(&self, limit: usize) -> [u8; 2] {
+    fn slack(&self, limit: usize) -> [LaneSet; 2] {
         let (value, inner) =
             (*self.slopes.over_box.row(self.costs.count + limit), self.costs.limits[limit].range.inner);
         [Interval::new(inner.lo, f64::INFINITY), Interval::new(f64::NEG_INFINITY, inner.hi)]
-            .map(|half| Portable::bits(value.within(Pack::constant(half))))
+            .map(|half| value.within(Pack::constant(half)).lanes())
     }
 
     /// The monotonicity test. If moving one variable lowers a cost of its player, raises none and
     /// breaks no constraint, a solution must have it at that end of the domain.
     /// Returns those of `lanes` that hold no solution.
-    pub fn monotone(&mut self, sides: &mut [Pack], lanes: u8) -> u8 {
+    pub fn monotone(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
         // For each variable, downward and upward.
-        let (mut harmless, mut gaining) = (vec![[lanes; 2]; self.costs.n], vec![[0; 2]; self.costs.n]);
+        let (mut harmless, mut gaining) = (vec![[lanes; 2]; self.costs.n], vec![[LaneSet::NONE; 2]; self.costs.n]);
         let keeps_sign =
-            |slope: Pack| [Pack::point(0.0).at_most(slope), slope.at_most(Pack::point(0.0))].map(Portable::bits);
+            |slope: Pack| [Pack::point(0.0).at_most(slope), slope.at_most(Pack::point(0.0))].map(Portable::lanes);
         for (index, player) in self.conditions.players.iter().enumerate() {
             for (j, slope) in player
                 .costs
@@ -126,7 +125,7 @@ impl<'c> Examiner<'c> {
                 .flat_map(|row| self.slopes.slopes(row))
                 .filter(|entry| self.conditions.owners[entry.0] == index)
             {
-                for (way, strict) in [slope.positive(), slope.negative()].map(Portable::bits).into_iter().enumerate() {
+                for (way, strict) in [slope.positive(), slope.negative()].map(Portable::lanes).into_iter().enumerate() {
                     harmless[j][way] &= keeps_sign(slope)[way];
                     gaining[j][way] |= strict;
                 }
@@ -143,21 +142,21 @@ impl<'c> Examiner<'c> {
         let moves = (0..self.costs.n)
             .flat_map(|j| [(j, 0), (j, 1)])
             .map(|(j, way)| (j, way, harmless[j][way] & gaining[j][way]));
-        moves.filter(|entry| entry.2 != 0).fold(0, |emptied, (j, way, lanes)| {
+        moves.filter(|entry| entry.2 != LaneSet::NONE).fold(LaneSet::NONE, |emptied, (j, way, lanes)| {
             emptied | confine(&mut sides[j], &self.costs.problem.ranges[j].ends()[way..=way], lanes)
         })
     }
 
     /// The concavity test, for players with one cost. A variable in which that is strictly concave,
     /// and which no constraint binds, must be at an end of the domain. Returns as `monotone` does.
-    pub fn concave(&mut self, sides: &mut [Pack], lanes: u8) -> u8 {
+    pub fn concave(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
         let (n, mut free) = (self.costs.n, vec![lanes; self.costs.n]);
         for limit in 0..self.costs.limits.len() {
             let [above, below] = self.slack(limit);
             self.slopes.slopes(self.costs.count + limit).for_each(|(j, _)| free[j] &= above & below);
         }
-        if free.iter().all(|&lanes| lanes == 0) {
-            return 0;
+        if free.iter().all(|&lanes| lanes == LaneSet::NONE) {
+            return LaneSet::NONE;
         }
         let mut point = self.around.clone();
         point[n..].fill(Pack::point(0.0));
@@ -167,36 +166,39 @@ impl<'c> Examiner<'c> {
             .filter_map(|player| player.weight)
             .for_each(|side| point[side] = Pack::point(1.0));
         let valid = self.hessian.run(n, &point);
-        (0..n).filter(|_| valid != 0).fold(0, |emptied, j| {
+        (0..n).filter(|_| valid != LaneSet::NONE).fold(LaneSet::NONE, |emptied, j| {
             let bend = self
                 .hessian
                 .slopes(j)
                 .find(|entry| entry.0 == j)
-                .map_or(0, |(_, bend)| Portable::bits(bend.negative()));
+                .map_or(LaneSet::NONE, |(_, bend)| bend.negative().lanes());
             emptied | confine(&mut sides[j], &self.costs.problem.ranges[j].ends(), valid & free[j] & bend)
         })
     }
 
     /// Narrows by the conditions of Fritz John. Returns those of `lanes` in which they apply, and
     /// what became of these.
-    pub fn stationary(&mut self, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> (u8, Narrowed) {
+    pub fn stationary(&mut self, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> (LaneSet, Narrowed) {
         let n = self.costs.n;
-        let smooth = if lanes == 0 { 0 } else { lanes & self.residuals.run(&self.around).continuous };
+        let smooth =
+            if lanes == LaneSet::NONE { LaneSet::NONE } else { lanes & self.residuals.run(&self.around).continuous };
         self.extended[..n].copy_from_slice(&sides[..n]);
         self.extended[n..].copy_from_slice(&self.around[n..]);
-        let mut narrowed = Narrowed { alive: smooth, again: smooth, ripe: 0 };
+        let mut narrowed = Narrowed { alive: smooth, again: smooth, ripe: LaneSet::NONE };
         for _ in 0..if self.around.len() > n { MULTIPLIER_ROUNDS } else { 1 } {
-            if narrowed.alive & narrowed.again != 0 {
+            if narrowed.alive & narrowed.again != LaneSet::NONE {
                 narrowed = self.toolbox.contract(&mut self.extended, narrowed.alive, &mut self.gauges, stopped);
             }
         }
-        narrowed.again = 0;
-        for lane in each(narrowed.alive) {
+        narrowed.again = LaneSet::NONE;
+        for lane in narrowed.alive.iter() {
             let shares = sides[..n]
                 .iter()
                 .zip(&self.extended)
                 .map(|(old, new)| (new.get(lane).width() + 1e-8) / (old.get(lane).width() + 1e-8));
-            narrowed.again |= u8::from(shares.product::<f64>() < 0.3) << lane;
+            if shares.product::<f64>() < 0.3 {
+                narrowed.again.insert(lane);
+            }
             sides[..n].iter_mut().zip(&self.extended).for_each(|(side, new)| side.set(lane, new.get(lane)));
         }
         (smooth, narrowed)
@@ -210,13 +212,13 @@ impl<'c> Examiner<'c> {
     /// Encloses the one solution of the conditions, with its multipliers, that the box may hold.
     fn isolate(&mut self, sides: &[Interval], stopped: Stopped<'_>) -> Finding {
         let mut batch: Vec<Pack> = sides[..self.costs.n].iter().map(|&side| Pack::constant(side)).collect();
-        let valid = self.prepare(&batch, 1, stopped);
+        let valid = self.prepare(&batch, LaneSet::FIRST, stopped);
         match self.stationary(&mut batch, valid, stopped) {
-            (0, _) => Finding::Unknown,
-            (_, Narrowed { alive: 0, .. }) => Finding::Nothing,
-            _ => match self.prover.solve(&self.extended, 1, stopped) {
-                attempt if attempt.empty != 0 => Finding::Nothing,
-                attempt if attempt.proved == 0 => Finding::Unknown,
+            (LaneSet::NONE, _) => Finding::Unknown,
+            (_, Narrowed { alive: LaneSet::NONE, .. }) => Finding::Nothing,
+            _ => match self.prover.solve(&self.extended, LaneSet::FIRST, stopped) {
+                attempt if attempt.empty != LaneSet::NONE => Finding::Nothing,
+                attempt if attempt.proved == LaneSet::NONE => Finding::Unknown,
                 _ => Finding::Minimiser(lane_of(&self.prover.enclosures, 0).collect()),
             },
         }
@@ -242,7 +244,8 @@ impl<'c> Examiner<'c> {
             return Finding::Nothing;
         }
         let attained = |(limit, atom): (usize, &crate::model::Atom)| {
-            !atom.range.may_be_empty && (!atom.range.is_strict || self.slack(limit)[1] & 1 == 1)
+            !atom.range.may_be_empty
+                && (!atom.range.is_strict || self.slack(limit)[1] & LaneSet::FIRST == LaneSet::FIRST)
         };
         if !self.costs.limits.iter().enumerate().all(attained)
             || players.iter().any(|player| self.bend(player, &point, true) != Curvature::Positive)
@@ -260,9 +263,9 @@ impl<'c> Examiner<'c> {
 
     fn prepare_second_order(&mut self, point: &[Interval], stopped: Stopped<'_>) -> bool {
         let (n, mut batch): (_, Vec<Pack>) = (self.costs.n, point.iter().map(|&side| Pack::constant(side)).collect());
-        let valid = self.prepare(&batch, 1, stopped);
+        let valid = self.prepare(&batch, LaneSet::FIRST, stopped);
         batch[..n].copy_from_slice(&self.around[..n]);
-        valid & self.hessian.run(n, &batch) != 0
+        valid & self.hessian.run(n, &batch) != LaneSet::NONE
     }
 
     fn dense(&self, slopes: &Differentiator<'_>, row: usize) -> Vec<Interval> {
@@ -286,7 +289,7 @@ impl<'c> Examiner<'c> {
         let active = |&&(limit, side): &&(usize, usize)| match surely {
             _ if self.costs.limits[limit].is_equation() => true,
             true => point[side].nonzero(),
-            false => self.slack(limit).iter().any(|lanes| lanes & 1 == 0),
+            false => self.slack(limit).iter().any(|lanes| !lanes.contains(0)),
         };
         let normals =
             player.limits.iter().filter(active).map(|&(limit, _)| self.dense(&self.slopes, self.costs.count + limit));

@@ -10,12 +10,11 @@ use super::{Kind, Task};
 use crate::budget::{self, Stopped};
 use crate::contract::{Bisection, Counters, Evaluator, Narrowed, Policy};
 use crate::gpu::Offload;
-use crate::interval::simd::each;
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::prove::{Claim, Status};
-use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
+use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage};
 
 pub struct Minimisers<'p> {
     kind: Kind,
@@ -156,31 +155,33 @@ impl Judge for Seeker<'_> {
     fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         let (n, eps) = (self.goal.costs.n, self.goal.policy.eps);
         let (mut alive, sides) = (self.bounder.contract(batch, batch.lanes, stopped).alive, &mut batch.sides);
-        let (mut smooth, mut narrowed) = (0, Narrowed::default());
-        if let Some(examiner) = self.examiner.as_mut().filter(|_| alive != 0) {
+        let (mut smooth, mut narrowed) = (LaneSet::NONE, Narrowed::default());
+        if let Some(examiner) = self.examiner.as_mut().filter(|_| alive != LaneSet::NONE) {
             let valid = examiner.prepare(sides, alive, stopped);
             alive &= !examiner.monotone(sides, valid);
             alive &= !examiner.concave(sides, valid & alive);
             (smooth, narrowed) = examiner.stationary(sides, valid & alive, stopped);
             alive &= !smooth | narrowed.alive;
         }
-        if let Some(challenger) = self.challenger.as_mut().filter(|_| alive != 0) {
+        if let Some(challenger) = self.challenger.as_mut().filter(|_| alive != LaneSet::NONE) {
             let defined = self.values.run(&sides[..n]).defined;
             for (row, side) in sides[n..].iter_mut().enumerate() {
-                each(defined & alive)
+                (defined & alive)
+                    .iter()
                     .for_each(|lane| side.set(lane, side.get(lane).meet(self.values.row(row).get(lane))));
             }
-            alive &= !each(alive)
+            alive &= !alive
+                .iter()
                 .filter(|&lane| lane_of(sides, lane).any(Interval::is_empty))
-                .fold(0, |bits, lane| bits | 1 << lane);
+                .fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane));
             alive &= !challenger.screen(sides, alive, stopped);
         }
-        let cut = |sides: &[Pack], lane: usize| match self.examiner.as_ref().filter(|_| smooth >> lane & 1 == 1) {
+        let cut = |sides: &[Pack], lane: usize| match self.examiner.as_ref().filter(|_| smooth.contains(lane)) {
             Some(examiner) => examiner.bisection(sides, lane, eps),
             None => self.bounder.bisection(sides, lane, eps),
         };
-        for (lane, cut) in each(alive).map(|lane| (lane, cut(sides, lane))).collect::<Vec<_>>() {
-            let (set, next) = (|lanes: u8| lanes >> lane & 1 == 1, |stage| Note { stage, ..batch.notes[lane] });
+        for (lane, cut) in alive.iter().map(|lane| (lane, cut(sides, lane))).collect::<Vec<_>>() {
+            let (set, next) = (|lanes: LaneSet| lanes.contains(lane), |stage| Note { stage, ..batch.notes[lane] });
             if (set(narrowed.ripe) || cut.is_none())
                 && self.decide(lane_of(sides, lane).collect(), cut.is_none(), sink, stopped)
             {

@@ -16,12 +16,11 @@ use super::{Kind, Task, Witness};
 use crate::budget::{self, Stopped};
 use crate::contract::{Bisection, Counters, Policy, cut};
 use crate::gpu::Offload;
-use crate::interval::simd::{Portable, Vector, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::prove::{Claim, Status};
-use crate::search::{Batch, Goal, Judge, Note, Order, Paving, Sink, Stage, lane_of};
+use crate::search::{Batch, Goal, Judge, Note, Order, Paving, Sink, Stage};
 
 /// A box is not split below this width for the sake of the gap.
 const FINEST: f64 = 1e-12;
@@ -290,48 +289,57 @@ struct Minimiser<'g, 'p> {
     stationarity: Backoff,
 }
 
-fn volumes(sides: &[Pack], lanes: u8) -> f64 {
-    each(lanes).map(|lane| lane_of(sides, lane).map(|side| (side.width() + FINEST).log2()).sum::<f64>()).sum()
+fn volumes(sides: &[Pack], lanes: LaneSet) -> f64 {
+    lanes.iter().map(|lane| lane_of(sides, lane).map(|side| (side.width() + FINEST).log2()).sum::<f64>()).sum()
 }
 
 impl Minimiser<'_, '_> {
     /// The optimality tests. An unbounded box is spared, as its cost may fall for ever.
     /// Returns the lanes that hold no optimiser, and those that have shrunk much.
-    fn test(&mut self, sides: &mut [Pack], alive: u8, refining: u8, stopped: Stopped<'_>) -> (u8, u8) {
-        let (goal, Some(examiner)) = (self.goal, &mut self.examiner) else { return (0, 0) };
+    fn test(
+        &mut self,
+        sides: &mut [Pack],
+        alive: LaneSet,
+        refining: LaneSet,
+        stopped: Stopped<'_>,
+    ) -> (LaneSet, LaneSet) {
+        let (goal, Some(examiner)) = (self.goal, &mut self.examiner) else { return (LaneSet::NONE, LaneSet::NONE) };
         let sides = &mut sides[..goal.costs.n];
         // With constraints, the conditions of Fritz John are too dear until the gap is closed.
-        let stationary = refining != 0 || (goal.costs.limits.is_empty() && self.stationarity.is_due());
+        let stationary = refining != LaneSet::NONE || (goal.costs.limits.is_empty() && self.stationarity.is_due());
         if !(self.monotony.is_due() || stationary) {
-            return (0, 0);
+            return (LaneSet::NONE, LaneSet::NONE);
         }
-        let bounded = each(alive)
+        let bounded = alive
+            .iter()
             .filter(|&lane| lane_of(sides, lane).all(Interval::is_bounded))
-            .fold(0, |bits, lane| bits | 1 << lane);
+            .fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane));
         let (valid, before) = (examiner.prepare(sides, bounded, stopped), sides.to_vec());
-        let shrunk = |before: &[Pack], sides: &[Pack], lanes: u8| volumes(sides, lanes) < volumes(before, lanes) - 2.0;
+        let shrunk =
+            |before: &[Pack], sides: &[Pack], lanes: LaneSet| volumes(sides, lanes) < volumes(before, lanes) - 2.0;
         let mut emptied = examiner.monotone(sides, valid);
-        self.monotony.record(emptied != 0 || shrunk(&before, sides, valid));
-        if valid & !emptied != 0 && self.concavity.is_due() {
+        self.monotony.record(emptied != LaneSet::NONE || shrunk(&before, sides, valid));
+        if valid & !emptied != LaneSet::NONE && self.concavity.is_due() {
             let (before, concave) = (sides.to_vec(), examiner.concave(sides, valid & !emptied));
-            self.concavity.record(concave != 0 || shrunk(&before, sides, valid));
+            self.concavity.record(concave != LaneSet::NONE || shrunk(&before, sides, valid));
             emptied |= concave;
         }
         if stationary {
             let (smooth, narrowed) = examiner.stationary(sides, valid & !emptied, stopped);
-            self.stationarity.record(smooth & (!narrowed.alive | narrowed.again) != 0);
+            self.stationarity.record(smooth & (!narrowed.alive | narrowed.again) != LaneSet::NONE);
             emptied |= smooth & !narrowed.alive;
         }
         (
             emptied,
-            each(valid & !emptied)
-                .filter(|&lane| shrunk(&before, sides, 1 << lane))
-                .fold(0, |bits, lane| bits | 1 << lane),
+            (valid & !emptied)
+                .iter()
+                .filter(|&lane| shrunk(&before, sides, LaneSet::only(lane)))
+                .fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane)),
         )
     }
 
     /// Tries the best vertex of each box's relaxation, or its middle, and descends from a success.
-    fn scout(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) {
+    fn scout(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) {
         let (goal, toolbox) = (self.goal, &self.bounder.toolbox);
         let wanted = &|costs: &[Interval]| goal.improves(costs);
         let guess =
@@ -345,7 +353,8 @@ impl Minimiser<'_, '_> {
             );
         }
         self.scouting.record(best.is_some());
-        let (frame, mut last): (Vec<Interval>, _) = (lane_of(sides, lanes.trailing_zeros() as usize).collect(), before);
+        let (frame, mut last): (Vec<Interval>, _) =
+            (lane_of(sides, lanes.iter().next().unwrap_or(0)).collect(), before);
         for _ in 0..DESCENTS {
             let Some(from) =
                 best.filter(|best| last - best[goal.costs.n].hi > 0.02 * goal.gaps.at(best[goal.costs.n].hi))
@@ -362,25 +371,30 @@ impl Judge for Minimiser<'_, '_> {
     fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         let (goal, n) = (self.goal, self.goal.costs.n);
         let cost = batch.sides[n].meet(Pack::constant(goal.window()));
-        let lanes = batch.lanes & !Portable::bits(cost.is_empty());
-        if lanes == 0 {
+        let lanes = batch.lanes & !cost.is_empty().lanes();
+        if lanes == LaneSet::NONE {
             return;
         }
         batch.sides[n] = Pack::select(cost.is_empty(), batch.sides[n], cost);
         let narrowed = self.bounder.contract(batch, lanes, stopped);
-        let settled = each(narrowed.alive)
+        let settled = narrowed
+            .alive
+            .iter()
             .filter(|&lane| goal.is_settled(batch.sides[n].get(lane)))
-            .fold(0, |bits, lane| bits | 1 << lane);
-        let refining = if goal.refinement.is_some() { settled } else { 0 };
-        let (emptied, shrunk) =
-            if narrowed.alive == 0 { (0, 0) } else { self.test(&mut batch.sides, narrowed.alive, refining, stopped) };
+            .fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane));
+        let refining = if goal.refinement.is_some() { settled } else { LaneSet::NONE };
+        let (emptied, shrunk) = if narrowed.alive == LaneSet::NONE {
+            (LaneSet::NONE, LaneSet::NONE)
+        } else {
+            self.test(&mut batch.sides, narrowed.alive, refining, stopped)
+        };
         let (alive, sides) = (narrowed.alive & !emptied, &batch.sides);
         // A box that is too small to split gets no later chance.
-        let last = each(alive).any(|lane| self.bounder.bisection(sides, lane, 1e3 * goal.policy.eps).is_none());
-        if alive != 0 && (self.scouting.is_due() || last) {
+        let last = alive.iter().any(|lane| self.bounder.bisection(sides, lane, 1e3 * goal.policy.eps).is_none());
+        if alive != LaneSet::NONE && (self.scouting.is_due() || last) {
             self.scout(sides, alive, stopped);
         }
-        for lane in each(alive).filter(|&lane| sides[n].get(lane).intersects(goal.window())) {
+        for lane in alive.iter().filter(|&lane| sides[n].get(lane).intersects(goal.window())) {
             let cost = sides[n].get(lane);
             let (settled, next) = (goal.is_settled(cost), |stage| Note { stage, key: cost.lo, ..batch.notes[lane] });
             let eps = match goal.refinement {
@@ -394,12 +408,10 @@ impl Judge for Minimiser<'_, '_> {
                 refinement => refinement.filter(|_| cost.lo > f64::NEG_INFINITY).unwrap_or(f64::INFINITY),
             };
             match self.bounder.bisection(sides, lane, eps) {
-                _ if stopped() || (!settled && shrunk >> lane & 1 == 1) => {
+                _ if stopped() || (!settled && shrunk.contains(lane)) => {
                     _ = sink.requeue(sides, lane, next(Stage::Host))
                 }
-                Some(_) if (narrowed.again | shrunk) >> lane & 1 == 1 => {
-                    _ = sink.requeue(sides, lane, next(Stage::Host))
-                }
+                Some(_) if (narrowed.again | shrunk).contains(lane) => _ = sink.requeue(sides, lane, next(Stage::Host)),
                 Some(cut) => sink.split(sides, lane, next(Stage::Open), cut),
                 None => {
                     let lowest = !settled && lower_to(&goal.floor, cost.lo);

@@ -13,12 +13,11 @@ use super::{Kind, Task, Witness};
 use crate::budget::Stopped;
 use crate::contract::{Bisection, Counters, Cut, Policy, cut};
 use crate::gpu::Offload;
-use crate::interval::simd::each;
-use crate::interval::{Interval, Pack};
+use crate::interval::{Interval, LaneSet, Pack, lane_of};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::prove::Claim;
-use crate::search::{Batch, Goal, Judge, Note, Order, Paving, Sink, Stage, lane_of};
+use crate::search::{Batch, Goal, Judge, Note, Order, Paving, Sink, Stage};
 
 /// The most new points that wait to be sent to other processes.
 const MOST_NEWS: usize = 256;
@@ -127,13 +126,13 @@ struct Sifter<'g, 'p> {
 
 impl Sifter<'_, '_> {
     /// Returns those of `lanes` that are not wholly dominated.
-    fn undominated(&self, sides: &mut [Pack], lanes: u8) -> u8 {
+    fn undominated(&self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
         let (front, sides) = (self.goal.front(), &mut sides[self.goal.costs.n..]);
-        each(lanes).fold(0, |alive, lane| {
+        lanes.iter().fold(LaneSet::NONE, |alive, lane| {
             let mut costs: Vec<Interval> = lane_of(sides, lane).collect();
             let kept = front.narrow(&mut costs);
             sides.iter_mut().zip(costs).for_each(|(side, cost)| side.set(lane, cost));
-            alive | u8::from(kept) << lane
+            if kept { alive | LaneSet::only(lane) } else { alive }
         })
     }
 
@@ -164,10 +163,12 @@ impl Sifter<'_, '_> {
 impl Judge for Sifter<'_, '_> {
     fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         let (goal, lanes) = (self.goal, self.undominated(&mut batch.sides, batch.lanes));
-        let (mut alive, mut smooth) =
-            (if lanes == 0 { 0 } else { self.bounder.contract(batch, lanes, stopped).alive }, 0);
+        let (mut alive, mut smooth) = (
+            if lanes == LaneSet::NONE { LaneSet::NONE } else { self.bounder.contract(batch, lanes, stopped).alive },
+            LaneSet::NONE,
+        );
         let sides = &mut batch.sides;
-        if let Some(examiner) = self.examiner.as_mut().filter(|_| alive != 0) {
+        if let Some(examiner) = self.examiner.as_mut().filter(|_| alive != LaneSet::NONE) {
             smooth = examiner.prepare(sides, alive, stopped);
             alive &= !examiner.monotone(sides, smooth);
             let (tested, narrowed) = examiner.stationary(sides, smooth & alive, stopped);
@@ -180,9 +181,9 @@ impl Judge for Sifter<'_, '_> {
         let room = MOST_NEWS - news.len();
         news.extend(kept.into_iter().take(room));
         drop(news);
-        for lane in each(self.undominated(sides, alive)) {
+        for lane in self.undominated(sides, alive).iter() {
             let key = -lane_of(&sides[..goal.costs.n], lane).map(Interval::width).fold(0.0, f64::max);
-            match self.bisection(sides, lane, smooth >> lane & 1 == 1) {
+            match self.bisection(sides, lane, smooth.contains(lane)) {
                 Some(cut) => sink.split(sides, lane, Note { stage: Stage::Open, key, ..batch.notes[lane] }, cut),
                 None => sink.report(&Claim::POSSIBLE, lane_of(sides, lane), true),
             }

@@ -4,8 +4,8 @@
 use super::costs::Costs;
 use crate::budget::Stopped;
 use crate::contract::Differentiator;
-use crate::interval::simd::{LANES, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::model::Range;
 
 const STEPS: usize = 10;
@@ -67,8 +67,14 @@ impl<'c> Projector<'c> {
     }
 
     /// Each variable moves in proportion to its side in `frames`. Returns the lanes that arrive.
-    pub fn project(&mut self, points: &mut [Pack], frames: &[Pack], mut moving: u8, stopped: Stopped<'_>) -> u8 {
-        for lane in each(moving) {
+    pub fn project(
+        &mut self,
+        points: &mut [Pack],
+        frames: &[Pack],
+        mut moving: LaneSet,
+        stopped: Stopped<'_>,
+    ) -> LaneSet {
+        for lane in moving.iter() {
             let weight = |(point, frame): (&Pack, &Pack)| {
                 let size = 1.0 + point.get(lane).magnitude();
                 frame.get(lane).width().clamp(1e-5 * size, size).powi(2)
@@ -77,18 +83,20 @@ impl<'c> Projector<'c> {
             let weights = weights.map(|(weight, &is_whole)| if is_whole { 0.0 } else { weight }).collect();
             self.walkers[lane] = Walker { weights, ..Walker::default() };
         }
-        let mut arrived = 0;
+        let mut arrived = LaneSet::NONE;
         let steps = if self.may_pinch { STEPS + STEPS_FOR_PINCHES } else { STEPS };
         for _ in 0..steps {
-            if moving == 0 || stopped() {
+            if moving == LaneSet::NONE || stopped() {
                 break;
             }
             let smooth = self.slopes.run(self.slopes.pattern.rows.len(), points);
-            for lane in each(moving) {
+            for lane in moving.iter() {
                 let broken = self.note_broken(lane);
-                arrived |= u8::from(!broken) << lane;
-                if !(broken && smooth >> lane & 1 == 1 && self.step(points, lane)) {
-                    moving &= !(1 << lane);
+                if !broken {
+                    arrived.insert(lane);
+                }
+                if !(broken && smooth.contains(lane) && self.step(points, lane)) {
+                    moving &= !(LaneSet::only(lane));
                 }
             }
         }

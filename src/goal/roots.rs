@@ -11,10 +11,10 @@ use super::system::{Solutions, narrow_width};
 use crate::budget::{self, Stopped};
 use crate::certify::{Certifier, Theorem};
 use crate::contract::{Tally, Tool};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
 use crate::prove::{Claim, Prover, Status};
-use crate::search::{Paving, lane_of};
+use crate::search::Paving;
 
 /// With more clusters than this, none is tested for existence.
 const MOST_TESTED: usize = 500;
@@ -87,12 +87,12 @@ impl Solutions<'_> {
                 distinct.push((best, cluster.hull));
             } else {
                 let sides: Vec<Pack> = cluster.hull.iter().map(|&side| Pack::constant(side)).collect();
-                let attempt = prover
-                    .as_mut()
-                    .map(|prover| (prover.attempt(self.problem, &mut logic, &sides, 1, &|| false), prover));
+                let attempt = prover.as_mut().map(|prover| {
+                    (prover.attempt(self.problem, &mut logic, &sides, LaneSet::FIRST, &|| false), prover)
+                });
                 match attempt {
-                    Some((attempt, _)) if attempt.empty != 0 => {}
-                    Some((attempt, prover)) if attempt.proved != 0 => {
+                    Some((attempt, _)) if attempt.empty != LaneSet::NONE => {}
+                    Some((attempt, prover)) if attempt.proved != LaneSet::NONE => {
                         let sides = lane_of(&prover.enclosures, 0).zip(cluster.hull).map(|(a, b)| a.meet(b)).collect();
                         distinct.push((prover.claim(&attempt, 0).clone().min(best), sides));
                     }

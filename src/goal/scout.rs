@@ -8,11 +8,10 @@ use super::projection::{Projector, nearest};
 use crate::budget::{self, Stopped};
 use crate::certify::Certifier;
 use crate::contract::{Evaluator, System};
-use crate::interval::simd::{LANES, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
 use crate::prove::Prover;
-use crate::search::lane_of;
 use crate::tape::Expansion;
 
 /// The relative room that a variable inside the domain gets, so that equations are solved for it
@@ -64,14 +63,14 @@ impl<'c, 'p> Scout<'c, 'p> {
     pub fn explore(
         &mut self,
         frames: &[Pack],
-        mut lanes: u8,
+        mut lanes: LaneSet,
         guess: impl Fn(usize, usize) -> f64,
         wanted: Wanted<'_>,
         stopped: Stopped<'_>,
     ) -> Vec<Witness> {
         let mut points = vec![Pack::point(0.0); self.costs.n];
         for (j, point) in points.iter_mut().enumerate() {
-            for lane in each(lanes) {
+            for lane in lanes.iter() {
                 let (wanted, frame) = (guess(j, lane), frames[j].get(lane));
                 // The projection will not move a whole number, so it must start in its box.
                 let start = if self.costs.is_whole[j] { wanted.max(frame.lo).min(frame.hi) } else { wanted };
@@ -85,7 +84,7 @@ impl<'c, 'p> Scout<'c, 'p> {
     }
 
     /// Lanes whose points miss the constraints, if at all, by no more than rounding.
-    fn exact_candidates(&self, lanes: u8) -> u8 {
+    fn exact_candidates(&self, lanes: LaneSet) -> LaneSet {
         let values = self.projector.iter().map(|projector| &projector.slopes.over_box);
         let near = |values: &Evaluator<'_>, lane| {
             self.costs
@@ -94,9 +93,10 @@ impl<'c, 'p> Scout<'c, 'p> {
                 .zip(self.costs.count..)
                 .all(|(atom, row)| values.row(row).get(lane).intersects(atom.range.outer))
         };
-        each(lanes)
+        lanes
+            .iter()
             .filter(|&lane| values.clone().all(|values| near(values, lane)))
-            .fold(0, |bits, lane| bits | 1 << lane)
+            .fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane))
     }
 
     /// One round of projected gradient descent on the first cost, with a step length for each lane.
@@ -109,7 +109,7 @@ impl<'c, 'p> Scout<'c, 'p> {
     ) -> Vec<Witness> {
         let (n, Some(projector)) = (self.costs.n, &mut self.projector) else { return Vec::new() };
         let spread = |sides: &[Interval]| sides[..n].iter().map(|&side| Pack::constant(side)).collect::<Vec<_>>();
-        if projector.slopes.run(1, &spread(from)) == 0 {
+        if projector.slopes.run(1, &spread(from)) == LaneSet::NONE {
             return Vec::new();
         }
         let (mut steps, reach) = (vec![0.0; n], |j: usize| frame[j].width().min(1.0 + from[j].magnitude()));
@@ -117,7 +117,7 @@ impl<'c, 'p> Scout<'c, 'p> {
         let longest = steps.iter().fold(1e-300, |longest, step| step.abs().max(longest));
         let guess =
             |j: usize, lane: usize| from[j].mid() + steps[j] / longest * reach(j) * 4.0 * 0.25f64.powi(lane as i32);
-        self.explore(&spread(frame), u8::MAX, guess, wanted, stopped)
+        self.explore(&spread(frame), LaneSet::ALL, guess, wanted, stopped)
     }
 
     /// Proves witnesses from elsewhere again.
@@ -130,7 +130,7 @@ impl<'c, 'p> Scout<'c, 'p> {
                     .zip(0..)
                     .for_each(|(witness, lane)| point.set(lane, nearest(self.costs, j, witness[j].mid())));
             }
-            self.certify(&points, u8::MAX >> (LANES - batch.len()), wanted, &|| false)
+            self.certify(&points, LaneSet::leading(batch.len()), wanted, &|| false)
         });
         batches.flatten().collect()
     }
@@ -142,11 +142,11 @@ impl<'c, 'p> Scout<'c, 'p> {
     }
 
     /// The points must be as `nearest` gives them.
-    fn certify(&mut self, points: &[Pack], lanes: u8, wanted: Wanted<'_>, stopped: Stopped<'_>) -> Vec<Witness> {
+    fn certify(&mut self, points: &[Pack], lanes: LaneSet, wanted: Wanted<'_>, stopped: Stopped<'_>) -> Vec<Witness> {
         let (costs, defined) = (self.costs, self.values.run(points).defined);
-        let mut found: Vec<(usize, Witness)> = each(lanes & defined).map(|lane| (lane, self.read(lane))).collect();
+        let mut found: Vec<(usize, Witness)> = (lanes & defined).iter().map(|lane| (lane, self.read(lane))).collect();
         found.retain(|(_, witness)| wanted(&witness[costs.n..]));
-        let candidates = found.iter().fold(0u8, |bits, entry| bits | 1 << entry.0);
+        let candidates = found.iter().fold(LaneSet::NONE, |bits, entry| bits | LaneSet::only(entry.0));
         let plain = costs.satisfied(|row| self.values.row(row), true);
         let certifier = || self.terrain.certifier.get_or_init(|| budget::attempt(|| Certifier::new(costs.problem)));
         // The lanes round outward even where nothing is lost, so they cannot see a constraint hold exactly.
@@ -155,29 +155,29 @@ impl<'c, 'p> Scout<'c, 'p> {
         };
         found.retain(|(lane, witness)| {
             let near = || costs.limits.iter().zip(costs.count..).all(|entry| rounded(entry, *lane));
-            plain >> lane & 1 == 1
+            plain.contains(*lane)
                 || (near() && certifier().as_ref().is_some_and(|certifier| certifier.is_feasible(&witness[..costs.n])))
         });
-        let exact = found.iter().fold(0u8, |bits, entry| bits | 1 << entry.0);
+        let exact = found.iter().fold(LaneSet::NONE, |bits, entry| bits | LaneSet::only(entry.0));
         let holding = self.logic.holds(points, exact, stopped);
-        let found = found.into_iter().filter(|entry| holding >> entry.0 & 1 == 1).map(|entry| entry.1);
+        let found = found.into_iter().filter(|entry| holding.contains(entry.0)).map(|entry| entry.1);
         found.chain(self.solve_equations(points, candidates & !exact, stopped)).collect()
     }
 
     /// Boxes next to the points in which the equations have a solution, and all else holds.
-    fn solve_equations(&mut self, points: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Vec<Witness> {
-        let (costs, Some(prover)) = (self.costs, self.prover.as_mut().filter(|_| lanes != 0)) else {
+    fn solve_equations(&mut self, points: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> Vec<Witness> {
+        let (costs, Some(prover)) = (self.costs, self.prover.as_mut().filter(|_| lanes != LaneSet::NONE)) else {
             return Vec::new();
         };
         let mut boxes = points.to_vec();
         for (side, range) in boxes.iter_mut().zip(&costs.problem.ranges) {
-            for lane in each(lanes) {
+            for lane in lanes.iter() {
                 let roomy = side.get(lane).inflate(ROOM * (side.get(lane).magnitude() + 1e-2));
                 side.set(lane, if roomy.within(range.inner) { roomy } else { side.get(lane) });
             }
         }
-        let (attempt, mut proved) = (prover.solve(&boxes, lanes, stopped), 0);
-        for lane in each(attempt.proved) {
+        let (attempt, mut proved) = (prover.solve(&boxes, lanes, stopped), LaneSet::NONE);
+        for lane in attempt.proved.iter() {
             // A segment holds a solution for each value of its parameters, and so for the point's own.
             let (parameters, mut inside) = (prover.claim(&attempt, lane).parameters().to_vec(), true);
             for (j, side) in boxes.iter_mut().enumerate() {
@@ -186,9 +186,11 @@ impl<'c, 'p> Scout<'c, 'p> {
                 inside &= if is_parameter { own.within(solved) } else { solved.within(costs.problem.ranges[j].inner) };
                 side.set(lane, if is_parameter { own } else { solved });
             }
-            proved |= u8::from(inside) << lane;
+            if inside {
+                proved.insert(lane);
+            }
         }
         proved &= self.values.run(&boxes).defined & costs.satisfied(|row| self.values.row(row), false);
-        each(self.logic.holds(&boxes, proved, stopped)).map(|lane| self.read(lane)).collect()
+        self.logic.holds(&boxes, proved, stopped).iter().map(|lane| self.read(lane)).collect()
     }
 }

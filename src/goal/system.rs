@@ -10,13 +10,13 @@ use crate::budget::Stopped;
 use crate::contract::literature::exclusion::{Variant, exclude};
 use crate::contract::{Bisection, Counters, Cut, Evaluator, Gauge, Narrowed, Policy, System, Tally, Tool, Toolbox};
 use crate::gpu::Offload;
-use crate::interval::simd::{LANES, Portable, each};
-use crate::interval::{Arithmetic, Interval, Pack, Real};
+use crate::interval::simd::{LANES, Portable};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, Real, lane_of};
 use crate::logic::{Compounds, Logic, relaxed_atoms};
 use crate::model::{Atom, Formula, Problem};
 use crate::options::Options;
 use crate::prove::{self, Claim, Prover};
-use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage, lane_of};
+use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage};
 use crate::tape::Expansion;
 
 /// Without a list of boxes, each thread still keeps roots and undecided boxes until it has this many, to
@@ -196,14 +196,14 @@ impl Judge for Pruner<'_> {
         alive = self.logic.contract(&mut batch.sides[..], alive, stopped);
         let sides = &batch.sides;
         match goal.shape {
-            _ if alive == 0 => return,
+            _ if alive == LaneSet::NONE => return,
             Shape::Region => alive &= !self.report_inner(sides, alive, sink, stopped),
             Shape::Manifold => alive &= !self.report_segments(sides, alive & !again, sink, stopped),
             Shape::Points => {}
         }
         let flat = self.toolbox.flat_equations();
-        for lane in each(alive) {
-            let (set, note) = (|lanes: u8| lanes >> lane & 1 == 1, batch.notes[lane]);
+        for lane in alive.iter() {
+            let (set, note) = (|lanes: LaneSet| lanes.contains(lane), batch.notes[lane]);
             let provable = goal.shape == Shape::Points && self.prover.is_some();
             let cut = self
                 .toolbox
@@ -230,14 +230,14 @@ impl Judge for Pruner<'_> {
     fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         let Some(prover) = &mut self.prover else { return self.judge(batch, sink, stopped) };
         let attempt = prover.attempt(self.goal.problem, &mut self.logic, &batch.sides, batch.lanes, stopped);
-        for lane in each(attempt.proved) {
+        for lane in attempt.proved.iter() {
             let listed = self.goal.listed
                 || sink.found.len() < KEPT_ROOTS
                 || !is_settled(&prover.enclosures, &batch.sides, lane);
             let claim = prover.claim(&attempt, lane).clone();
             sink.report(&claim, lane_of(&prover.enclosures, lane), listed);
         }
-        for lane in each(batch.lanes & !attempt.proved & !attempt.empty) {
+        for lane in (batch.lanes & !attempt.proved & !attempt.empty).iter() {
             sink.retry(
                 &batch.sides,
                 lane,
@@ -265,28 +265,28 @@ fn is_settled(root: &[Pack], cell: &[Pack], lane: usize) -> bool {
 
 impl Pruner<'_> {
     /// Returns the lanes that it has dealt with.
-    fn report_inner(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink, stopped: Stopped<'_>) -> u8 {
+    fn report_inner(&mut self, sides: &[Pack], lanes: LaneSet, sink: &mut Sink, stopped: Stopped<'_>) -> LaneSet {
         let (holding, claim) = prove::inner(&mut self.values, sides);
         let holding = self.logic.holds(sides, holding & lanes, stopped);
-        for lane in each(holding) {
+        for lane in holding.iter() {
             report_within_domain(self.goal.problem, &claim, lane_of(sides, lane).collect(), sink, self.goal.listed);
         }
         holding
     }
 
     /// A segment that may leave the domain or an inequality is split further, down to `eps`.
-    fn report_segments(&mut self, sides: &[Pack], lanes: u8, sink: &mut Sink, stopped: Stopped<'_>) -> u8 {
-        let Some(prover) = self.prover.as_mut().filter(|_| lanes != 0) else { return 0 };
+    fn report_segments(&mut self, sides: &[Pack], lanes: LaneSet, sink: &mut Sink, stopped: Stopped<'_>) -> LaneSet {
+        let Some(prover) = self.prover.as_mut().filter(|_| lanes != LaneSet::NONE) else { return LaneSet::NONE };
         let attempt = prover.attempt(self.goal.problem, &mut self.logic, sides, lanes, stopped);
         let mut done = attempt.empty;
-        for lane in each(attempt.proved) {
+        for lane in attempt.proved.iter() {
             let small = || {
                 lane_of(sides, lane).all(|side| side.width() <= self.goal.policy.eps || side.lo.next_up() >= side.hi)
             };
-            if attempt.interior >> lane & 1 == 1 || small() {
+            if attempt.interior.contains(lane) || small() {
                 let claim = prover.claim(&attempt, lane).clone();
                 sink.report(&claim, lane_of(&prover.enclosures, lane), self.goal.listed);
-                done |= 1 << lane;
+                done |= LaneSet::only(lane);
             }
         }
         done

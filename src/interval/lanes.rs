@@ -33,6 +33,23 @@ impl Pack {
     }
 }
 
+/// The box in one lane of a batch's sides.
+pub fn lane_of(sides: &[Pack], lane: usize) -> impl Iterator<Item = Interval> + Clone {
+    sides.iter().map(move |side| side.get(lane))
+}
+
+/// Puts a box in one lane of a batch's sides.
+pub fn set_lane(sides: &mut [Pack], lane: usize, values: impl IntoIterator<Item = Interval>) {
+    for (side, value) in sides.iter_mut().zip(values) {
+        side.set(lane, value);
+    }
+}
+
+/// One box, in every lane.
+pub fn broadcast(sides: &[Interval]) -> Vec<Pack> {
+    sides.iter().map(|&side| Pack::constant(side)).collect()
+}
+
 /// No coefficient beyond this size, or its inverse, takes the short way through `weigh`.
 const PLAIN_WEIGHT: f64 = 1e100;
 /// Sums of terms held to this size on their inner side cannot overflow inward.

@@ -21,12 +21,13 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 #[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
 pub use ieee::Ieee as Precise;
-pub use lanes::{Lanes, Pack};
+pub use lanes::{Lanes, Pack, broadcast, lane_of, set_lane};
 pub use op::Op;
 pub use scalar::Interval;
 #[cfg(not(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma"))))]
 pub use scalar::Interval as Precise;
 pub use series::Tight;
+pub use simd::LaneSet;
 pub use weight::Weight;
 
 /// One truth value for each lane.

@@ -13,8 +13,8 @@ use quantifier::Quantifier;
 pub use relaxation::relaxed_atoms;
 
 use crate::budget::{self, Stopped};
-use crate::interval::simd::{LANES, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, set_lane};
 use crate::model::{Formula, Problem};
 
 /// `P` is a set of plain constraints: compiled, or with one thread's registers too.
@@ -91,19 +91,20 @@ impl<'c> Logic<'c> {
     }
 
     /// Narrows the boxes in `lanes`, and returns those that may hold a solution.
-    pub fn contract(&mut self, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+    pub fn contract(&mut self, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         if self.clauses.is_empty() {
             return lanes;
         }
         let mut extended = self.extended(sides);
         let alive = contract(&mut self.clauses, &mut extended, lanes, stopped);
-        each(alive)
+        alive
+            .iter()
             .for_each(|lane| sides.iter_mut().zip(&extended).for_each(|(side, new)| side.set(lane, new.get(lane))));
         alive
     }
 
     /// Those of `lanes` in which every clause holds at every point.
-    pub fn holds(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+    pub fn holds(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         if self.clauses.is_empty() {
             return lanes;
         }
@@ -112,8 +113,8 @@ impl<'c> Logic<'c> {
     }
 }
 
-fn lanes_where(lanes: u8, mut test: impl FnMut(usize) -> bool) -> u8 {
-    each(lanes).filter(|&lane| test(lane)).fold(0, |bits, lane| bits | 1 << lane)
+fn lanes_where(lanes: LaneSet, mut test: impl FnMut(usize) -> bool) -> LaneSet {
+    lanes.iter().filter(|&lane| test(lane)).fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane))
 }
 
 fn box_in(sides: &[Pack], lane: usize) -> Vec<Interval> {
@@ -121,16 +122,14 @@ fn box_in(sides: &[Pack], lane: usize) -> Vec<Interval> {
 }
 
 /// The sides of a lane that is not returned mean nothing afterwards.
-fn contract(body: &mut Body<'_>, sides: &mut [Pack], mut alive: u8, stopped: Stopped<'_>) -> u8 {
+fn contract(body: &mut Body<'_>, sides: &mut [Pack], mut alive: LaneSet, stopped: Stopped<'_>) -> LaneSet {
     for clause in body {
         alive = match clause {
-            _ if alive == 0 || stopped() => break,
+            _ if alive == LaneSet::NONE || stopped() => break,
             Clause::Plain(tester) => tester.contract(sides, alive),
             Clause::Quantified(quantifier, body) => lanes_where(alive, |lane| {
                 let narrowed = quantifier.contract(body, box_in(sides, lane), stopped);
-                narrowed
-                    .map(|narrowed| sides.iter_mut().zip(narrowed).for_each(|(side, new)| side.set(lane, new)))
-                    .is_some()
+                narrowed.map(|narrowed| set_lane(sides, lane, narrowed)).is_some()
             }),
             Clause::AtLeast(0, _) => alive,
             Clause::AtLeast(count, groups) => {
@@ -139,10 +138,10 @@ fn contract(body: &mut Body<'_>, sides: &mut [Pack], mut alive: u8, stopped: Sto
                     let mut copy = sides.to_vec();
                     (contract(group, &mut copy, alive, stopped), copy)
                 };
-                let parts: Vec<(u8, Vec<Pack>)> = groups.iter_mut().map(narrow).collect();
+                let parts: Vec<(LaneSet, Vec<Pack>)> = groups.iter_mut().map(narrow).collect();
                 lanes_where(alive, |lane| {
                     sides.iter_mut().enumerate().all(|(j, side)| {
-                        let own = parts.iter().filter(|part| part.0 >> lane & 1 == 1).map(|part| part.1[j].get(lane));
+                        let own = parts.iter().filter(|part| part.0.contains(lane)).map(|part| part.1[j].get(lane));
                         side.set(lane, relaxed_intersection(own.collect(), *count));
                         !side.get(lane).is_empty()
                     })
@@ -153,10 +152,10 @@ fn contract(body: &mut Body<'_>, sides: &mut [Pack], mut alive: u8, stopped: Sto
     alive
 }
 
-fn holds(body: &mut Body<'_>, sides: &[Pack], mut lanes: u8, stopped: Stopped<'_>) -> u8 {
+fn holds(body: &mut Body<'_>, sides: &[Pack], mut lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
     for clause in body {
         lanes = match clause {
-            _ if lanes == 0 || stopped() => return 0,
+            _ if lanes == LaneSet::NONE || stopped() => return LaneSet::NONE,
             Clause::Plain(tester) => tester.holds(sides, lanes, false),
             Clause::Quantified(quantifier, body) => {
                 lanes_where(lanes, |lane| quantifier.holds(body, box_in(sides, lane), stopped))
@@ -165,7 +164,7 @@ fn holds(body: &mut Body<'_>, sides: &[Pack], mut lanes: u8, stopped: Stopped<'_
                 let mut counts = [0; LANES];
                 groups
                     .iter_mut()
-                    .for_each(|group| each(holds(group, sides, lanes, stopped)).for_each(|lane| counts[lane] += 1));
+                    .for_each(|group| holds(group, sides, lanes, stopped).iter().for_each(|lane| counts[lane] += 1));
                 lanes_where(lanes, |lane| counts[lane] >= *count)
             }
         };

@@ -4,7 +4,7 @@ use crate::budget::Stopped;
 use crate::certify::{Functions, solve_for_all};
 use crate::contract::literature::first_order;
 use crate::contract::{Differentiator, Evaluator, Propagator, System};
-use crate::interval::{Interval, Pack};
+use crate::interval::{Interval, LaneSet, Pack};
 use crate::model::{Atom, Problem};
 use crate::tape::Expansion;
 
@@ -45,19 +45,19 @@ impl<'c> Tester<'c> {
         self.plain.equations.count
     }
 
-    pub fn contract(&mut self, sides: &mut [Pack], lanes: u8) -> u8 {
+    pub fn contract(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
         let alive = self.propagator.contract(sides, lanes);
         self.slopes
             .as_mut()
-            .filter(|_| alive != 0)
+            .filter(|_| alive != LaneSet::NONE)
             .map_or(alive, |slopes| first_order::mean_value(slopes, sides, alive))
     }
 
     /// With `solved`, the equations are taken as given.
-    pub fn holds(&mut self, sides: &[Pack], lanes: u8, solved: bool) -> u8 {
+    pub fn holds(&mut self, sides: &[Pack], lanes: LaneSet, solved: bool) -> LaneSet {
         let first = if solved { self.equations() } else { 0 };
         let (natural, fails) = self.values.judge(first, sides);
-        match self.slopes.as_mut().filter(|_| lanes & !natural & !fails != 0) {
+        match self.slopes.as_mut().filter(|_| lanes & !natural & !fails != LaneSet::NONE) {
             Some(slopes) => lanes & (natural | first_order::holds_by_mean_value(slopes, first, sides)),
             None => lanes & natural,
         }

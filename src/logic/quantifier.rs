@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 
 use super::{Body, Clause, box_in, contract, holds};
 use crate::budget::Stopped;
-use crate::interval::simd::{LANES, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, broadcast};
 use crate::model::{Formula, Problem, Range};
 
 /// Batches of pieces for one box: with one parameter, and with more.
@@ -28,10 +28,6 @@ pub struct Quantifier {
     ranges: Vec<Range>,
     /// The sides from outside that the body reads, each with the width of its range.
     reads: Vec<(usize, f64)>,
-}
-
-fn spread(sides: &[Interval]) -> Vec<Pack> {
-    sides.iter().map(|&side| Pack::constant(side)).collect()
 }
 
 impl Quantifier {
@@ -65,7 +61,7 @@ impl Quantifier {
 
     /// Eight parts that cover the piece.
     fn parts(&self, piece: &[Interval]) -> Vec<Pack> {
-        let (mut batch, mut shape) = (spread(piece), piece.to_vec());
+        let (mut batch, mut shape) = (broadcast(piece), piece.to_vec());
         for bit in 0..LANES.ilog2() {
             let j = self.widest(&shape).0;
             shape[j].hi = shape[j].mid();
@@ -81,7 +77,7 @@ impl Quantifier {
     /// The box `sides`, with each lane's parameters at a point of their inner range. Where that is
     /// empty, the outer range stands in, as it holds a member.
     fn at_points(&self, parts: &[Pack], sides: &[Interval]) -> Vec<Pack> {
-        let mut batch = spread(sides);
+        let mut batch = broadcast(sides);
         for (j, range) in self.parameters.clone().zip(&self.ranges) {
             batch[j] = match range.inner.is_empty() {
                 true => Pack::constant(range.outer),
@@ -125,12 +121,12 @@ impl Quantifier {
         for _ in 0..4 * self.rounds() {
             let Some(piece) = pieces.pop() else { return true };
             let parts = self.parts(&piece);
-            let open = !holds(body, &parts, u8::MAX, stopped);
+            let open = !holds(body, &parts, LaneSet::ALL, stopped);
             // What fails at a point is not mended by smaller pieces.
-            if open != 0 && holds(body, &self.at_points(&parts, &sides), open, stopped) != open {
+            if open.any() && holds(body, &self.at_points(&parts, &sides), open, stopped) != open {
                 return false;
             }
-            pieces.extend(each(open).map(|lane| box_in(&parts, lane)));
+            pieces.extend(open.iter().map(|lane| box_in(&parts, lane)));
         }
         false
     }
@@ -141,14 +137,14 @@ impl Quantifier {
             let Some(piece) = pieces.pop_front() else { break };
             let parts = self.parts(&self.with_outside(piece, &sides));
             let mut batch = self.at_points(&parts, &sides);
-            (contract(body, &mut batch, u8::MAX, stopped) == u8::MAX).then_some(())?;
+            (contract(body, &mut batch, LaneSet::ALL, stopped) == LaneSet::ALL).then_some(())?;
             for &(j, _) in &self.reads {
                 sides[j] = Some((0..LANES).fold(sides[j], |side, lane| side.meet(batch[j].get(lane))))
                     .filter(|side| !side.is_empty())?;
             }
             if !self.is_fine(&box_in(&parts, 0), &sides) {
-                let promising = !holds(body, &self.at_middle(&parts, &sides), u8::MAX, stopped);
-                pieces.extend(each(promising).map(|lane| box_in(&parts, lane)));
+                let promising = !holds(body, &self.at_middle(&parts, &sides), LaneSet::ALL, stopped);
+                pieces.extend(promising.iter().map(|lane| box_in(&parts, lane)));
             }
         }
         Some(sides)
@@ -166,7 +162,7 @@ impl Quantifier {
                 continue;
             }
             let mut parts = self.parts(&piece);
-            pieces.extend(each(contract(body, &mut parts, u8::MAX, stopped)).map(|lane| box_in(&parts, lane)));
+            pieces.extend(contract(body, &mut parts, LaneSet::ALL, stopped).iter().map(|lane| box_in(&parts, lane)));
             rounds += 1;
         }
         let hull = hull?;
@@ -181,12 +177,12 @@ impl Quantifier {
             // A solution of equations is found by going deep, a point within inequalities by going wide.
             let Some(piece) = (if equations > 0 { pieces.pop_back() } else { pieces.pop_front() }) else { break };
             let mut parts = self.at_middle(&self.parts(&piece), &sides);
-            let alive = contract(body, &mut parts, u8::MAX, stopped);
+            let alive = contract(body, &mut parts, LaneSet::ALL, stopped);
             let points = self.at_points(&parts, &sides);
-            if equations == 0 && holds(body, &points, alive, stopped) != 0 {
+            if equations == 0 && holds(body, &points, alive, stopped).any() {
                 return true;
             }
-            for lane in each(alive) {
+            for lane in alive.iter() {
                 let part = box_in(&parts, lane);
                 if !self.is_fine(&part, &sides) {
                     pieces.push_back(part);
@@ -213,9 +209,9 @@ impl Quantifier {
         tester.solve(unknowns, start, stopped).is_some_and(|solved| {
             let (inside, batch) = (
                 solved[self.parameters.clone()].iter().zip(&self.ranges).all(|(side, range)| side.within(range.inner)),
-                spread(&solved),
+                broadcast(&solved),
             );
-            inside && holds(rest, &batch, tester.holds(&batch, 1, true), stopped) == 1
+            inside && holds(rest, &batch, tester.holds(&batch, LaneSet::FIRST, true), stopped) == LaneSet::FIRST
         })
     }
 }

@@ -12,7 +12,7 @@ use super::in_domain;
 use crate::budget::{self, Stopped};
 use crate::contract::{Differentiator, Evaluator, Linearisation, System};
 use crate::interval::simd::{Portable, Vector};
-use crate::interval::{Arithmetic, Bounds, Pack, Real};
+use crate::interval::{Arithmetic, Bounds, LaneSet, Pack, Real};
 use crate::logic::Logic;
 use crate::model::Problem;
 
@@ -39,11 +39,11 @@ const NARROW: f64 = 1e-11;
 #[derive(Clone, Copy, Default)]
 pub struct Attempt {
     /// The box holds no solution.
-    pub empty: u8,
+    pub empty: LaneSet,
     /// Every solution in the box is in its enclosure, for which `Prover::claim` speaks.
-    pub proved: u8,
+    pub proved: LaneSet,
     /// Proved, and all of the enclosure is in the domain and satisfies the inequalities.
-    pub interior: u8,
+    pub interior: LaneSet,
 }
 
 pub struct Prover<'s> {
@@ -55,7 +55,7 @@ pub struct Prover<'s> {
     /// For each variable, the least room for rounding errors in a side that holds zero.
     rooms: Vec<f64>,
     /// For each variable, the lanes in which it is a pivot.
-    pivots: Vec<u8>,
+    pivots: Vec<LaneSet>,
     claim: Claim,
     /// Boxes over which the Jacobian was computed and preconditioned.
     pub steps: u64,
@@ -73,7 +73,7 @@ impl<'s> Prover<'s> {
             enclosures: budget::filled(Pack::default(), n),
             regions: budget::filled(Pack::default(), n),
             rooms: vec![LEAST_ROOM; n],
-            pivots: vec![0; n],
+            pivots: vec![LaneSet::NONE; n],
             claim: Claim::POSSIBLE,
             steps: 0,
         })
@@ -86,7 +86,7 @@ impl<'s> Prover<'s> {
         problem: &Problem,
         logic: &mut Logic<'_>,
         sides: &[Pack],
-        lanes: u8,
+        lanes: LaneSet,
         stopped: Stopped<'_>,
     ) -> Attempt {
         for (room, range) in
@@ -96,9 +96,9 @@ impl<'s> Prover<'s> {
         }
         let mut attempt = self.solve(sides, lanes, stopped);
         let tape = self.values.tape;
-        let (holds, fails) = match attempt.proved != 0 && tape.rows.len() > tape.equations {
+        let (holds, fails) = match attempt.proved != LaneSet::NONE && tape.rows.len() > tape.equations {
             true => self.values.judge(tape.equations, &self.enclosures),
-            false => (u8::MAX, 0),
+            false => (LaneSet::ALL, LaneSet::NONE),
         };
         attempt.empty |= attempt.proved & fails;
         attempt.proved &= !fails;
@@ -108,7 +108,7 @@ impl<'s> Prover<'s> {
     }
 
     /// The equations alone. Throughout, every solution in a box stays in its enclosure.
-    pub fn solve(&mut self, sides: &[Pack], lanes: u8, stopped: Stopped<'_>) -> Attempt {
+    pub fn solve(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> Attempt {
         let equations = self.values.tape.equations;
         let square = equations == sides.len();
         let (proving, tightening) = if square { (ROOT_STEPS, TIGHTENING_STEPS) } else { (SEGMENT_STEPS, 0) };
@@ -116,11 +116,11 @@ impl<'s> Prover<'s> {
         self.enclosures.copy_from_slice(sides);
         // Until the pivots are known, only a side that is too thin to be seen as one is inflated.
         for (j, side) in sides.iter().enumerate() {
-            self.pivots[j] = if square { u8::MAX } else { Portable::bits(side.extent().lt(self.room(j, *side))) };
+            self.pivots[j] = if square { LaneSet::ALL } else { side.extent().lt(self.room(j, *side)).lanes() };
         }
         for step in 0..proving + tightening {
-            active &= if step < proving { u8::MAX } else { attempt.proved };
-            if active == 0 || stopped() {
+            active &= if step < proving { LaneSet::ALL } else { attempt.proved };
+            if active == LaneSet::NONE || stopped() {
                 break;
             }
             for j in 0..sides.len() {
@@ -129,39 +129,41 @@ impl<'s> Prover<'s> {
                 self.regions[j] = Pack::select(Portable::mask(self.pivots[j] & !attempt.proved), wider, side);
             }
             active &= self.slopes.run(equations, &self.regions);
-            if active == 0 {
+            if active == LaneSet::NONE {
                 break;
             }
-            self.steps += u64::from(active.count_ones());
+            self.steps += active.len() as u64;
             self.linear.mean_value(equations, &self.regions, &self.slopes);
             let outcome = self.linear.solve(active, stopped);
             attempt.empty |= outcome.empty;
             active &= outcome.complete & !outcome.empty;
 
             let (mut inside, mut shrinking, mut growing, mut found) =
-                (active & !attempt.proved, 0, 0, Portable::splat(0.0));
+                (active & !attempt.proved, LaneSet::NONE, LaneSet::NONE, Portable::splat(0.0));
             for (j, (region, image)) in self.regions.iter().zip(&self.linear.images).enumerate() {
                 let pivot = image.magnitude().lt(Portable::splat(f64::INFINITY));
                 found = found + Portable::select(pivot, Portable::splat(1.0), Portable::splat(0.0));
-                let pivot = Portable::bits(pivot);
+                let pivot = pivot.lanes();
                 self.pivots[j] = (self.pivots[j] & !active) | (pivot & active);
-                inside &= !pivot | Portable::bits(region.lo.lt(image.lo) & image.hi.lt(region.hi));
+                inside &= !pivot | (region.lo.lt(image.lo) & image.hi.lt(region.hi)).lanes();
                 shrinking |= shrinks(*region, *image);
-                growing |= pivot & Portable::bits((region.extent() * Portable::splat(DIVERGING)).lt(image.extent()));
+                growing |= pivot & (region.extent() * Portable::splat(DIVERGING)).lt(image.extent()).lanes();
                 let next = Pack::select(Portable::mask(pivot), *image, sides[j].meet(*region));
                 let next = Pack::select(Portable::mask(attempt.proved), next.meet(*region), next);
                 self.enclosures[j] = Pack::select(Portable::mask(active), next, self.enclosures[j]);
-                attempt.empty |= active & Portable::bits(next.meet(sides[j]).is_empty());
+                attempt.empty |= active & next.meet(sides[j]).is_empty().lanes();
             }
-            active &= Portable::bits(found.eq(Portable::splat(equations as f64))) & !attempt.empty;
+            active &= found.eq(Portable::splat(equations as f64)).lanes() & !attempt.empty;
             let finished = if square { attempt.proved & !shrinking } else { inside };
             attempt.proved |= inside & active;
-            if !square && inside & active != 0 {
+            if !square && inside & active != LaneSet::NONE {
                 self.pad(inside & active);
             }
             // At first a side that propagation has made thin must be free to grow.
-            active &=
-                !finished & (attempt.proved | !growing | if step < 1 + usize::from(square) { u8::MAX } else { 0 });
+            active &= !finished
+                & (attempt.proved
+                    | !growing
+                    | if step < 1 + usize::from(square) { LaneSet::ALL } else { LaneSet::NONE });
         }
         attempt.proved &= !attempt.empty;
         attempt
@@ -169,7 +171,7 @@ impl<'s> Prover<'s> {
 
     /// Widens the pivots' images within their regions, where the proof still holds. A checker whose
     /// rounding errors are larger can then confirm a segment that is flat.
-    fn pad(&mut self, lanes: u8) {
+    fn pad(&mut self, lanes: LaneSet) {
         for j in 0..self.pivots.len() {
             let side = self.enclosures[j];
             let padded = widened(side, self.room(j, side)).meet(self.regions[j]);
@@ -187,22 +189,22 @@ impl<'s> Prover<'s> {
 
     /// What `attempt` proved of the enclosure in one of its proved lanes.
     pub fn claim(&mut self, attempt: &Attempt, lane: usize) -> &Claim {
-        let interior = attempt.interior >> lane & 1 == 1;
-        if attempt.proved >> lane & 1 == 0 {
+        let interior = attempt.interior.contains(lane);
+        if !attempt.proved.contains(lane) {
             self.claim = Claim::POSSIBLE;
         } else if self.values.tape.equations == self.pivots.len() {
             self.claim = Claim::proved(if interior { Status::Unique } else { Status::Boundary });
         } else {
-            self.claim.set_segment(!interior, (0..self.pivots.len()).filter(|&j| self.pivots[j] >> lane & 1 == 0));
+            self.claim.set_segment(!interior, (0..self.pivots.len()).filter(|&j| !self.pivots[j].contains(lane)));
         }
         &self.claim
     }
 }
 
-fn shrinks(region: Pack, image: Pack) -> u8 {
+fn shrinks(region: Pack, image: Pack) -> LaneSet {
     let narrow = region.extent().lt((region.magnitude() + Portable::splat(1e-3)) * Portable::splat(NARROW));
     let share = Portable::select(narrow, Portable::splat(NARROW_SHRINKS), Portable::splat(WIDE_SHRINKS));
-    Portable::bits(image.meet(region).extent().lt(region.extent() * share) & Portable::splat(1e-60).lt(region.extent()))
+    (image.meet(region).extent().lt(region.extent() * share) & Portable::splat(1e-60).lt(region.extent())).lanes()
 }
 
 fn widened(side: Pack, margin: Portable) -> Pack {

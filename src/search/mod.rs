@@ -15,7 +15,7 @@ use std::time::Duration;
 use device::DeviceWorker;
 pub use paving::Paving;
 pub use pool::Pool;
-pub use queue::{Batch, Note, Order, Queue, Stage, lane_of};
+pub use queue::{Batch, Note, Order, Queue, Stage};
 pub use worker::Sink;
 use worker::Worker;
 

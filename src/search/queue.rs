@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::contract::Gauge;
 use crate::interval::simd::LANES;
-use crate::interval::{Interval, Pack};
+use crate::interval::{Interval, LaneSet, Pack};
 
 /// Who may take a box next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -184,37 +184,32 @@ pub struct Batch {
     pub sides: Vec<Pack>,
     pub notes: [Note; LANES],
     /// The lanes in use. The others repeat the first box, and so cost no extra work.
-    pub lanes: u8,
+    pub lanes: LaneSet,
 }
 
 impl Batch {
     pub fn new(dimension: usize) -> Self {
-        Self { sides: vec![Pack::default(); dimension], notes: [Note::default(); LANES], lanes: 0 }
+        Self { sides: vec![Pack::default(); dimension], notes: [Note::default(); LANES], lanes: LaneSet::NONE }
     }
 
     /// Sets the next lane.
     #[inline]
     pub fn push(&mut self, sides: &[Interval], note: Note) {
         use crate::interval::Arithmetic;
-        let lane = self.lanes.count_ones() as usize;
+        let lane = self.lanes.len();
         for (pack, &side) in self.sides.iter_mut().zip(sides) {
             if lane == 0 { *pack = Pack::constant(side) } else { pack.set(lane, side) }
         }
         self.notes[lane] = note;
-        self.lanes |= 1 << lane;
+        self.lanes |= LaneSet::only(lane);
     }
 
     pub fn fill(&mut self, queue: &mut Queue) {
-        self.lanes = 0;
-        while self.lanes != u8::MAX
+        self.lanes = LaneSet::NONE;
+        while self.lanes != LaneSet::ALL
             && let Some((sides, note)) = queue.pop()
         {
             self.push(sides, note);
         }
     }
-}
-
-/// The box in one lane.
-pub fn lane_of(sides: &[Pack], lane: usize) -> impl Iterator<Item = Interval> + Clone {
-    sides.iter().map(move |side| side.get(lane))
 }

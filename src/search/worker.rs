@@ -5,12 +5,12 @@ use std::sync::{Mutex, PoisonError};
 
 use super::paving::Paving;
 use super::pool::Pool;
-use super::queue::{Batch, Note, Order, Queue, Stage, lane_of};
+use super::queue::{Batch, Note, Order, Queue, Stage};
 use super::{Goal, Judge, Pulse};
 use crate::budget::{self, Exceeded, Stopped};
 use crate::contract::{Counters, Cut};
-use crate::interval::simd::{LANES, each};
-use crate::interval::{Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Interval, Pack, lane_of};
 use crate::prove::{Claim, Status};
 
 /// Boxes for a device are handed over this many at a time, unless the worker runs out first.
@@ -103,7 +103,7 @@ impl Sink {
         if are_ripe {
             judge.prove(batch, self, stopped);
         } else {
-            self.counters.boxes += u64::from(batch.lanes.count_ones());
+            self.counters.boxes += batch.lanes.len() as u64;
             judge.judge(batch, self, stopped);
         }
     }
@@ -194,7 +194,7 @@ impl<'g> Worker<'g> {
         let judged = budget::require(|| sink.judge(&mut **judge, batch, are_ripe, stopped));
         sink.is_tentative = false;
         if judged.is_err() {
-            each(original.lanes).for_each(|lane| sink.retry(&original.sides, lane, original.notes[lane]));
+            original.lanes.iter().for_each(|lane| sink.retry(&original.sides, lane, original.notes[lane]));
             sink.counters.add(&judge.counters());
             self.judge = None;
         }

@@ -8,7 +8,8 @@
 //! when it starts to pay again.
 
 use super::tools::Tool;
-use crate::interval::simd::{LANES, Portable, each};
+use crate::interval::LaneSet;
+use crate::interval::simd::{LANES, Portable};
 
 /// The running mean at which a tool just pays, the highest, and the first.
 const PAYS: f64 = 60.0;
@@ -46,31 +47,31 @@ pub struct Accounts {
 }
 
 impl Accounts {
-    pub fn begin_round(&mut self, cost: u64, boxes: u8) {
-        self.plain = cost as f64 / f64::from(boxes.count_ones());
+    pub fn begin_round(&mut self, cost: u64, boxes: LaneSet) {
+        self.plain = cost as f64 / boxes.len() as f64;
     }
 
     /// Those of `lanes` that are to get the tool.
-    pub fn choose(&mut self, tool: Tool, lanes: u8, gauges: &[Gauge; LANES]) -> u8 {
+    pub fn choose(&mut self, tool: Tool, lanes: LaneSet, gauges: &[Gauge; LANES]) -> LaneSet {
         let credit = &mut self.credit[tool as usize];
-        *credit = (*credit + ALLOWANCE * self.plain * f64::from(lanes.count_ones())).min(MOST_CREDIT * self.plain);
-        let paying = each(lanes).filter(|&lane| f64::from(gauges[lane].0[tool as usize]) >= PAYS);
-        if *credit > 0.0 { lanes } else { paying.fold(0, |bits, lane| bits | 1 << lane) }
+        *credit = (*credit + ALLOWANCE * self.plain * lanes.len() as f64).min(MOST_CREDIT * self.plain);
+        let paying = lanes.iter().filter(|&lane| f64::from(gauges[lane].0[tool as usize]) >= PAYS);
+        if *credit > 0.0 { lanes } else { paying.fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane)) }
     }
 
     /// Books a use of the tool on `lanes`, which left `share` of each volume, or discarded it.
     pub fn book(
         &mut self,
         tool: Tool,
-        (lanes, discarded): (u8, u8),
+        (lanes, discarded): (LaneSet, LaneSet),
         share: Portable,
         cost: u64,
         gauges: &mut [Gauge; LANES],
     ) {
-        let cost = cost.max(1) as f64 / f64::from(lanes.count_ones());
-        for lane in each(lanes) {
+        let cost = cost.max(1) as f64 / lanes.len() as f64;
+        for lane in lanes.iter() {
             let bits =
-                if discarded >> lane & 1 == 1 { DISCARD_BITS } else { -share.0[lane].log2() }.clamp(0.0, MOST_BITS);
+                if discarded.contains(lane) { DISCARD_BITS } else { -share.0[lane].log2() }.clamp(0.0, MOST_BITS);
             let (earned, mean) = (WORTH * bits * self.plain, &mut gauges[lane].0[tool as usize]);
             self.credit[tool as usize] = (self.credit[tool as usize] + earned - cost).max(-MOST_DEBT * cost);
             *mean = (MEMORY * f64::from(*mean) + (1.0 - MEMORY) * (PAYS * earned / cost).min(HIGHEST)) as u8;

@@ -17,8 +17,8 @@ use crate::contract::propagation::shaving::Merits;
 use crate::contract::splitting::cut::Cut;
 use crate::contract::splitting::smear::smear;
 use crate::contract::system::{Differentiator, Linearisation, System};
-use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
-use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Pack, Real};
+use crate::interval::simd::{LANES, Portable, Vector, dispatch};
+use crate::interval::{Arithmetic, Bounds, Interval, LaneSet, Lanes, Pack, Real};
 
 /// Propagation goes on while a width falls to this share, for so many passes' work at most.
 const PROPAGATION: (f64, u64) = (0.8, 4);
@@ -37,11 +37,11 @@ const SPARSE_ROW: usize = 5;
 /// What became of a batch, as sets of lanes.
 #[derive(Clone, Copy, Default)]
 pub struct Narrowed {
-    pub alive: u8,
+    pub alive: LaneSet,
     /// Shrunk so much that another round is better than a split.
-    pub again: u8,
+    pub again: LaneSet,
     /// A Newton step is converging, or the box is tiny: a proof may succeed.
-    pub ripe: u8,
+    pub ripe: LaneSet,
 }
 
 pub struct Toolbox<'s> {
@@ -129,14 +129,13 @@ impl<'s> Toolbox<'s> {
     }
 
     /// Runs a tool and keeps its tally. Returns the lanes that it discarded, and what `measure` does.
-    fn apply(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> (u8, Portable) {
+    fn apply(&mut self, tool: Tool, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> (LaneSet, Portable) {
         let start = self.policy.timed.then(Instant::now);
         let discarded = lanes & !self.run(tool, sides, lanes, stopped);
         let (share, tally) = (self.measure(sides), &mut self.counters.tools[tool as usize]);
-        tally.calls += u64::from(lanes.count_ones());
-        tally.discards += u64::from(discarded.count_ones());
-        tally.contractions +=
-            u64::from((lanes & !discarded & Portable::bits(share.lt(Portable::splat(0.9)))).count_ones());
+        tally.calls += lanes.len() as u64;
+        tally.discards += discarded.len() as u64;
+        tally.contractions += (lanes & !discarded & share.lt(Portable::splat(0.9)).lanes()).len() as u64;
         tally.seconds += start.map_or(0.0, |start| start.elapsed().as_secs_f64());
         (discarded, share)
     }
@@ -145,12 +144,12 @@ impl<'s> Toolbox<'s> {
     pub fn contract(
         &mut self,
         sides: &mut [Pack],
-        lanes: u8,
+        lanes: LaneSet,
         gauges: &mut [Gauge; LANES],
         stopped: Stopped<'_>,
     ) -> Narrowed {
         let (tape, start, above) =
-            (&self.system.tape, self.cost(), |share, limit| Portable::bits(Portable::splat(limit).lt(share)));
+            (&self.system.tape, self.cost(), |share, limit| Portable::splat(limit).lt(share).lanes());
         self.gaps = [None; LANES];
         self.vertices.fill(Portable([f64::NAN; LANES]));
         self.measure(sides);
@@ -159,7 +158,7 @@ impl<'s> Toolbox<'s> {
             false => (!self.propagator.test(sides, lanes), Portable::splat(1.0)),
         };
         let mut alive = lanes & !discarded;
-        if alive == 0 {
+        if alive == LaneSet::NONE {
             return Narrowed::default();
         }
         self.blamed_widths.copy_from_slice(&self.widths);
@@ -167,7 +166,7 @@ impl<'s> Toolbox<'s> {
         self.cost += 20 + 2 * sides.len() as u64 + tape.cost / 2;
         self.accounts.begin_round(self.cost() - start, lanes);
 
-        let (mut left, mut ripe) = (Portable::splat(1.0), 0);
+        let (mut left, mut ripe) = (Portable::splat(1.0), LaneSet::NONE);
         for place in 0..self.order.len() {
             let (tool, before) = (self.order[place], self.cost());
             // A dense Newton step costs little, and every proof begins with one.
@@ -177,7 +176,7 @@ impl<'s> Toolbox<'s> {
             let slow = alive & above(left, ENOUGH) & !ripe;
             let chosen = if gauged { self.accounts.choose(tool, slow, gauges) } else { slow };
             let chosen = if self.is_side_by_side(tool, chosen) || self.is_on_trial(tool) { slow } else { chosen };
-            if chosen == 0 || stopped() {
+            if chosen == LaneSet::NONE || stopped() {
                 continue;
             }
             let (discarded, share) = self.apply(tool, sides, chosen, stopped);
@@ -193,22 +192,21 @@ impl<'s> Toolbox<'s> {
     }
 
     /// Builds the affine relaxation, if anything uses it. Returns the lanes that it leaves alive.
-    fn relax_and_blame(&mut self, mut alive: u8) -> u8 {
+    fn relax_and_blame(&mut self, mut alive: LaneSet) -> LaneSet {
         let (tape, rule, registers) = (&self.system.tape, self.policy.bisection, &self.propagator.registers);
         let relaxing = self.policy.has(Tool::Affine) || self.policy.has(Tool::Simplex);
         let mut curved = false;
         if let Some(linear) = self.linear.as_mut().filter(|_| relaxing || rule == Bisection::Curvature) {
             let start = self.policy.timed.then(Instant::now);
-            let empty = linear.relax(registers) & alive & if relaxing { u8::MAX } else { 0 };
-            self.counters.gradients += u64::from(alive.count_ones());
+            let empty = linear.relax(registers) & alive & if relaxing { LaneSet::ALL } else { LaneSet::NONE };
+            self.counters.gradients += alive.len() as u64;
             alive &= !empty;
             curved = rule == Bisection::Curvature;
             if curved {
                 linear.blame(&mut self.blame);
             }
             let tally = &mut self.counters.tools[Tool::Affine as usize];
-            (tally.calls, tally.discards) =
-                (tally.calls + u64::from(empty.count_ones()), tally.discards + u64::from(empty.count_ones()));
+            (tally.calls, tally.discards) = (tally.calls + empty.len() as u64, tally.discards + empty.len() as u64);
             tally.seconds += start.map_or(0.0, |start| start.elapsed().as_secs_f64());
         }
         if !curved {
@@ -221,7 +219,7 @@ impl<'s> Toolbox<'s> {
     }
 
     /// Narrows the boxes in `lanes`, and returns those that may hold a solution.
-    fn run(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+    fn run(&mut self, tool: Tool, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         let eps = self.policy.eps;
         match tool {
             Tool::Hc4 => self.propagator.contract(sides, lanes),
@@ -236,22 +234,24 @@ impl<'s> Toolbox<'s> {
                 own.merits.shave(&mut own.shaver, one, selective, eps, stopped)
             }),
             Tool::ThreeB => self.each_box(sides, lanes, |own, _, one| {
-                consistency::trim(one, eps, stopped, |batch, _| own.shaver.contract(batch, u8::MAX))
+                consistency::trim(one, eps, stopped, |batch, _| own.shaver.contract(batch, LaneSet::ALL))
             }),
             Tool::Bound => self.each_box(sides, lanes, |own, _, one| {
                 consistency::trim(one, eps, stopped, |batch, _| {
-                    let alive = own.shaver.contract(batch, u8::MAX);
+                    let alive = own.shaver.contract(batch, LaneSet::ALL);
                     let empty = own
                         .linear
                         .as_mut()
-                        .filter(|_| alive != 0)
-                        .map_or(0, |linear| linear.relax(&own.shaver.registers));
+                        .filter(|_| alive != LaneSet::NONE)
+                        .map_or(LaneSet::NONE, |linear| linear.relax(&own.shaver.registers));
                     own.newton(batch, alive & !empty, stopped)
                 })
             }),
             Tool::Bc3 => self.each_box(sides, lanes, |own, _, one| {
                 consistency::trim(one, eps, stopped, |batch, variable| {
-                    own.with_slopes(u8::MAX, |slopes, _| (consistency::univariate_newton(slopes, batch, variable), 0))
+                    own.with_slopes(LaneSet::ALL, |slopes, _| {
+                        (consistency::univariate_newton(slopes, batch, variable), 0)
+                    })
                 })
             }),
             Tool::MeanValue => self.with_slopes(lanes, |slopes, _| (first_order::mean_value(slopes, sides, lanes), 0)),
@@ -261,7 +261,7 @@ impl<'s> Toolbox<'s> {
             }),
             Tool::GaussSeidel | Tool::Krawczyk => {
                 let operator = if tool == Tool::Krawczyk { Operator::Krawczyk } else { Operator::GaussSeidel };
-                self.counters.preconditioners += u64::from(lanes.count_ones());
+                self.counters.preconditioners += lanes.len() as u64;
                 self.with_slopes(lanes, |slopes, _| preconditioned::step(operator, slopes, sides, lanes, stopped))
             }
             Tool::Quadratic => {
@@ -290,7 +290,7 @@ impl<'s> Toolbox<'s> {
     }
 
     /// Whether the tool costs no more for all of `lanes` than for some.
-    fn is_side_by_side(&self, tool: Tool, lanes: u8) -> bool {
+    fn is_side_by_side(&self, tool: Tool, lanes: LaneSet) -> bool {
         tool == Tool::Simplex
             && self.system.pattern.as_ref().is_some_and(|pattern| lane_polytope::suits(pattern, lanes))
     }
@@ -309,7 +309,7 @@ impl<'s> Toolbox<'s> {
     pub fn flat_equations(&self) -> [usize; LANES] {
         let mut counts = [0; LANES];
         for row in (0..self.system.tape.equations).filter(|_| self.policy.has(Tool::Hc4)) {
-            each(self.propagator.vanishes(row)).for_each(|lane| counts[lane] += 1);
+            self.propagator.vanishes(row).iter().for_each(|lane| counts[lane] += 1);
         }
         counts
     }
@@ -320,9 +320,9 @@ impl<'s> Toolbox<'s> {
     }
 
     /// A Newton step on the relaxation that was built last.
-    fn newton(&mut self, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
-        let Some(linear) = self.linear.as_mut().filter(|_| lanes != 0) else { return lanes };
-        self.counters.preconditioners += u64::from(lanes.count_ones());
+    fn newton(&mut self, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
+        let Some(linear) = self.linear.as_mut().filter(|_| lanes != LaneSet::NONE) else { return lanes };
+        self.counters.preconditioners += lanes.len() as u64;
         let empty = linear.solve(lanes, stopped).empty;
         narrow(sides, &linear.images, lanes & !empty)
     }
@@ -336,9 +336,9 @@ impl<'s> Toolbox<'s> {
     /// `work` returns the lanes that it leaves alive, and its cost beyond the Jacobian's.
     fn with_slopes(
         &mut self,
-        lanes: u8,
-        work: impl FnOnce(&mut Differentiator<'s>, &mut [Option<Cut>; LANES]) -> (u8, u64),
-    ) -> u8 {
+        lanes: LaneSet,
+        work: impl FnOnce(&mut Differentiator<'s>, &mut [Option<Cut>; LANES]) -> (LaneSet, u64),
+    ) -> LaneSet {
         let Some(pattern) = &self.system.pattern else { return lanes };
         if self.slopes.is_none() {
             self.slopes = self.if_room(|system| Differentiator::new(&system.tape, pattern));
@@ -346,11 +346,11 @@ impl<'s> Toolbox<'s> {
         let Some(slopes) = &mut self.slopes else { return lanes };
         let (alive, cost) = work(slopes, &mut self.gaps);
         self.cost += cost + slopes.cost();
-        self.counters.gradients += u64::from(lanes.count_ones());
+        self.counters.gradients += lanes.len() as u64;
         alive
     }
 
-    fn through_expansion(&mut self, tool: Tool, sides: &mut [Pack], lanes: u8, stopped: Stopped<'_>) -> u8 {
+    fn through_expansion(&mut self, tool: Tool, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         let place = self.expanded.iter().position(|entry| entry.0 == tool).unwrap_or(self.expanded.len());
         if place == self.expanded.len() {
             let policy = Policy {
@@ -374,15 +374,15 @@ impl<'s> Toolbox<'s> {
     fn each_box(
         &mut self,
         sides: &mut [Pack],
-        lanes: u8,
+        lanes: LaneSet,
         mut work: impl FnMut(&mut Self, usize, &mut [Interval]) -> bool,
-    ) -> u8 {
-        let (mut one, mut alive) = (std::mem::take(&mut self.one_box), 0);
-        for lane in each(lanes) {
+    ) -> LaneSet {
+        let (mut one, mut alive) = (std::mem::take(&mut self.one_box), LaneSet::NONE);
+        for lane in lanes.iter() {
             one.clear();
             one.extend(sides.iter().map(|side| side.get(lane)));
             if work(self, lane, &mut one) {
-                alive |= 1 << lane;
+                alive |= LaneSet::only(lane);
                 sides.iter_mut().zip(&one).for_each(|(side, &narrowed)| side.set(lane, narrowed));
             }
         }
@@ -391,11 +391,11 @@ impl<'s> Toolbox<'s> {
     }
 
     /// The lanes in which every side has shrunk tenfold since propagation, or is at the accuracy.
-    fn converging(&self, sides: &[Pack]) -> u8 {
+    fn converging(&self, sides: &[Pack]) -> LaneSet {
         dispatch!(V => {
-            let mut lanes = u8::MAX;
+            let mut lanes = LaneSet::ALL;
             for (side, before) in cast_slice::<_, Lanes<V>>(sides).iter().zip(cast_slice::<_, V>(&self.blamed_widths)) {
-                lanes &= V::bits(side.extent().le((*before * V::splat(CONVERGING)).max(resolution(*side, self.policy.eps))));
+                lanes &= V::lanes(side.extent().le((*before * V::splat(CONVERGING)).max(resolution(*side, self.policy.eps))));
             }
             lanes
         })
@@ -409,12 +409,12 @@ fn resolution<V: Vector>(side: Lanes<V>, eps: f64) -> V {
 }
 
 /// Cuts the boxes in `lanes` to `images`. Returns those of them that are not empty.
-fn narrow(sides: &mut [Pack], images: &[Pack], lanes: u8) -> u8 {
+fn narrow(sides: &mut [Pack], images: &[Pack], lanes: LaneSet) -> LaneSet {
     dispatch!(V => {
         let (mut alive, chosen) = (lanes, V::mask(lanes));
         for (side, image) in cast_slice_mut::<_, Lanes<V>>(sides).iter_mut().zip(cast_slice::<_, Lanes<V>>(images)) {
             *side = Lanes::select(chosen, side.meet(*image), *side);
-            alive &= !V::bits(side.is_empty());
+            alive &= !V::lanes(side.is_empty());
         }
         alive
     })

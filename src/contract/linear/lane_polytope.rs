@@ -5,15 +5,15 @@ use super::lane_tableau::LaneTableau;
 use super::polytope::LEAST_GAIN;
 use super::slabs::Slabs;
 use crate::interval::simd::Vector;
-use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Mask};
+use crate::interval::{Arithmetic, Bounds, Interval, LaneSet, Lanes, Mask};
 use crate::tape::Pattern;
 
 /// At 150 entries this is three times as fast as one box at a time; at 1,500 the search is slower.
 const MOST_ENTRIES: usize = 700;
-const FEWEST_BOXES: u32 = 3;
+const FEWEST_BOXES: usize = 3;
 
-pub fn suits(pattern: &Pattern, lanes: u8) -> bool {
-    (1..=MOST_ENTRIES).contains(&(pattern.rows.len() * pattern.width)) && lanes.count_ones() >= FEWEST_BOXES
+pub fn suits(pattern: &Pattern, lanes: LaneSet) -> bool {
+    (1..=MOST_ENTRIES).contains(&(pattern.rows.len() * pattern.width)) && lanes.len() >= FEWEST_BOXES
 }
 
 /// Narrows the `ranges` of the variables' `z` by the slabs combined with `multipliers`. Returns the
@@ -61,7 +61,12 @@ fn certify<V: Vector>(slabs: &Slabs<'_, V>, multipliers: &[V], ranges: &mut [Lan
 /// Sets `images` to where the variables must lie, and `vertices` to where the last is least, in the
 /// lanes in which that is found. Returns the lanes that hold no solution, and the work done.
 #[inline(always)]
-pub fn contract<V: Vector>(slabs: &Slabs<'_, V>, lanes: u8, images: &mut [Lanes<V>], vertices: &mut [V]) -> (u8, u64) {
+pub fn contract<V: Vector>(
+    slabs: &Slabs<'_, V>,
+    lanes: LaneSet,
+    images: &mut [Lanes<V>],
+    vertices: &mut [V],
+) -> (LaneSet, u64) {
     let (pattern, zero, one) = (slabs.pattern, V::splat(0.0), V::splat(1.0));
     let (n, m, width) = (pattern.variables, pattern.rows.len(), pattern.width);
     let mut tableau = LaneTableau::new(width, slabs.constants, slabs.radii);
@@ -81,7 +86,7 @@ pub fn contract<V: Vector>(slabs: &Slabs<'_, V>, lanes: u8, images: &mut [Lanes<
         tableau.aim(label, sign);
         // The slowest lanes go on with their objective while the others take their next.
         let moving = |tableau: &LaneTableau<V>| active & !tableau.optimal() & tableau.stuck.lt(zero);
-        while 3 * V::bits(moving(&tableau)).count_ones() > V::bits(active).count_ones() && steps < most {
+        while 3 * V::lanes(moving(&tableau)).len() > V::lanes(active).len() && steps < most {
             tableau.pivot(moving(&tableau));
             steps += 1;
         }
@@ -127,5 +132,5 @@ pub fn contract<V: Vector>(slabs: &Slabs<'_, V>, lanes: u8, images: &mut [Lanes<
     for (j, image) in images.iter_mut().enumerate() {
         *image = slabs.unscale(j, *image);
     }
-    (V::bits(empty), (steps * width * (m + 4) / 5) as u64)
+    (V::lanes(empty), (steps * width * (m + 4) / 5) as u64)
 }

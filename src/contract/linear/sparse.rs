@@ -8,7 +8,7 @@ use bytemuck::{cast, cast_slice_mut};
 use super::newton::{Combination, Outcome};
 use super::slabs::Slabs;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch};
-use crate::interval::{Interval, Lanes, Pack, Real};
+use crate::interval::{Interval, LaneSet, Lanes, Pack, Real};
 use crate::tape::Pattern;
 
 /// A pivot may be this much smaller than the largest entry, if its column is sparser.
@@ -61,7 +61,7 @@ impl Sparse {
             }
             let (z, empty) = dispatch!(V => self.rows_of_inverse::<V>(slabs, lane, first));
             for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
-                outcome.empty |= empty >> k & 1 == 1;
+                outcome.empty |= empty.contains(k);
                 factor.pivot.iter().for_each(|&(column, _)| images[column].set(lane, z.get(k)));
             }
             self.cost += (self.entries.len() + pattern.columns.len() + 4 * self.lanes.len()) as u64 / 12;
@@ -116,7 +116,12 @@ impl Sparse {
 
     /// Lane `k` solves for the pivot of row `first + k`.
     #[inline(always)]
-    fn rows_of_inverse<V: Vector>(&mut self, slabs: &Slabs<'_, Portable>, lane: usize, first: usize) -> (Pack, u8) {
+    fn rows_of_inverse<V: Vector>(
+        &mut self,
+        slabs: &Slabs<'_, Portable>,
+        lane: usize,
+        first: usize,
+    ) -> (Pack, LaneSet) {
         let (pattern, zero) = (slabs.pattern, V::splat(0.0));
         self.lanes.fill(Portable::default());
         for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
@@ -157,6 +162,6 @@ impl Sparse {
             others = others + coefficient.abs();
         }
         let (z, empty) = sum.solve::<Lanes<V>>(cast(pivots), others, pattern.equations, pattern.width);
-        (cast(z), V::bits(empty))
+        (cast(z), V::lanes(empty))
     }
 }

@@ -7,8 +7,8 @@ use super::first_order::solve_for;
 use crate::budget::Stopped;
 use crate::contract::splitting::cut;
 use crate::contract::system::Differentiator;
-use crate::interval::simd::{LANES, Portable, Vector, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 
 /// After the first round, the outermost slice at each end is itself sliced this many times.
 const REFINEMENTS: usize = 2;
@@ -19,7 +19,7 @@ pub fn trim(
     sides: &mut [Interval],
     eps: f64,
     stopped: Stopped<'_>,
-    mut refute: impl FnMut(&mut [Pack], usize) -> u8,
+    mut refute: impl FnMut(&mut [Pack], usize) -> LaneSet,
 ) -> bool {
     let mut batch = Vec::new();
     for variable in 0..sides.len() {
@@ -31,7 +31,7 @@ pub fn trim(
             batch.clear();
             batch.extend(sides.iter().map(|&side| Pack::constant(side)));
             (0..LANES).for_each(|lane| batch[variable].set(lane, Interval::new(cuts[lane], cuts[lane + 1])));
-            each(refute(&mut batch, variable)).map(|lane| batch[variable].get(lane)).collect()
+            refute(&mut batch, variable).iter().map(|lane| batch[variable].get(lane)).collect()
         };
         let mut slices = survivors(sides[variable]);
         for round in 0..2 * REFINEMENTS {
@@ -46,11 +46,11 @@ pub fn trim(
 }
 
 /// BC3's test of a slice: the constraints' ranges over it, then a Newton step in that variable alone.
-pub fn univariate_newton(slopes: &mut Differentiator<'_>, batch: &mut [Pack], variable: usize) -> u8 {
+pub fn univariate_newton(slopes: &mut Differentiator<'_>, batch: &mut [Pack], variable: usize) -> LaneSet {
     let (tape, slice) = (slopes.over_box.tape, batch[variable]);
     let valid = slopes.run(tape.rows.len(), batch);
-    let mut alive = !Portable::bits(tape.verdict(0, &slopes.over_box.registers).1);
-    if valid & alive != 0 {
+    let mut alive = !tape.verdict(0, &slopes.over_box.registers).1.lanes();
+    if valid & alive != LaneSet::NONE {
         batch[variable] = slice.middle();
         slopes.at_middle.run(batch);
         batch[variable] = slice;

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use crate::budget::Stopped;
 use crate::contract::splitting::cut;
 use crate::contract::system::{Differentiator, Evaluator, System};
-use crate::interval::simd::{LANES, Portable, Vector, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::LANES;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 
 /// A seed is used only for a constraint that it misses by more than this.
 const MARGIN: f64 = 1e-4;
@@ -107,10 +107,10 @@ impl Grower<'_> {
         for (lane, point) in points.iter().enumerate() {
             batch.iter_mut().zip(point).for_each(|(side, &x)| side.set(lane, Interval::point(x)));
         }
-        let defined = values.run(&batch).defined & (u8::MAX >> (LANES - points.len()));
+        let defined = values.run(&batch).defined & (LaneSet::leading(points.len()));
         let start =
             |lane: usize| self.start(&points[lane], &values, lane).map(|(row, radius)| (lane, row, radius, 4f64));
-        let mut growing: Vec<(usize, usize, f64, f64)> = each(defined).filter_map(start).collect();
+        let mut growing: Vec<(usize, usize, f64, f64)> = defined.iter().filter_map(start).collect();
         for _ in 0..INFLATIONS {
             let trial = |radius: f64, factor: f64| radius.max(1e-6) * factor;
             for &(lane, row, radius, factor) in &growing {
@@ -121,9 +121,7 @@ impl Grower<'_> {
             }
             values.run(&batch);
             for (lane, row, radius, factor) in &mut growing {
-                let misses =
-                    Portable::bits(values.row(*row).meet(Pack::constant(self.range(*row))).is_empty()) >> *lane & 1
-                        == 1;
+                let misses = values.row(*row).meet(Pack::constant(self.range(*row))).is_empty().lanes().contains(*lane);
                 if misses { *radius = trial(*radius, *factor) } else { *factor = factor.sqrt() }
             }
         }
@@ -165,8 +163,9 @@ fn complement(whole: Sides, regions: &[&Sides], budget: usize) -> Vec<Sides> {
 pub fn exclude(system: &System, domain: &[Interval], variant: Variant, stopped: Stopped<'_>) -> (Vec<Sides>, usize) {
     let Some(pattern) = &system.pattern else { return (vec![domain.to_vec()], 0) };
     let (mut slopes, n) = (Differentiator::new(&system.tape, pattern), domain.len());
-    let lipschitz =
-        slopes.run(pattern.rows.len(), &domain.iter().map(|&side| Pack::constant(side)).collect::<Vec<_>>()) != 0;
+    let lipschitz = slopes
+        .run(pattern.rows.len(), &domain.iter().map(|&side| Pack::constant(side)).collect::<Vec<_>>())
+        != LaneSet::NONE;
     let row = |row| {
         let sum = slopes.slopes(row).fold(Interval::ZERO, |sum, (_, slope)| sum + slope.get(0).abs());
         (slopes.slopes(row).map(|entry| entry.0).collect(), if lipschitz { sum.hi } else { f64::INFINITY })

@@ -5,8 +5,8 @@
 
 use crate::contract::splitting::cut::Cut;
 use crate::contract::system::Differentiator;
-use crate::interval::simd::{LANES, Portable, Vector, each};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::simd::{LANES, Portable, Vector};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 
 /// A gap is worth a split if it takes this share of its side.
 const LEAST_GAP: f64 = 0.1;
@@ -27,38 +27,37 @@ impl Differentiator<'_> {
 }
 
 /// Cuts `side` to `image` in the `valid` lanes, and returns those in which nothing is left.
-pub fn restrict(side: &mut Pack, image: Pack, valid: u8) -> u8 {
+pub fn restrict(side: &mut Pack, image: Pack, valid: LaneSet) -> LaneSet {
     let narrowed = side.meet(image);
-    let empty = valid & Portable::bits(narrowed.is_empty());
+    let empty = valid & narrowed.is_empty().lanes();
     *side = Pack::select(Portable::mask(valid & !empty), narrowed, *side);
     empty
 }
 
 /// Cuts `side` to the `x` for which `slope * (x - middle)` can lie in `total`, as `restrict` does.
-pub fn solve_for(side: &mut Pack, middle: Pack, slope: Pack, total: Pack, valid: u8) -> u8 {
+pub fn solve_for(side: &mut Pack, middle: Pack, slope: Pack, total: Pack, valid: LaneSet) -> LaneSet {
     let offset = (*side - middle).solve_product(slope, total);
     restrict(side, Pack::select(offset.is_empty(), Pack::constant(Interval::EMPTY), middle + offset), valid)
 }
 
 /// The mean-value inclusion function. Returns the lanes that may hold a solution.
-pub fn mean_value(slopes: &mut Differentiator<'_>, sides: &[Pack], mut alive: u8) -> u8 {
+pub fn mean_value(slopes: &mut Differentiator<'_>, sides: &[Pack], mut alive: LaneSet) -> LaneSet {
     let valid = slopes.run(slopes.pattern.rows.len(), sides);
-    for row in (0..slopes.pattern.rows.len()).filter(|_| valid != 0) {
+    for row in (0..slopes.pattern.rows.len()).filter(|_| valid != LaneSet::NONE) {
         let terms = slopes.slopes(row).map(|(j, slope)| slope * (sides[j] - slopes.middles[j]));
-        alive &= !valid | Portable::bits(!terms.fold(slopes.remainder(row), |rest, term| rest - term).nonzero());
+        alive &= !valid | (!terms.fold(slopes.remainder(row), |rest, term| rest - term).nonzero()).lanes();
     }
     alive
 }
 
 /// The lanes in which that function shows the constraints from `first` on to hold at every point.
-pub fn holds_by_mean_value(slopes: &mut Differentiator<'_>, first: usize, sides: &[Pack]) -> u8 {
+pub fn holds_by_mean_value(slopes: &mut Differentiator<'_>, first: usize, sides: &[Pack]) -> LaneSet {
     let (tape, mut lanes) = (slopes.over_box.tape, slopes.run(slopes.pattern.rows.len(), sides));
     for row in first..tape.rows.len() {
         let terms = slopes.slopes(row).map(|(j, slope)| slope * (sides[j] - slopes.middles[j]));
         let value = terms.fold(*slopes.at_middle.row(row), |sum, term| sum + term).meet(*slopes.over_box.row(row));
-        lanes &= Portable::bits(
-            value.within(Pack::constant(tape.row(row).range.map_or(Interval::ENTIRE, |range| range.inner))),
-        );
+        lanes &=
+            value.within(Pack::constant(tape.row(row).range.map_or(Interval::ENTIRE, |range| range.inner))).lanes();
     }
     lanes
 }
@@ -68,11 +67,11 @@ pub fn holds_by_mean_value(slopes: &mut Differentiator<'_>, first: usize, sides:
 pub fn componentwise(
     slopes: &mut Differentiator<'_>,
     sides: &mut [Pack],
-    mut alive: u8,
+    mut alive: LaneSet,
     mut gaps: Option<&mut [Option<Cut>; LANES]>,
-) -> u8 {
+) -> LaneSet {
     let (valid, mut widest) = (slopes.run(slopes.pattern.rows.len(), sides), [LEAST_GAP; LANES]);
-    for row in (0..slopes.pattern.rows.len()).filter(|_| valid != 0) {
+    for row in (0..slopes.pattern.rows.len()).filter(|_| valid != LaneSet::NONE) {
         let term = |sides: &[Pack], (j, slope): (usize, Pack)| slope * (sides[j] - slopes.middles[j]);
         let mut later = vec![Pack::point(0.0)];
         slopes.slopes(row).rev().for_each(|entry| later.push(later[later.len() - 1] + term(sides, entry)));
@@ -82,7 +81,7 @@ pub fn componentwise(
             alive &= !solve_for(&mut sides[j], slopes.middles[j], slope, total, valid & alive);
             rest = rest - term(sides, (j, slope));
             let Some(gaps) = &mut gaps else { continue };
-            for lane in each(valid & alive & Portable::bits(total.nonzero() & !slope.nonzero())) {
+            for lane in (valid & alive & (total.nonzero() & !slope.nonzero()).lanes()).iter() {
                 let (side, gap) =
                     (sides[j].get(lane), gap(slopes.middles[j].get(lane), slope.get(lane), total.get(lane)));
                 if gap.is_interior_to(side) && gap.width() > widest[lane] * side.width() {

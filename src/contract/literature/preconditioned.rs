@@ -7,8 +7,8 @@
 use super::first_order::{restrict, solve_for};
 use crate::budget::Stopped;
 use crate::contract::system::Differentiator;
-use crate::interval::simd::{LANES, Portable, Vector, each};
-use crate::interval::{Arithmetic, Bounds, Pack};
+use crate::interval::simd::{LANES, Portable, Vector};
+use crate::interval::{Arithmetic, Bounds, LaneSet, Pack};
 
 /// The matrices are dense, so a larger system is left alone.
 const MOST_VARIABLES: usize = 300;
@@ -42,16 +42,16 @@ pub fn step(
     operator: Operator,
     slopes: &mut Differentiator<'_>,
     sides: &mut [Pack],
-    mut alive: u8,
+    mut alive: LaneSet,
     stopped: Stopped<'_>,
-) -> (u8, u64) {
+) -> (LaneSet, u64) {
     let (m, n) = (slopes.pattern.equations, sides.len());
-    let valid = if m.max(n) <= MOST_VARIABLES { alive & slopes.run(m, sides) } else { 0 };
-    if valid == 0 {
+    let valid = if m.max(n) <= MOST_VARIABLES { alive & slopes.run(m, sides) } else { LaneSet::NONE };
+    if valid == LaneSet::NONE {
         return (alive, 0);
     }
     let (mut multipliers, mut pivots) = (vec![Portable::default(); m * m], vec![[None; LANES]; m]);
-    for lane in each(valid).filter(|_| !stopped()) {
+    for lane in valid.iter().filter(|_| !stopped()) {
         let mut matrix = vec![vec![0.0; n + m]; m];
         for (i, row) in matrix.iter_mut().enumerate() {
             slopes.slopes(i).for_each(|(j, slope)| row[j] = slope.get(lane).mid());
@@ -70,12 +70,16 @@ pub fn step(
             total = total + Pack::thin(multiplier) * slopes.remainder(k);
             slopes.slopes(k).for_each(|(j, slope)| combined[j] = combined[j] + Pack::thin(multiplier) * slope);
         }
-        let own =
-            |j: usize| each(valid).filter(|&lane| pivots[lane] == Some(j)).fold(0u8, |bits, lane| bits | 1 << lane);
+        let own = |j: usize| {
+            valid
+                .iter()
+                .filter(|&lane| pivots[lane] == Some(j))
+                .fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane))
+        };
         for j in 0..n {
             total = Pack::select(Portable::mask(own(j)), total, total - combined[j] * (sides[j] - slopes.middles[j]));
         }
-        for j in (0..n).filter(|&j| own(j) != 0) {
+        for j in (0..n).filter(|&j| own(j) != LaneSet::NONE) {
             let middle = slopes.middles[j];
             alive &= !match operator {
                 Operator::GaussSeidel => solve_for(&mut sides[j], middle, combined[j], total, own(j)),

@@ -5,7 +5,7 @@
 
 use super::first_order::restrict;
 use crate::contract::system::{Differentiator, Evaluator, System};
-use crate::interval::{Arithmetic, Interval, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::model::{Atom, Range};
 use crate::tape::Expansion;
 
@@ -49,11 +49,11 @@ impl<'s> Quadratic<'s> {
     }
 
     /// Returns the lanes that may hold a solution, and the work done.
-    pub fn contract(&mut self, sides: &mut [Pack], mut alive: u8) -> (u8, u64) {
+    pub fn contract(&mut self, sides: &mut [Pack], mut alive: LaneSet) -> (LaneSet, u64) {
         let hessians = &mut self.hessians;
         let valid = self.values.run(sides).lipschitz & hessians.run(hessians.pattern.rows.len(), sides);
         let (mut cost, mut first, zero, half) = (hessians.cost(), 0, Pack::point(0.0), Pack::point(0.5));
-        if valid == 0 {
+        if valid == LaneSet::NONE {
             return (alive, cost);
         }
         let middles = &hessians.middles;

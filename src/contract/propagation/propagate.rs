@@ -7,8 +7,8 @@ use bytemuck::cast_slice_mut;
 use super::revise::revise;
 use crate::budget;
 use crate::contract::splitting::cut;
-use crate::interval::simd::{LANES, Portable, Vector, dispatch, each};
-use crate::interval::{Arithmetic, Bounds, Interval, Lanes, Op, Pack};
+use crate::interval::simd::{LANES, Portable, Vector, dispatch};
+use crate::interval::{Arithmetic, Bounds, Interval, LaneSet, Lanes, Op, Pack};
 use crate::tape::{Step, Tape};
 
 const UNDERFLOW: f64 = 1e-290;
@@ -59,7 +59,7 @@ impl<'t> Propagator<'t> {
     }
 
     /// Narrows the boxes in the lanes of `alive`, and returns those that may hold a solution.
-    pub fn contract(&mut self, sides: &mut [Pack], alive: u8) -> u8 {
+    pub fn contract(&mut self, sides: &mut [Pack], alive: LaneSet) -> LaneSet {
         let n = self.tape.variables;
         self.registers[..n].copy_from_slice(sides);
         let alive = self.start(alive);
@@ -68,7 +68,7 @@ impl<'t> Propagator<'t> {
     }
 
     /// The natural inclusion function alone: fills the registers, and narrows no variable.
-    pub fn test(&mut self, sides: &[Pack], alive: u8) -> u8 {
+    pub fn test(&mut self, sides: &[Pack], alive: LaneSet) -> LaneSet {
         let tape = self.tape;
         self.registers[..tape.variables].copy_from_slice(sides);
         self.cost += tape.cost / 2;
@@ -81,14 +81,14 @@ impl<'t> Propagator<'t> {
             }
             let mut alive = alive;
             for register in registers {
-                alive &= !V::bits(register.is_empty());
+                alive &= !V::lanes(register.is_empty());
             }
             alive
         })
     }
 
     /// Propagates from the variables' registers, with nothing known of the shared subterms.
-    fn start(&mut self, alive: u8) -> u8 {
+    fn start(&mut self, alive: LaneSet) -> LaneSet {
         for (index, block) in self.tape.blocks.iter().enumerate() {
             self.registers[block.root()] = Pack::constant(Interval::ENTIRE);
             self.alarms[block.root()] = Portable([f64::INFINITY; LANES]);
@@ -108,12 +108,12 @@ impl<'t> Propagator<'t> {
     }
 
     #[inline(never)]
-    fn run(&mut self, alive: u8) -> u8 {
+    fn run(&mut self, alive: LaneSet) -> LaneSet {
         dispatch!(V => self.run_in::<V>(alive))
     }
 
     #[inline(always)]
-    fn run_in<V: Vector>(&mut self, mut alive: u8) -> u8 {
+    fn run_in<V: Vector>(&mut self, mut alive: LaneSet) -> LaneSet {
         let tape = self.tape;
         let registers: &mut [Lanes<V>] = cast_slice_mut(&mut self.registers);
         let (before, sums) = (cast_slice_mut(&mut self.before), cast_slice_mut(&mut self.sums));
@@ -124,22 +124,22 @@ impl<'t> Propagator<'t> {
         while let Some(index) = self.queue.pop_front() {
             let block = &tape.blocks[index as usize];
             self.queued[index as usize] = false;
-            if alive == 0 || self.cost > next_glance {
-                if alive == 0 || self.cost > limit {
+            if alive == LaneSet::NONE || self.cost > next_glance {
+                if alive == LaneSet::NONE || self.cost > limit {
                     continue;
                 }
                 next_glance = limit.min(self.cost + COST_PER_GLANCE);
                 budget::glance();
             }
             self.cost += u64::from(block.cost);
-            alive &= !V::bits(revise(tape, block, registers, before, sums));
+            alive &= !V::lanes(revise(tape, block, registers, before, sums));
             let root = block.root();
             for &slot in block.inputs.iter().chain(block.range.is_none().then_some(&root)) {
                 if !std::mem::replace(&mut self.is_touched[slot], true) {
                     self.touched.push(slot);
                 }
                 let extent = registers[slot].extent();
-                if V::bits(extent.lt(alarms[slot])) & alive == 0 {
+                if V::lanes(extent.lt(alarms[slot])) & alive == LaneSet::NONE {
                     continue;
                 }
                 alarms[slot] = extent * V::splat(self.ratio);
@@ -160,28 +160,27 @@ impl<'t> Propagator<'t> {
         for (register, side) in self.registers.iter_mut().zip(sides) {
             *register = Pack::constant(*side);
         }
-        let alive = self.start(u8::MAX);
+        let alive = self.start(LaneSet::ALL);
         self.touched.drain(..).for_each(|slot| self.is_touched[slot] = false);
         self.widths
             .iter_mut()
             .zip(&self.registers)
             .for_each(|(width, side)| *width = side.get(0).width().clamp(0.0, 1e100));
-        alive != 0
+        alive != LaneSet::NONE
     }
 
     /// After `contract`: the lanes in which that row's range, when last computed, was no more than
     /// what is left of an underflow, or of a product with an exponential that has underflowed.
-    pub fn vanishes(&self, row: usize) -> u8 {
-        let within =
-            |register: usize, size: f64| Portable::bits(self.before[register].within(Pack::between(-size, size)));
+    pub fn vanishes(&self, row: usize) -> LaneSet {
+        let within = |register: usize, size: f64| self.before[register].within(Pack::between(-size, size)).lanes();
         let (tape, root) = (self.tape, self.tape.row(row).root());
         let tiny = within(root, MAGNIFIED_UNDERFLOW);
-        if tiny == 0 {
-            return 0;
+        if tiny == LaneSet::NONE {
+            return LaneSet::NONE;
         }
         let exponentials =
             (tape.variables..root).filter(|&register| matches!(tape.step(register), Step::Apply(Op::Exp, _)));
-        tiny & exponentials.chain([root]).fold(0, |lanes, register| lanes | within(register, UNDERFLOW))
+        tiny & exponentials.chain([root]).fold(LaneSet::NONE, |lanes, register| lanes | within(register, UNDERFLOW))
     }
 
     pub fn side(&self, variable: usize) -> Interval {
@@ -204,11 +203,11 @@ impl<'t> Propagator<'t> {
             self.queued[neighbour as usize] = true;
             self.queue.push_back(neighbour);
         }
-        let (alive, mut share) = (self.run(u8::MAX), 1.0);
+        let (alive, mut share) = (self.run(LaneSet::ALL), 1.0);
         while let Some(slot) = self.touched.pop() {
             let lanes = &self.registers[slot];
             self.registers[slot] =
-                Pack::constant(each(alive).fold(Interval::EMPTY, |hull, lane| hull.hull(lanes.get(lane))));
+                Pack::constant(alive.iter().fold(Interval::EMPTY, |hull, lane| hull.hull(lanes.get(lane))));
             self.is_touched[slot] = false;
             self.reset_alarm(slot);
             if let Some(width) = self.widths.get_mut(slot) {
@@ -216,6 +215,6 @@ impl<'t> Propagator<'t> {
                 share *= now.max(eps) / std::mem::replace(width, now).max(eps);
             }
         }
-        (alive != 0).then_some(share)
+        (alive != LaneSet::NONE).then_some(share)
     }
 }

@@ -9,12 +9,14 @@
 pub mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub mod avx512;
+mod lane_set;
 #[cfg(target_arch = "aarch64")]
 pub mod neon;
 mod portable;
 
 use std::sync::OnceLock;
 
+pub use lane_set::LaneSet;
 pub use portable::Portable;
 
 use super::Real;
@@ -37,13 +39,18 @@ pub trait Vector: Real + bytemuck::Pod {
     /// Lane `i` as bit `i`.
     fn bits(mask: Self::Mask) -> u8;
 
-    /// The inverse of `bits`.
     #[inline(always)]
-    fn mask(bits: u8) -> Self::Mask {
+    fn lanes(mask: Self::Mask) -> LaneSet {
+        LaneSet { bits: Self::bits(mask) }
+    }
+
+    /// The inverse of `lanes`.
+    #[inline(always)]
+    fn mask(lanes: LaneSet) -> Self::Mask {
         // Each lane keeps its own bit, at the end of the fraction of one.
         let own: [u64; LANES] = const { [1, 2, 4, 8, 16, 32, 64, 128] };
         let one = Self::splat(1.0);
-        one.lt(Self::splat(f64::from_bits(bits.into())).and_bits(bytemuck::cast(own)).or_bits(one))
+        one.lt(Self::splat(f64::from_bits(lanes.bits.into())).and_bits(bytemuck::cast(own)).or_bits(one))
     }
 }
 
@@ -143,11 +150,6 @@ macro_rules! dispatch {
     }};
 }
 pub(crate) use dispatch;
-
-/// The lanes that are set in `bits`, in order.
-pub fn each(bits: u8) -> impl Iterator<Item = usize> {
-    (0..LANES).filter(move |lane| bits >> lane & 1 == 1)
-}
 
 /// Methods of a type made of several registers, each applying one intrinsic to every register.
 macro_rules! registerwise {

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+use super::lane_set::LaneSet;
 use super::{LANES, Vector, double_precision};
 use crate::interval::{Mask, Real};
 
@@ -45,6 +46,12 @@ impl Not for Flags {
 }
 
 impl Flags {
+    /// The lanes in which it is set.
+    #[inline(always)]
+    pub fn lanes(self) -> LaneSet {
+        Portable::lanes(self)
+    }
+
     #[inline(always)]
     fn of(test: impl Fn(usize) -> bool) -> Self {
         Self(from_fn(|i| u64::from(test(i)).wrapping_neg()))
