@@ -178,9 +178,6 @@ impl Arithmetic for Span {
     }
     /// The compiler may add the total to the terms in any order, so it is widened as one of them.
     fn unweigh(total: Self, rest: Self, weight: &Weight) -> Self {
-        if !weight.value.nonzero() {
-            return Self::Constant(Interval::ENTIRE);
-        }
         let own = total.scaled(widened(Interval::point(1.0), weight.length), true).accumulate(-rest);
         own.scaled(widened(weight.inverse, 0), weight.is_plain(PLAIN_WEIGHT))
     }

@@ -277,7 +277,7 @@ impl<V: Vector> Arithmetic for Lanes<V> {
         if weight.is_plain(PLAIN_WEIGHT) {
             total.as_term().accumulate(-rest).scaled(weight.wide_inverse, f64::MAX)
         } else {
-            weight.divide(total - rest)
+            (total - rest) * Self::constant(weight.inverse)
         }
     }
 

@@ -140,10 +140,16 @@ pub trait Arithmetic:
     fn accumulate(self, terms: Self) -> Self {
         self + terms
     }
-    /// The values `x` for which `weight * x + rest` can lie in `total`.
+    /// The members `x` of `self` for which `weight * x + rest` can lie in `total`.
+    #[inline(always)]
+    fn solve_term(self, total: Self, rest: Self, weight: &Weight) -> Self {
+        // With a weight of zero any `x` will do, whereas zero times an unbounded inverse would be zero alone.
+        if weight.may_be_zero { self } else { self.meet(Self::unweigh(total, rest, weight)) }
+    }
+    /// `(total - rest) / weight`, for `solve_term` alone: the weight must not hold zero.
     #[inline(always)]
     fn unweigh(total: Self, rest: Self, weight: &Weight) -> Self {
-        weight.divide(total - rest)
+        (total - rest) * Self::constant(weight.inverse)
     }
 
     /// Runs a long computation out of line, with the instruction set that this arithmetic needs.

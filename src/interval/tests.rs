@@ -156,7 +156,7 @@ fn linear_enclosures_of_smooth_operations_are_of_second_order() {
 /// The sum of the terms, and the first term's argument recovered from `total`.
 fn weighted<A: Arithmetic>(weights: &[Weight; 5], v: [A; 5]) -> [A; 2] {
     let rest = (1..4).fold(A::offset(&weights[4]), |sum, i| sum.accumulate(v[i].weigh(&weights[i])));
-    [rest.accumulate(v[0].weigh(&weights[0])), A::unweigh(v[4], rest, &weights[0])]
+    [rest.accumulate(v[0].weigh(&weights[0])), A::constant(Interval::ENTIRE).solve_term(v[4], rest, &weights[0])]
 }
 
 #[test]

@@ -12,6 +12,7 @@ use super::{Arithmetic, Real};
 pub struct Weight {
     pub value: Interval,
     pub inverse: Interval,
+    pub(super) may_be_zero: bool,
     /// The number of terms in the sum, its constant included.
     pub length: u32,
     middle: f64,
@@ -29,6 +30,7 @@ impl Weight {
         Self {
             value,
             inverse,
+            may_be_zero: !value.nonzero(),
             length: length as u32,
             size: value.magnitude().max(inverse.magnitude()),
             middle: value.mid(),
@@ -41,13 +43,6 @@ impl Weight {
     /// `value`, moved outward by `share` of its size.
     pub fn widen(value: Interval, share: f64) -> Interval {
         value * (Interval::point(1.0) + Interval::new(-share, share))
-    }
-
-    /// The values that the coefficient takes into `product`. If it may be zero, any may give a product of
-    /// zero, whereas that times an unbounded inverse would be zero alone.
-    #[inline(always)]
-    pub fn divide<A: Arithmetic>(&self, product: A) -> A {
-        if self.value.nonzero() { product * A::constant(self.inverse) } else { A::constant(Interval::ENTIRE) }
     }
 
     /// Whether the coefficient has one sign and it and its inverse are below `size`.

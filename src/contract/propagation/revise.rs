@@ -66,7 +66,7 @@ pub fn revise<A: Arithmetic>(
                 let mut later = A::point(0.0);
                 for (term, &[earlier, own]) in terms.iter().zip(sums.iter()).rev() {
                     let argument = &mut registers[term.register];
-                    *argument = argument.meet(A::unweigh(value, earlier.accumulate(later), &term.weight));
+                    *argument = argument.solve_term(value, earlier.accumulate(later), &term.weight);
                     later = later.accumulate(own);
                 }
             }

@@ -63,7 +63,10 @@ fn weighted_sums_are_enclosed_both_ways() {
             let (arguments, truths): (Vec<_>, Vec<_>) = (0..TRIALS).map(|_| case()).unzip();
             let rule = |v: [Span; 4]| {
                 let rest = (1..3).fold(Span::offset(&weights[3]), |sum, i| sum.accumulate(v[i].weigh(&weights[i])));
-                vec![rest.accumulate(v[0].weigh(&weights[0])), Span::unweigh(v[3], rest, &weights[0])]
+                vec![
+                    rest.accumulate(v[0].weigh(&weights[0])),
+                    Span::constant(Interval::ENTIRE).solve_term(v[3], rest, &weights[0]),
+                ]
             };
             for (got, (first, sum)) in probe(&context, PRELUDE, &arguments, rule).unwrap().iter().zip(truths) {
                 assert!(
