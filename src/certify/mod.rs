@@ -1,29 +1,27 @@
-//! Proofs made again, one box at a time, in IEEE 1788 arithmetic, from the model as it was written.
+//! Proves things of one box, in the checker's own arithmetic (IEEE 1788), from the model as it was written.
 //!
-//! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU.
+//! `check` has each claim of a result proved again here. The search uses the same proofs: to tighten roots, to show
+//! that singular ones exist, and to withdraw the claims that `check` would not confirm.
+//!
+//! Nothing here uses the tape, the rules, the lanes, the contractors or the GPU. From the bottom up:
+//!
+//! - `evaluation`: the ranges of expressions and of their derivatives.
+//! - `allowance` and `subdivision`: the work that a box may take, and proof piece by piece.
+//! - `theorems`: a file for each proof.
+//! - `certifier`: which of those each claim about a model needs.
+//! - `unbounded`: the proof that a cost has no lower bound.
 
 mod allowance;
-mod asymptote;
 mod certifier;
-mod claims;
-mod collect;
-mod degree;
-mod existence;
-mod functions;
-mod krawczyk;
-mod leading_term;
-mod lifted;
-mod limit;
-mod program;
+mod evaluation;
 mod subdivision;
 #[cfg(test)]
 mod tests;
+mod theorems;
 mod unbounded;
-mod uniqueness;
 
-pub use certifier::Certifier;
-pub use existence::Theorem;
-pub use krawczyk::solve_for_all;
-pub use limit::VAST;
-pub use program::{Functions, Program};
+pub use certifier::{Certifier, Theorem};
+pub use evaluation::{Functions, Program};
+pub use theorems::constraint::VAST;
+pub use theorems::krawczyk::solve_for_all;
 pub use unbounded::is_unbounded;

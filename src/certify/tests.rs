@@ -1,9 +1,9 @@
 //! The checker confirms what is true, refuses each near miss, and bounds its work.
 
 use super::allowance::{Allowance, FOR_SOLVING};
-use super::certifier::Certifier;
-use super::existence::Theorem;
-use super::uniqueness::Uniqueness;
+use super::certifier::{Certifier, Theorem};
+use super::theorems::degree::degree;
+use super::theorems::uniqueness::Uniqueness;
 use crate::check::verify;
 use crate::gpu::Device;
 use crate::interval::Interval;
@@ -62,7 +62,7 @@ fn the_degree_of_a_complex_power_is_its_exponent() {
     ] {
         let model = Model::parse(&format!("variables x; y; constraints {equations} end")).unwrap();
         let (certifier, sides) = (Certifier::new(&model.problem), [Interval::new(-1.0, 1.3); 2]);
-        assert_eq!(super::degree::degree(&sides, |cell| certifier.residuals(cell), &|| false), Some(expected));
+        assert_eq!(degree(&sides, |cell| certifier.residuals(cell), &|| false), Some(expected));
     }
 }
 

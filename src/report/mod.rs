@@ -1,13 +1,11 @@
-//! The outcome of a search, and its forms as text and files.
+//! The outcome of a search, and its forms: a `summary` for people, the `formats` of files, and a `plot`.
 
 mod class;
-pub mod cov;
-pub mod csv;
-pub mod json;
-mod json_reader;
+mod formats;
 mod methods;
 mod outcome;
 pub mod plot;
 pub mod summary;
 
+pub use formats::{cov, csv, json};
 pub use outcome::{Enclosure, Head, Network, Outcome, Recorded, Sense, Stats, Stop, UsedDevice, Verdict, column_names};

@@ -7,12 +7,12 @@ use std::io::{self, BufRead};
 use serde::de::{Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::json::FORMAT;
-use super::outcome::{Head, Outcome, UnknownFields};
+use super::FORMAT;
 use crate::error::printable;
 use crate::interval::Interval;
 use crate::model::{decode, is_wide};
 use crate::prove::{Claim, Status};
+use crate::report::outcome::{Head, Outcome, UnknownFields};
 use crate::search::Paving;
 
 struct Bound(f64);

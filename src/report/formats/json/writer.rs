@@ -1,17 +1,14 @@
-//! Results as JSON, written box by box.
+//! Writes a result, with a line for each box.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-pub use super::json_reader::{is_stopped, read};
-use super::outcome::{Head, Outcome};
+use super::FORMAT;
 use crate::interval::Interval;
 use crate::prove::Status;
-
-/// Raised only with a migration, and a fixture of the old format in `tests/fixtures`.
-pub const FORMAT: u32 = 1;
+use crate::report::outcome::{Head, Outcome};
 
 #[derive(Serialize)]
 struct Front<'o> {

@@ -1,12 +1,12 @@
 //! Proves one claimed box again, within an allowance of work.
 
-use super::allowance::{Allowance, FOR_CHECKING, FOR_SOLVING};
-use super::certifier::Certifier;
+use super::Certifier;
 use super::existence::Theorem;
-use super::krawczyk::Krawczyk;
-use super::limit::Limit;
-use super::program::Functions;
-use super::uniqueness::Uniqueness;
+use crate::certify::allowance::{Allowance, FOR_CHECKING, FOR_SOLVING};
+use crate::certify::evaluation::Functions;
+use crate::certify::theorems::constraint::Limit;
+use crate::certify::theorems::krawczyk::Krawczyk;
+use crate::certify::theorems::uniqueness::Uniqueness;
 use crate::interval::{Arithmetic, Interval};
 use crate::prove::{Claim, Status};
 

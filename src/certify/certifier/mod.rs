@@ -1,14 +1,21 @@
 //! Proves roots again from the model as it was written, and tightens them.
 
+mod claims;
+mod collect;
+mod existence;
+mod lifted;
+
 use std::sync::OnceLock;
 
-use super::krawczyk::{Krawczyk, contains};
-use super::lifted::Lifted;
-use super::program::Functions;
+pub use existence::Theorem;
+
+use super::evaluation::Functions;
+use super::theorems::krawczyk::{Krawczyk, contains};
 use crate::budget::{self, Stopped};
 use crate::interval::{Arithmetic, Interval, Tight};
 use crate::model::{Atom, Problem};
 use crate::prove::Status;
+use lifted::Lifted;
 
 /// The inverse is dense, so beyond this size a root is left as the search proved it.
 const LARGEST_SYSTEM: usize = 2000;

@@ -1,6 +1,6 @@
 //! An arithmetic of leading terms, for functions of a parameter `t` that grows without bound.
 
-use super::functions;
+use crate::certify::evaluation::operations;
 use crate::interval::{Arithmetic, Interval, Op, Precise, Tight};
 
 /// An exponential outgrows every power; this one stands in for it.
@@ -97,7 +97,7 @@ impl LeadingTerm {
     /// `None` if the operation may be undefined.
     pub fn apply(op: Op, [x, y, z]: [Self; 3]) -> Option<Self> {
         let (x_degree, y_degree) = (Interval::point(x.degree), Interval::point(y.degree));
-        let of_factors = |degree| Self::with_degree(functions::range(op, [x.factor, y.factor, z.factor])?.0, degree);
+        let of_factors = |degree| Self::with_degree(operations::range(op, [x.factor, y.factor, z.factor])?.0, degree);
         match op {
             Op::Mul => of_factors(x_degree + y_degree),
             Op::Div => of_factors(x_degree - y_degree),
@@ -125,7 +125,7 @@ impl LeadingTerm {
     }
 
     fn by_ranges(op: Op, arguments: [Self; 3]) -> Option<Self> {
-        let (factor, _) = functions::range(op, arguments.map(|argument| argument.factor_at(0.0)))?;
+        let (factor, _) = operations::range(op, arguments.map(|argument| argument.factor_at(0.0)))?;
         Some(Self { factor, degree: 0.0 })
     }
 }

@@ -3,9 +3,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::certifier::Certifier;
-use super::subdivision::{after, throughout};
+use super::Certifier;
 use crate::budget::Stopped;
+use crate::certify::subdivision::{after, throughout};
+use crate::certify::theorems::degree::degree;
 use crate::interval::{Arithmetic, Interval, Tight};
 
 /// Pieces of one face that a test may look at.
@@ -36,7 +37,7 @@ fn with(sides: &[Interval], j: usize, value: f64) -> Vec<Interval> {
 
 impl Certifier<'_> {
     /// The equations' ranges; the whole line where they may be undefined.
-    pub(super) fn residuals(&self, sides: &[Interval]) -> Vec<Interval> {
+    pub(in crate::certify) fn residuals(&self, sides: &[Interval]) -> Vec<Interval> {
         let ranges = self.equations.ranges(sides).map(|ranges| ranges.into_iter().map(Tight::bounds).collect());
         ranges.unwrap_or_else(|| vec![Interval::ENTIRE; self.equations.count])
     }
@@ -62,9 +63,7 @@ impl Certifier<'_> {
             Theorem::Miranda => applies() && self.miranda(sides, stopped),
             Theorem::Borsuk => applies() && self.borsuk(sides, stopped),
             Theorem::Degree => {
-                applies()
-                    && super::degree::degree(sides, |cell| self.residuals(cell), stopped)
-                        .is_some_and(|degree| degree != 0)
+                applies() && degree(sides, |cell| self.residuals(cell), stopped).is_some_and(|degree| degree != 0)
             }
         }
     }

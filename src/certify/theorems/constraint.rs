@@ -1,9 +1,9 @@
 //! Shows that one constraint holds at every point of a box, also where interval arithmetic on its written form
 //! says little: on wide and unbounded sides, and where terms cancel.
 
-use super::allowance::Allowance;
-use super::program::Functions;
-use super::subdivision::throughout;
+use crate::certify::allowance::Allowance;
+use crate::certify::evaluation::Functions;
+use crate::certify::subdivision::throughout;
 use crate::interval::{Arithmetic, Interval, Tight};
 use crate::model::{Atom, Graph};
 

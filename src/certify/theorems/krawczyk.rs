@@ -3,8 +3,8 @@
 //! Every zero of `f` in `X` lies in `K`. If `K` is strictly inside `X` in the dependent variables,
 //! there is exactly one zero in `X` for each value of the others.
 
-use super::program::Functions;
 use crate::budget::Stopped;
+use crate::certify::evaluation::Functions;
 use crate::interval::{Arithmetic, Interval, Precise, Tight};
 
 /// Steps of the elimination, in plain doubles, that take the time of one operation on intervals.

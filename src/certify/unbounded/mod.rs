@@ -4,11 +4,13 @@
 //! parameter `t`, each equation that this disturbs is solved for a variable in which it is affine,
 //! and the other coordinates stay put. Everything that moves is then judged by its leading term.
 
+mod leading_term;
+
 use rustc_hash::FxHashMap;
 
-use super::leading_term::LeadingTerm;
 use crate::interval::{Interval, Op};
 use crate::model::{Formula, Graph, Id, Node, Problem, Range};
+use leading_term::LeadingTerm;
 
 /// Paths are tried on which the coordinates move that are beyond two to these powers, or below their inverses.
 const FAR: [f64; 3] = [20.0, 4.0, 1.0];

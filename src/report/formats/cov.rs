@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::outcome::{Outcome, Stop, Verdict};
 use crate::goal::Kind;
 use crate::interval::Interval;
 use crate::model::{Formula, Problem};
 use crate::prove::{Claim, Status};
+use crate::report::outcome::{Outcome, Stop, Verdict};
 
 fn integers(out: &mut impl Write, values: impl IntoIterator<Item = usize>) -> io::Result<()> {
     values.into_iter().try_for_each(|value| out.write_all(&u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()))

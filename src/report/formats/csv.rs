@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::outcome::Outcome;
+use crate::report::outcome::Outcome;
 
 /// Quoted where it must be, and marked as text where a spreadsheet would see a formula.
 fn cell(text: &str) -> String {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::asymptote::Asymptote;
-use super::functions;
+use super::operations;
 use crate::interval::{Arithmetic, Interval, Op, Precise, Tight};
 use crate::model::{Graph, Id, Node};
 
@@ -58,7 +58,7 @@ impl Program {
                 Instruction::Add(a, b) => values[a] + values[b],
                 Instruction::Neg(a) => -values[a],
                 Instruction::Apply(op, places) => {
-                    let (value, steady) = functions::range(op, places.map(|place| values[place]))?;
+                    let (value, steady) = operations::range(op, places.map(|place| values[place]))?;
                     continuous &= steady;
                     value
                 }

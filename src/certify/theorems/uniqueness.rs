@@ -1,9 +1,9 @@
 //! Shows that equations have exactly one solution in a box, for each value of its parameters.
 
-use super::allowance::Allowance;
 use super::krawczyk::{Krawczyk, contains};
-use super::program::Functions;
-use super::subdivision::{after, throughout};
+use crate::certify::allowance::Allowance;
+use crate::certify::evaluation::Functions;
+use crate::certify::subdivision::{after, throughout};
 use crate::interval::{Arithmetic, Interval, Tight};
 
 /// Pieces of the dependent sides, before the parameters are cut instead.

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::collect::collected;
-use super::limit::Limit;
-use super::program::Functions;
+use crate::certify::evaluation::Functions;
+use crate::certify::theorems::constraint::Limit;
 use crate::interval::{Interval, Op};
 use crate::model::{Atom, Id, Node, Problem};
 

@@ -1,6 +1,6 @@
 //! Ranges far from zero, where the terms of a polynomial overflow or swamp each other, but its leading one decides.
 
-use super::functions;
+use super::operations;
 use crate::interval::{Arithmetic, Op, Precise};
 
 /// Higher powers are taken as they are.
@@ -23,9 +23,9 @@ impl Asymptote {
     /// The factor that it has with that power of `t`.
     pub fn factor_at(self, degree: u32, t: Precise) -> Precise {
         if degree <= self.degree {
-            self.factor * functions::power(t, self.degree - degree)
+            self.factor * operations::power(t, self.degree - degree)
         } else {
-            self.factor * functions::power(Precise::point(1.0) / t, degree - self.degree)
+            self.factor * operations::power(Precise::point(1.0) / t, degree - self.degree)
         }
     }
 
@@ -63,6 +63,6 @@ impl Asymptote {
         };
         let ([x, y], degree) = if degree <= HIGHEST_DEGREE { (degrees, degree) } else { ([0, 0], 0) };
         let factors = [operands[0].factor_at(x, t), operands[1].factor_at(y, t), operands[2].factor_at(0, t)];
-        Some(Self { degree, factor: functions::range(op, factors)?.0 })
+        Some(Self { degree, factor: operations::range(op, factors)?.0 })
     }
 }
