@@ -5,14 +5,16 @@
 //! - **The value**, as a real number. Coefficients are computed as constants of the graph, which encloses them,
 //!   and never in bare floating point. Two constants are equal only if they are the same node.
 //! - **The domain.** A constraint also says that its expression is defined. So a part that may be undefined is
-//!   still evaluated where it cancels, and none is brought into a row that could be defined without it.
+//!   still evaluated where it cancels, and a part that is brought into a row is defined wherever the row is.
 //! - **The variables and the rows**, in their order. Boxes and ranges are matched to them by position.
 
+mod common_sum;
 mod net;
 mod normalise;
+mod polynomial;
 mod simplify;
 
-pub use net::{Key, Linear, Net, Part};
+pub use net::{Factor, Key, Linear, Net, Part};
 use normalise::normalise;
 
 use crate::model::{Graph, Id};

@@ -9,12 +9,39 @@ use crate::model::{Graph, Id};
 /// A place in the net. A part's arguments all come before it.
 pub type Key = u32;
 
-/// `offset + sum(coefficient * part)`. Coefficients are constants of the graph, so that equal ones
-/// cancel exactly.
+/// `coefficient * part`. Coefficients are constants of the graph, so that equal ones cancel exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term {
+    pub part: Key,
+    pub coefficient: Id,
+}
+
+impl Term {
+    /// With a coefficient of one.
+    pub fn unit(part: Key) -> Self {
+        Self { part, coefficient: Graph::ONE }
+    }
+}
+
+/// `base ^ power`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Factor {
+    pub base: Key,
+    pub power: u32,
+}
+
+/// The sum of the terms and a constant of the graph.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
-    pub terms: Vec<(Key, Id)>,
+    pub terms: Vec<Term>,
     pub offset: Id,
+}
+
+impl Linear {
+    /// The part alone.
+    pub fn of(part: Key) -> Self {
+        Self { terms: vec![Term::unit(part)], offset: Graph::ZERO }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -23,7 +50,7 @@ pub enum Part {
     Constant(Id),
     Sum(Linear),
     /// Two or more distinct bases in order, or one with a power above one.
-    Product(Vec<(Key, u32)>),
+    Product(Vec<Factor>),
     Apply(Op, [Key; 3]),
 }
 
@@ -31,16 +58,18 @@ impl Part {
     pub fn arguments(&self) -> Vec<Key> {
         match self {
             Self::Variable(_) | Self::Constant(_) => Vec::new(),
-            Self::Sum(linear) => linear.terms.iter().map(|term| term.0).collect(),
-            Self::Product(factors) => factors.iter().map(|factor| factor.0).collect(),
+            Self::Sum(linear) => linear.terms.iter().map(|term| term.part).collect(),
+            Self::Product(factors) => factors.iter().map(|factor| factor.base).collect(),
             Self::Apply(op, keys) => keys[..op.arity()].to_vec(),
         }
     }
 }
 
+/// Parts, each stored once.
 pub struct Net {
     pub graph: Graph,
     pub parts: Vec<Part>,
+    /// For each part, whether it may be undefined somewhere.
     partial: Vec<bool>,
     known: FxHashMap<Part, Key>,
 }
@@ -82,15 +111,19 @@ impl Net {
     /// Orders the terms and adds like ones. A term that cancels still says where it is defined.
     pub fn collect(&mut self, mut linear: Linear) -> Linear {
         linear.terms.sort_unstable();
-        let (mut terms, mut guards) = (Vec::new(), Vec::new());
-        for like in linear.terms.chunk_by(|a, b| a.0 == b.0) {
+        let mut terms = Vec::new();
+        let mut guards = Vec::new();
+        for like in linear.terms.chunk_by(|a, b| a.part == b.part) {
             budget::step();
-            let (key, coefficient) =
-                (like[0].0, like.iter().fold(Graph::ZERO, |sum, term| self.graph.add(sum, term.1)));
+            let part = like[0].part;
+            let mut coefficient = Graph::ZERO;
+            for term in like {
+                coefficient = self.graph.add(coefficient, term.coefficient);
+            }
             if coefficient != Graph::ZERO {
-                terms.push((key, coefficient));
-            } else if self.partial[key as usize] {
-                guards.push((self.apply(Op::Defined, key, None), Graph::ONE));
+                terms.push(Term { part, coefficient });
+            } else if self.partial[part as usize] {
+                guards.push(Term::unit(self.apply(Op::Defined, part, None)));
             }
         }
         terms.extend(guards);
@@ -102,35 +135,48 @@ impl Net {
     pub fn sum(&mut self, linear: Linear) -> Key {
         match linear.terms[..] {
             [] => self.intern(Part::Constant(linear.offset)),
-            [(key, Graph::ONE)] if linear.offset == Graph::ZERO => key,
+            [Term { part, coefficient: Graph::ONE }] if linear.offset == Graph::ZERO => part,
             _ => self.intern(Part::Sum(linear)),
         }
     }
 
-    pub fn factors(&self, key: Key) -> Vec<(Key, u32)> {
+    /// `base + shift`.
+    pub fn shifted(&mut self, base: Key, shift: Id) -> Key {
+        self.sum(Linear { terms: vec![Term::unit(base)], offset: shift })
+    }
+
+    pub fn factors(&self, key: Key) -> Vec<Factor> {
         budget::step();
-        if let Part::Product(factors) = self.part(key) { factors.clone() } else { vec![(key, 1)] }
+        match self.part(key) {
+            Part::Product(factors) => factors.clone(),
+            _ => vec![Factor { base: key, power: 1 }],
+        }
     }
 
     /// `None` for the empty product.
-    pub fn product(&mut self, mut factors: Vec<(Key, u32)>) -> Option<Key> {
-        factors.retain(|factor| factor.1 > 0);
+    pub fn product(&mut self, mut factors: Vec<Factor>) -> Option<Key> {
+        factors.retain(|factor| factor.power > 0);
         factors.sort_unstable();
         factors.dedup_by(|next, kept| {
-            let merged = next.1.checked_add(kept.1).filter(|_| next.0 == kept.0);
-            merged.inspect(|&power| kept.1 = power).is_some()
+            if next.base == kept.base
+                && let Some(power) = next.power.checked_add(kept.power)
+            {
+                kept.power = power;
+                return true;
+            }
+            false
         });
         match factors[..] {
             [] => None,
-            [(key, 1)] => Some(key),
+            [Factor { base, power: 1 }] => Some(base),
             _ => Some(self.intern(Part::Product(factors))),
         }
     }
 
-    /// Adds `coefficient * key`, or the coefficient alone.
-    pub fn push(&mut self, linear: &mut Linear, key: Option<Key>, coefficient: Id) {
-        match key {
-            Some(key) => linear.terms.push((key, coefficient)),
+    /// Adds `coefficient * part`, or the coefficient alone.
+    pub fn push(&mut self, linear: &mut Linear, part: Option<Key>, coefficient: Id) {
+        match part {
+            Some(part) => linear.terms.push(Term { part, coefficient }),
             None => linear.offset = self.graph.add(linear.offset, coefficient),
         }
     }

@@ -1,10 +1,10 @@
 //! The graph to a net: sums and products are flattened, and like terms collected.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::net::{Key, Linear, Net, Part};
+use super::net::{Factor, Key, Linear, Net, Part, Term};
 use crate::budget;
 use crate::interval::{Arithmetic, Op};
 use crate::model::{Graph, Id, Node};
@@ -17,21 +17,43 @@ const LONGEST_PRODUCT: usize = 64;
 /// What is done to each inner sum before it becomes a part.
 type Rewrite = fn(&mut Net, Linear) -> Linear;
 
+/// The values of `roots`, each as a sum.
+pub fn normalise(net: &mut Net, roots: &[Id], rewrite: Rewrite) -> Vec<Linear> {
+    let mut normaliser = Normaliser::new(net, roots, rewrite);
+    for (id, recipe) in normaliser.recipes(roots).into_iter().rev() {
+        normaliser.build(id, recipe);
+    }
+    roots.iter().map(|root| normaliser.values[root].clone()).collect()
+}
+
+/// A node of the graph times a constant of it.
+struct Multiple {
+    node: Id,
+    weight: Id,
+}
+
 /// A node as a combination of earlier nodes that are not linear, or that were left shared.
 struct Flat {
-    terms: Vec<(Id, Id)>,
+    terms: Vec<Multiple>,
     offset: Id,
 }
 
+/// What a node's value is built from.
+enum Recipe {
+    Flat(Flat),
+    Nonlinear { operands: Vec<Id> },
+}
+
 /// For a node that is linear in its arguments: each with its coefficient.
-fn linear_step(graph: &mut Graph, id: Id) -> Option<Vec<(Id, Id)>> {
+fn linear_step(graph: &mut Graph, id: Id) -> Option<Vec<Multiple>> {
+    let times = |node, weight| Multiple { node, weight };
     Some(match graph.node(id) {
-        Node::Add(a, b) => vec![(a, Graph::ONE), (b, Graph::ONE)],
-        Node::Neg(a) => vec![(a, Graph::MINUS_ONE)],
-        Node::Apply(Op::Mul, [a, b, _]) if graph.value(a).is_some() => vec![(b, a)],
-        Node::Apply(Op::Mul, [a, b, _]) if graph.value(b).is_some() => vec![(a, b)],
+        Node::Add(a, b) => vec![times(a, Graph::ONE), times(b, Graph::ONE)],
+        Node::Neg(a) => vec![times(a, Graph::MINUS_ONE)],
+        Node::Apply(Op::Mul, [a, b, _]) if graph.value(a).is_some() => vec![times(b, a)],
+        Node::Apply(Op::Mul, [a, b, _]) if graph.value(b).is_some() => vec![times(a, b)],
         Node::Apply(Op::Div, [a, b, _]) if graph.value(b).is_some_and(Arithmetic::nonzero) => {
-            vec![(a, graph.div(Graph::ONE, b))]
+            vec![times(a, graph.div(Graph::ONE, b))]
         }
         _ => return None,
     })
@@ -39,16 +61,52 @@ fn linear_step(graph: &mut Graph, id: Id) -> Option<Vec<(Id, Id)>> {
 
 struct Normaliser<'n> {
     net: &'n mut Net,
-    uses: FxHashMap<Id, u32>,
-    spare: usize,
     rewrite: Rewrite,
+    /// How often each node is an argument or a root.
+    uses: FxHashMap<Id, u32>,
+    /// The steps that flattening has left: see `SPARE_STEPS`.
+    spare: usize,
+    /// Of the nodes that have been built.
+    values: FxHashMap<Id, Linear>,
+    /// The part that stands for a value of several terms.
+    shared: FxHashMap<Id, Key>,
 }
 
-impl Normaliser<'_> {
+impl<'n> Normaliser<'n> {
+    fn new(net: &'n mut Net, roots: &[Id], rewrite: Rewrite) -> Self {
+        let cone = net.graph.cone(roots);
+        let mut uses = FxHashMap::default();
+        for id in cone.iter().flat_map(|&id| net.graph.node(id).arguments()).chain(roots.iter().copied()) {
+            budget::step();
+            *uses.entry(id).or_insert(0) += 1;
+        }
+        let spare = SPARE_STEPS + cone.len();
+        Self { net, rewrite, uses, spare, values: FxHashMap::default(), shared: FxHashMap::default() }
+    }
+
+    /// The nodes that are needed as values, from the roots down.
+    fn recipes(&mut self, roots: &[Id]) -> Vec<(Id, Recipe)> {
+        let mut needed: BTreeSet<Id> = roots.iter().copied().collect();
+        let mut recipes = Vec::new();
+        while let Some(id) = needed.pop_last() {
+            budget::step();
+            if self.net.graph.value(id).is_some() || linear_step(&mut self.net.graph, id).is_some() {
+                let flat = self.flatten(id);
+                needed.extend(flat.terms.iter().map(|term| term.node));
+                recipes.push((id, Recipe::Flat(flat)));
+            } else {
+                let operands = self.operands(id);
+                needed.extend(&operands);
+                recipes.push((id, Recipe::Nonlinear { operands }));
+            }
+        }
+        recipes
+    }
+
     fn flatten(&mut self, root: Id) -> Flat {
         let graph = &mut self.net.graph;
-        let (mut waiting, mut flat) =
-            (BTreeMap::from([(root, Graph::ONE)]), Flat { terms: Vec::new(), offset: Graph::ZERO });
+        let mut waiting = BTreeMap::from([(root, Graph::ONE)]);
+        let mut flat = Flat { terms: Vec::new(), offset: Graph::ZERO };
         while let Some((id, weight)) = waiting.pop_last() {
             budget::step();
             if graph.value(id).is_some() {
@@ -56,15 +114,18 @@ impl Normaliser<'_> {
                 flat.offset = graph.add(flat.offset, term);
                 continue;
             }
-            let open = id == root || self.spare > 0 || self.uses.get(&id).is_none_or(|&uses| uses < 2);
-            let Some(step) = linear_step(graph, id).filter(|_| open) else {
-                flat.terms.push((id, weight));
-                continue;
-            };
-            self.spare = self.spare.saturating_sub(1);
-            for (argument, coefficient) in step {
-                let (term, sum) = (graph.mul(weight, coefficient), waiting.entry(argument).or_insert(Graph::ZERO));
-                *sum = graph.add(*sum, term);
+            let may_open = id == root || self.spare > 0 || self.uses.get(&id).is_none_or(|&uses| uses < 2);
+            if let Some(arguments) = linear_step(graph, id)
+                && may_open
+            {
+                self.spare = self.spare.saturating_sub(1);
+                for argument in arguments {
+                    let term = graph.mul(weight, argument.weight);
+                    let sum = waiting.entry(argument.node).or_insert(Graph::ZERO);
+                    *sum = graph.add(*sum, term);
+                }
+            } else {
+                flat.terms.push(Multiple { node: id, weight });
             }
         }
         flat
@@ -75,43 +136,96 @@ impl Normaliser<'_> {
         let graph = &self.net.graph;
         let is_product = |id| graph.value(id).is_none() && matches!(graph.node(id), Node::Apply(Op::Mul, _));
         let mut operands: Vec<Id> = graph.node(id).arguments().collect();
-        while let Some(place) = operands.iter().position(|&operand| is_product(id) && is_product(operand)) {
-            if operands.len() >= LONGEST_PRODUCT {
-                break;
-            }
+        if !is_product(id) {
+            return operands;
+        }
+        while operands.len() < LONGEST_PRODUCT
+            && let Some(place) = operands.iter().position(|&operand| is_product(operand))
+        {
             let inner = operands.swap_remove(place);
             operands.extend(graph.node(inner).arguments());
         }
         operands
     }
 
+    /// The nodes that the recipe names must have been built.
+    fn build(&mut self, id: Id, recipe: Recipe) {
+        let value = match recipe {
+            Recipe::Flat(flat) => self.combination(flat),
+            Recipe::Nonlinear { operands } => {
+                let operands = operands.iter().map(|&operand| self.short_value(operand)).collect();
+                self.nonlinear(id, operands)
+            }
+        };
+        budget::step();
+        budget::reserve_growth(&self.values);
+        self.values.insert(id, self.net.collect(value));
+    }
+
+    /// A node's value, in one term at most. A long sum is made a part once, however often it is used.
+    fn short_value(&mut self, id: Id) -> Linear {
+        let value = &self.values[&id];
+        if value.terms.len() < 2 {
+            return value.clone();
+        }
+        if let Some(&part) = self.shared.get(&id) {
+            return Linear::of(part);
+        }
+        let part = self.finished(value.clone());
+        self.shared.insert(id, part);
+        Linear::of(part)
+    }
+
+    fn combination(&mut self, flat: Flat) -> Linear {
+        let mut sum = Linear { terms: Vec::new(), offset: flat.offset };
+        for Multiple { node, weight } in flat.terms {
+            let value = self.short_value(node);
+            for term in value.terms {
+                let coefficient = self.net.graph.mul(weight, term.coefficient);
+                sum.terms.push(Term { coefficient, ..term });
+            }
+            let offset = self.net.graph.mul(weight, value.offset);
+            sum.offset = self.net.graph.add(sum.offset, offset);
+        }
+        sum
+    }
+
     /// A node that is not linear, as a constant times a part, from its operands' values.
     fn nonlinear(&mut self, id: Id, operands: Vec<Linear>) -> Linear {
-        let (mut coefficient, mut factors, mut linear) = (Graph::ONE, Vec::new(), Linear::default());
-        let power = match self.net.graph.node(id) {
-            Node::Variable(index) => return Linear { terms: vec![(index, Graph::ONE)], ..linear },
-            Node::Apply(Op::Mul, _) => 1,
-            Node::Apply(Op::Sqr, _) => 2,
-            Node::Apply(Op::Powi(n), _) => n,
+        match self.net.graph.node(id) {
+            Node::Variable(index) => Linear::of(index),
+            Node::Apply(Op::Mul, _) => self.product(operands, 1),
+            Node::Apply(Op::Sqr, _) => self.product(operands, 2),
+            Node::Apply(Op::Powi(power), _) => self.product(operands, power),
             Node::Apply(op, _) => {
                 let keys: Vec<Key> = operands.into_iter().map(|operand| self.finished(operand)).collect();
-                let key = self.net.intern(Part::Apply(op, [0, 1, 2].map(|i| *keys.get(i).unwrap_or(&keys[0]))));
-                return Linear { terms: vec![(key, Graph::ONE)], ..linear };
+                Linear::of(self.net.intern(Part::Apply(op, [0, 1, 2].map(|i| *keys.get(i).unwrap_or(&keys[0])))))
             }
             node => unreachable!("{node:?} is constant or linear"),
-        };
+        }
+    }
+
+    /// Of the operands, each to that `power`.
+    fn product(&mut self, operands: Vec<Linear>, power: u32) -> Linear {
+        let mut coefficient = Graph::ONE;
+        let mut factors = Vec::new();
         for operand in operands {
             match operand.terms[..] {
                 [] if power == 1 => coefficient = self.net.graph.mul(coefficient, operand.offset),
-                [(key, scale)] if power == 1 && operand.offset == Graph::ZERO => {
-                    coefficient = self.net.graph.mul(coefficient, scale);
-                    let inner = self.net.factors(key);
-                    factors.extend(if inner.len() < LONGEST_PRODUCT { inner } else { vec![(key, 1)] });
+                [term] if power == 1 && operand.offset == Graph::ZERO => {
+                    coefficient = self.net.graph.mul(coefficient, term.coefficient);
+                    let inner = self.net.factors(term.part);
+                    if inner.len() < LONGEST_PRODUCT {
+                        factors.extend(inner);
+                    } else {
+                        factors.push(Factor { base: term.part, power: 1 });
+                    }
                 }
-                _ => factors.push((self.finished(operand), power)),
+                _ => factors.push(Factor { base: self.finished(operand), power }),
             }
         }
         let product = self.net.product(factors);
+        let mut linear = Linear::default();
         self.net.push(&mut linear, product, coefficient);
         linear
     }
@@ -120,68 +234,4 @@ impl Normaliser<'_> {
         let linear = (self.rewrite)(self.net, linear);
         self.net.sum(linear)
     }
-}
-
-/// The values of `roots`, each as a sum.
-pub fn normalise(net: &mut Net, roots: &[Id], rewrite: Rewrite) -> Vec<Linear> {
-    enum Recipe {
-        Flat(Flat),
-        Nonlinear(Vec<Id>),
-    }
-    let (cone, mut uses) = (net.graph.cone(roots), FxHashMap::default());
-    for id in cone.iter().flat_map(|&id| net.graph.node(id).arguments()).chain(roots.iter().copied()) {
-        budget::step();
-        *uses.entry(id).or_insert(0) += 1;
-    }
-    let mut work = Normaliser { net, uses, spare: SPARE_STEPS + cone.len(), rewrite };
-
-    // From the roots down, find which nodes are needed as values; then build them from below.
-    let (mut needed, mut recipes) = (roots.iter().copied().collect::<std::collections::BTreeSet<Id>>(), Vec::new());
-    while let Some(id) = needed.pop_last() {
-        budget::step();
-        if work.net.graph.value(id).is_some() || linear_step(&mut work.net.graph, id).is_some() {
-            let flat = work.flatten(id);
-            needed.extend(flat.terms.iter().map(|term| term.0));
-            recipes.push((id, Recipe::Flat(flat)));
-        } else {
-            let operands = work.operands(id);
-            needed.extend(&operands);
-            recipes.push((id, Recipe::Nonlinear(operands)));
-        }
-    }
-    let mut values = FxHashMap::<Id, Linear>::default();
-    let mut shared = FxHashMap::<Id, Key>::default();
-    // A long sum is made a part once, however often it is used.
-    let mut short = |work: &mut Normaliser<'_>, values: &FxHashMap<Id, Linear>, id: Id| match &values[&id] {
-        value if value.terms.len() < 2 => value.clone(),
-        value => Linear {
-            terms: vec![(*shared.entry(id).or_insert_with(|| work.finished(value.clone())), Graph::ONE)],
-            offset: Graph::ZERO,
-        },
-    };
-    for (id, recipe) in recipes.into_iter().rev() {
-        let value = match recipe {
-            Recipe::Nonlinear(operands) => {
-                let operands = operands.iter().map(|&operand| short(&mut work, &values, operand)).collect();
-                work.nonlinear(id, operands)
-            }
-            Recipe::Flat(flat) => {
-                let mut sum = Linear { terms: Vec::new(), offset: flat.offset };
-                for (term, weight) in flat.terms {
-                    let value = short(&mut work, &values, term);
-                    for (key, scale) in
-                        value.terms.iter().map(|&(key, scale)| (Some(key), scale)).chain([(None, value.offset)])
-                    {
-                        let coefficient = work.net.graph.mul(weight, scale);
-                        work.net.push(&mut sum, key, coefficient);
-                    }
-                }
-                sum
-            }
-        };
-        budget::step();
-        budget::reserve_growth(&values);
-        values.insert(id, work.net.collect(value));
-    }
-    roots.iter().map(|root| values[root].clone()).collect()
 }

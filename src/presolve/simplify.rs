@@ -1,239 +1,164 @@
-//! Rewrites that name a variable less often, so that its interval is not counted twice.
+//! Rewrites of one sum that name a variable less often, so that its interval is not counted twice.
 //!
 //! Each is an identity of real functions with the same domain: every part that may be undefined
 //! is still evaluated.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::net::{Key, Linear, Net, Part};
-use crate::interval::{Arithmetic, Op};
+use super::net::{Factor, Key, Linear, Net, Part, Term};
+use crate::interval::Op;
 use crate::model::{Graph, Id};
 
-/// Shifting a polynomial by more than this would cost too many digits near the origin.
-const LARGEST_SHIFT: f64 = 1e3;
 /// Factoring is quadratic in the length of a sum, and recurses.
 const LONGEST_FACTORED: usize = 200;
 const DEEPEST_FACTORING: u32 = 200;
-const SHORTEST_COMMON_SUM: usize = 3;
+/// A cosine and a sine are merged only if the phase is known this well, and the amplitude relative to its size.
+const SINUSOID_ACCURACY: f64 = 1e-14;
 
-/// The coefficients of a base's first three powers.
-type Cubic = [Id; 3];
+/// The term at `place` in a sum, whose part is `numerator / base^power`.
+struct Quotient {
+    place: usize,
+    numerator: Id,
+    power: u32,
+}
+
+/// The places in a sum of the cosine and the sine of one angle.
+#[derive(Default)]
+struct Sinusoids {
+    cosine: Option<usize>,
+    sine: Option<usize>,
+}
+
+/// Of one base among the factors of a sum's terms.
+struct Occurrences {
+    count: usize,
+    least_power: u32,
+}
 
 impl Net {
     pub fn simplify(&mut self, linear: Linear) -> Linear {
         let linear = self.gather_reciprocals(linear);
-        self.simplified(linear, 0)
+        self.gather_and_factor(linear, 0)
     }
 
-    /// Writes quotients `c / x^k` of one base as `c (1 / x)^k`, which can be factored. Near the
-    /// pole they would otherwise overflow, with opposite signs.
-    fn gather_reciprocals(&mut self, mut linear: Linear) -> Linear {
-        let mut groups = BTreeMap::<Key, Vec<(usize, Id, u32)>>::new();
-        for (place, &(key, _)) in linear.terms.iter().enumerate() {
-            if let Part::Apply(Op::Div, [top, bottom, _]) = *self.part(key)
-                && let Part::Constant(top) = *self.part(top)
-                && let [(base, power)] = self.factors(bottom)[..]
-            {
-                groups.entry(base).or_default().push((place, top, power));
-            }
-        }
-        for (base, quotients) in groups.into_iter().filter(|(_, quotients)| quotients.len() > 1) {
-            let one = self.intern(Part::Constant(Graph::ONE));
-            let reciprocal = self.apply(Op::Div, one, Some(base));
-            for (place, top, power) in quotients {
-                let key = self.product(vec![(reciprocal, power)]).unwrap_or(one);
-                linear.terms[place] = (key, self.graph.mul(linear.terms[place].1, top));
-            }
-        }
-        self.collect(linear)
-    }
-
-    fn simplified(&mut self, mut linear: Linear, depth: u32) -> Linear {
+    fn gather_and_factor(&mut self, mut linear: Linear, depth: u32) -> Linear {
         linear = self.gather_polynomials(linear);
-        linear = self.gather_waves(linear);
+        linear = self.gather_sinusoids(linear);
         if linear.terms.len() <= LONGEST_FACTORED && depth < DEEPEST_FACTORING {
             linear = self.factor(linear, depth);
         }
         linear
     }
 
-    /// A part that is a polynomial of degree three at most in one base, with no constant term:
-    /// a power, or a power times such a polynomial plus a constant.
-    fn as_polynomial(&mut self, key: Key, depth: u32) -> Option<(Key, Cubic)> {
-        let mut cubic = [Graph::ZERO; 3];
-        let (base, power, inner) = match self.factors(key)[..] {
-            [(base, power @ ..=3)] => {
-                cubic[power as usize - 1] = Graph::ONE;
-                return Some((base, cubic));
-            }
-            [(base, power @ ..=2), (inner, 1)] if depth < 2 => (base, power as usize, inner),
-            _ => return None,
-        };
-        let inner = match self.part(inner) {
-            Part::Sum(inner) if inner.terms.len() <= 2 => inner.clone(),
-            _ => return None,
-        };
-        cubic[power - 1] = inner.offset;
-        for (term, weight) in inner.terms {
-            let (_, part) = self.as_polynomial(term, depth + 1).filter(|(found, _)| *found == base)?;
-            for (k, &coefficient) in part.iter().enumerate().filter(|(_, c)| **c != Graph::ZERO) {
-                let scaled = self.graph.mul(weight, coefficient);
-                *cubic.get_mut(k + power)? = self.graph.add(*cubic.get(k + power)?, scaled);
-            }
-        }
-        Some((base, cubic))
-    }
-
-    /// Writes the powers of one base with that base named once: `a (x + s)^2` or `a cubic(x + s)`.
-    fn gather_polynomials(&mut self, linear: Linear) -> Linear {
-        let mut result = Linear { terms: Vec::new(), offset: linear.offset };
-        let mut groups = BTreeMap::<Key, (Cubic, Vec<(Key, Id)>)>::new();
-        for (key, weight) in linear.terms {
-            let Some((base, part)) = self.as_polynomial(key, 0) else {
-                result.terms.push((key, weight));
-                continue;
-            };
-            let (cubic, terms) = groups.entry(base).or_default();
-            terms.push((key, weight));
-            for k in 0..3 {
-                let scaled = self.graph.mul(weight, part[k]);
-                cubic[k] = self.graph.add(cubic[k], scaled);
-            }
-        }
-        for (base, (cubic, terms)) in groups {
-            match self.centred(base, cubic) {
-                Some((key, weight, offset)) => {
-                    self.push(&mut result, Some(key), weight);
-                    self.push(&mut result, None, offset);
-                }
-                None => result.terms.extend(terms),
-            }
-        }
-        self.collect(result)
-    }
-
-    /// A polynomial of two or more terms as `weight * part + offset`.
-    fn centred(&mut self, base: Key, cubic: Cubic) -> Option<(Key, Id, Id)> {
-        let [c1, c2, c3] = cubic;
-        let (leading, next, degree) = if c3 == Graph::ZERO { (c2, c1, 2.0) } else { (c3, c2, 3.0) };
-        let thick = cubic.iter().any(|&c| self.graph.is_thick(c));
-        if cubic.iter().filter(|&&c| c != Graph::ZERO).count() < 2 || !self.value(leading).nonzero() || thick {
-            return None;
-        }
-        let graph = &mut self.graph;
-        let (ratio, count) = (graph.div(next, leading), graph.double(degree));
-        let shift = graph.div(ratio, count);
-        let square = graph.powi(shift, 2);
-        // (x + s)^3 + b (x + s) has the linear coefficient 3 s^2 + b, and the constant s (s^2 + b).
-        let (linear, thrice) = (graph.div(c1, leading), graph.mul(count, square));
-        let b = graph.sub(linear, thrice);
-        let inner = graph.add(square, b);
-        let constant = if c3 == Graph::ZERO { square } else { graph.mul(shift, inner) };
-        let offset = graph.mul(leading, constant);
-        let offset = graph.neg(offset);
-        if self.value(shift).magnitude() > LARGEST_SHIFT
-            || !self.value(offset).is_bounded()
-            || !self.value(b).is_bounded()
-        {
-            return None;
-        }
-        let shifted = self.sum(Linear { terms: vec![(base, Graph::ONE)], offset: shift });
-        let key = if c3 == Graph::ZERO {
-            self.product(vec![(shifted, 2)])?
-        } else {
-            let b = self.intern(Part::Constant(b));
-            self.apply(Op::Cubic, shifted, Some(b))
-        };
-        Some((key, leading, offset))
-    }
-
-    /// `a cos x + b sin x = r cos(x - atan2(b, a))`, where `r^2 = a^2 + b^2`.
-    fn gather_waves(&mut self, mut linear: Linear) -> Linear {
-        let mut waves = BTreeMap::<Key, [Option<usize>; 2]>::new();
-        for (place, &(key, _)) in linear.terms.iter().enumerate() {
-            if let Part::Apply(op @ (Op::Cos | Op::Sin), [angle, ..]) = *self.part(key) {
-                waves.entry(angle).or_default()[usize::from(op == Op::Sin)] = Some(place);
-            }
-        }
-        let mut merged = Vec::new();
-        for (angle, places) in waves {
-            let [Some(cosine), Some(sine)] = places else { continue };
-            let (a, b, graph) = (linear.terms[cosine].1, linear.terms[sine].1, &mut self.graph);
-            let (a_squared, b_squared) = (graph.powi(a, 2), graph.powi(b, 2));
-            let (sum, phase) = (graph.add(a_squared, b_squared), graph.apply(Op::Atan2, &[b, a]));
-            let (size, offset) = (graph.apply(Op::Sqrt, &[sum]), graph.neg(phase));
-            if !graph.is_thick(size)
-                && self.value(offset).width() < 1e-14
-                && self.value(size).width() < 1e-14 * self.value(size).lo
+    /// Writes quotients `c / x^k` of one base as `c (1 / x)^k`, which can be factored. Near the
+    /// pole they would otherwise overflow, with opposite signs.
+    fn gather_reciprocals(&mut self, mut linear: Linear) -> Linear {
+        let mut groups = BTreeMap::<Key, Vec<Quotient>>::new();
+        for (place, term) in linear.terms.iter().enumerate() {
+            if let Part::Apply(Op::Div, [top, bottom, _]) = *self.part(term.part)
+                && let Part::Constant(numerator) = *self.part(top)
+                && let [Factor { base, power }] = self.factors(bottom)[..]
             {
-                let shifted = self.sum(Linear { terms: vec![(angle, Graph::ONE)], offset });
-                linear.terms[cosine] = (self.apply(Op::Cos, shifted, None), size);
-                merged.push(sine);
+                groups.entry(base).or_default().push(Quotient { place, numerator, power });
             }
         }
-        for place in merged.into_iter().collect::<std::collections::BTreeSet<_>>().into_iter().rev() {
+        for (base, quotients) in groups.into_iter().filter(|(_, quotients)| quotients.len() > 1) {
+            let one = self.intern(Part::Constant(Graph::ONE));
+            let reciprocal = self.apply(Op::Div, one, Some(base));
+            for Quotient { place, numerator, power } in quotients {
+                let term = &mut linear.terms[place];
+                term.part = self.product(vec![Factor { base: reciprocal, power }]).unwrap_or(one);
+                term.coefficient = self.graph.mul(term.coefficient, numerator);
+            }
+        }
+        self.collect(linear)
+    }
+
+    /// Merges the cosine and the sine of each angle.
+    fn gather_sinusoids(&mut self, mut linear: Linear) -> Linear {
+        let mut angles = BTreeMap::<Key, Sinusoids>::new();
+        for (place, term) in linear.terms.iter().enumerate() {
+            match *self.part(term.part) {
+                Part::Apply(Op::Cos, [angle, ..]) => angles.entry(angle).or_default().cosine = Some(place),
+                Part::Apply(Op::Sin, [angle, ..]) => angles.entry(angle).or_default().sine = Some(place),
+                _ => {}
+            }
+        }
+        let mut merged_sines = BTreeSet::new();
+        for (angle, places) in angles {
+            let Sinusoids { cosine: Some(cosine), sine: Some(sine) } = places else { continue };
+            if let Some(term) =
+                self.shifted_cosine(angle, linear.terms[cosine].coefficient, linear.terms[sine].coefficient)
+            {
+                linear.terms[cosine] = term;
+                merged_sines.insert(sine);
+            }
+        }
+        for place in merged_sines.into_iter().rev() {
             linear.terms.swap_remove(place);
         }
         self.collect(linear)
     }
 
+    /// `a cos x + b sin x = r cos(x - atan2(b, a))`, where `r^2 = a^2 + b^2`.
+    fn shifted_cosine(&mut self, x: Key, a: Id, b: Id) -> Option<Term> {
+        let graph = &mut self.graph;
+        let a_squared = graph.powi(a, 2);
+        let b_squared = graph.powi(b, 2);
+        let r_squared = graph.add(a_squared, b_squared);
+        let phase = graph.apply(Op::Atan2, &[b, a]);
+        let r = graph.apply(Op::Sqrt, &[r_squared]);
+        let shift = graph.neg(phase);
+        let is_accurate = !graph.is_thick(r)
+            && self.value(shift).width() < SINUSOID_ACCURACY
+            && self.value(r).width() < SINUSOID_ACCURACY * self.value(r).lo;
+        if !is_accurate {
+            return None;
+        }
+        let shifted = self.shifted(x, shift);
+        Some(Term { part: self.apply(Op::Cos, shifted, None), coefficient: r })
+    }
+
     /// Takes out the factor that most terms share, again and again: `x a + x b = x (a + b)`.
     fn factor(&mut self, mut linear: Linear, depth: u32) -> Linear {
-        let mut done = Vec::new();
-        loop {
-            let mut counts = BTreeMap::<Key, (usize, u32)>::new();
-            for (base, power) in linear.terms.iter().flat_map(|term| self.factors(term.0)) {
-                let (count, least) = counts.entry(base).or_insert((0, power));
-                (*count, *least) = (*count + 1, power.min(*least));
-            }
-            let Some((base, (2.., power))) = counts.into_iter().max_by_key(|&(base, (count, _))| (count, base)) else {
-                break;
-            };
-            let (mut inner, mut rest) = (Linear::default(), Vec::new());
-            for (key, weight) in linear.terms {
-                let mut factors = self.factors(key);
-                let Some(shared) = factors.iter_mut().find(|factor| factor.0 == base && factor.1 >= power) else {
-                    rest.push((key, weight));
-                    continue;
-                };
-                shared.1 -= power;
-                let cofactor = self.product(factors);
-                self.push(&mut inner, cofactor, weight);
-            }
-            let inner = self.collect(inner);
-            let inner = self.simplified(inner, depth + 1);
-            let inner = self.sum(inner);
-            done.extend(self.product(vec![(base, power), (inner, 1)]).map(|key| (key, Graph::ONE)));
-            linear.terms = rest;
+        let mut factored = Vec::new();
+        while let Some(shared) = self.most_shared_factor(&linear.terms) {
+            let cofactor = self.take_multiples(&mut linear.terms, shared);
+            let cofactor = self.gather_and_factor(cofactor, depth + 1);
+            let cofactor = Factor { base: self.sum(cofactor), power: 1 };
+            factored.extend(self.product(vec![shared, cofactor]).map(Term::unit));
         }
-        linear.terms.extend(done);
+        linear.terms.extend(factored);
         self.collect(linear)
     }
 
-    /// Finds the sum that most rows nearly contain, and makes it one part that they share.
-    pub fn share_common_sum(&mut self, rows: &mut [Linear]) {
-        let mut counts = BTreeMap::<(Key, Id), usize>::new();
-        rows.iter().flat_map(|row| &row.terms).for_each(|&term| *counts.entry(term).or_default() += 1);
-        let common: Vec<(Key, Id)> = counts
-            .into_iter()
-            .filter(|&(_, count)| count >= 3 && 2 * count > rows.len())
-            .map(|(term, _)| term)
-            .collect();
-        if common.len() < SHORTEST_COMMON_SUM {
-            return;
+    /// `None` unless some base occurs twice.
+    fn most_shared_factor(&self, terms: &[Term]) -> Option<Factor> {
+        let mut bases = BTreeMap::<Key, Occurrences>::new();
+        for Factor { base, power } in terms.iter().flat_map(|term| self.factors(term.part)) {
+            let seen = bases.entry(base).or_insert(Occurrences { count: 0, least_power: power });
+            seen.count += 1;
+            seen.least_power = seen.least_power.min(power);
         }
-        let shared = self.sum(Linear { terms: common.clone(), offset: Graph::ZERO });
-        let negated: Vec<(Key, Id)> = common.iter().map(|&(key, weight)| (key, self.graph.neg(weight))).collect();
-        for row in rows {
-            // The shared sum must be defined wherever the row is.
-            let complete = common.iter().all(|term| row.terms.binary_search_by_key(&term.0, |own| own.0).is_ok());
-            if complete {
-                let terms = row.terms.iter().chain(&negated).copied().chain([(shared, Graph::ONE)]).collect();
-                let rest = self.collect(Linear { terms, offset: row.offset });
-                if rest.terms.len() < row.terms.len() {
-                    *row = rest;
-                }
-            }
+        let (base, seen) = bases.into_iter().max_by_key(|(base, seen)| (seen.count, *base))?;
+        (seen.count >= 2).then_some(Factor { base, power: seen.least_power })
+    }
+
+    /// Removes the terms that `divisor` divides, and returns the sum of their quotients.
+    fn take_multiples(&mut self, terms: &mut Vec<Term>, divisor: Factor) -> Linear {
+        let mut quotients = Linear::default();
+        for term in std::mem::take(terms) {
+            let mut factors = self.factors(term.part);
+            let Some(shared) =
+                factors.iter_mut().find(|factor| factor.base == divisor.base && factor.power >= divisor.power)
+            else {
+                terms.push(term);
+                continue;
+            };
+            shared.power -= divisor.power;
+            let quotient = self.product(factors);
+            self.push(&mut quotients, quotient, term.coefficient);
         }
+        self.collect(quotients)
     }
 }

@@ -47,7 +47,8 @@ impl Tape {
     /// defined, and where one certainly fails.
     #[inline(always)]
     pub fn verdict<A: Arithmetic>(&self, first: usize, registers: &[A]) -> (A::Mask, A::Mask) {
-        let (mut holds, mut fails) = (A::Mask::splat(true), A::Mask::splat(false));
+        let mut holds = A::Mask::splat(true);
+        let mut fails = A::Mask::splat(false);
         for row in first..self.rows.len() {
             let block = self.row(row);
             if let Some(range) = block.range {
@@ -71,7 +72,8 @@ impl Tape {
         jacobian: &mut [A],
     ) {
         let (adjoints, partials) = scratch.split_at_mut(self.registers());
-        let (partials, zero) = (partials.as_chunks_mut::<3>().0, A::point(0.0));
+        let (partials, _) = partials.as_chunks_mut::<3>();
+        let zero = A::point(0.0);
         for register in self.variables..self.registers() {
             if let Step::Apply(op, arguments) = self.step(register) {
                 partials[register] = rules::partials(*op, registers[register], read(registers, *arguments));

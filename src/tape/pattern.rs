@@ -35,49 +35,77 @@ impl Pattern {
     /// Without `shared_errors`, each row treats the error of a common subterm as its own.
     pub fn new(tape: &Tape, shared_errors: bool) -> Option<Self> {
         let mut pattern = Self { variables: tape.variables, equations: tape.equations, ..Self::default() };
-        let (mut readers, mut steps) = (vec![0; tape.blocks.len()], 0);
+        // For each block, the number of rows that are computed from it.
+        let mut readers = vec![0; tape.blocks.len()];
+        let mut steps = 0;
         for &row in &tape.rows {
-            let (mut waiting, mut cone) = (BTreeSet::from([row]), Vec::new());
-            while let Some(index) = waiting.pop_last() {
-                budget::step();
+            let cone = cone(tape, row);
+            let mut length = 0;
+            for &index in &cone {
                 let block = &tape.blocks[index];
-                let shared = block.inputs.iter().filter(|&&slot| slot >= tape.variables);
-                waiting.extend(shared.map(|&slot| tape.neighbours[slot][0] as usize));
-                cone.push(index);
                 readers[index] += 1;
+                length += block.registers.len();
                 steps += block.registers.len() + block.inputs.len();
             }
             if steps > MOST_STEPS {
                 return None;
             }
-            pattern.longest_cone =
-                pattern.longest_cone.max(cone.iter().map(|&index| tape.blocks[index].registers.len()).sum());
+            pattern.longest_cone = pattern.longest_cone.max(length);
             pattern.cones.push(cone);
         }
-        let mut column: Vec<Option<usize>> = (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
+        pattern.cost = steps as u64 / 4;
+
+        let mut column_of: Vec<Option<usize>> =
+            (0..tape.registers()).map(|k| (k < tape.variables).then_some(k)).collect();
         pattern.width = tape.variables;
-        for (block, _) in tape.blocks.iter().zip(readers).filter(|(_, readers)| *readers > 1 && shared_errors) {
+        if shared_errors {
+            pattern.add_error_columns(tape, &readers, &mut column_of);
+        }
+        pattern.add_entries(tape, &column_of);
+        pattern.has_column = column_of.iter().map(Option::is_some).collect();
+        Some(pattern)
+    }
+
+    /// One for each nonlinear step that several rows are computed from.
+    fn add_error_columns(&mut self, tape: &Tape, readers: &[u32], column_of: &mut [Option<usize>]) {
+        for (block, _) in tape.blocks.iter().zip(readers).filter(|&(_, &readers)| readers > 1) {
             for register in block.registers.clone().filter(|&k| matches!(tape.step(k), Step::Apply(..))) {
-                column[register] = Some(pattern.width);
-                pattern.width += 1;
+                column_of[register] = Some(self.width);
+                self.width += 1;
             }
         }
-        for cone in &pattern.cones {
+    }
+
+    /// Gives each row an entry for every register of its cone that has a column.
+    fn add_entries(&mut self, tape: &Tape, column_of: &[Option<usize>]) {
+        for cone in &self.cones {
             let blocks = cone.iter().map(|&index| &tape.blocks[index]);
             let registers: BTreeSet<usize> = blocks
                 .flat_map(|block| block.registers.clone().chain(block.inputs.iter().copied()))
                 .inspect(|_| budget::step())
                 .collect();
-            let first = pattern.columns.len();
-            for (register, column) in registers.into_iter().filter_map(|k| Some((k, column[k]?))) {
+            let first = self.columns.len();
+            for register in registers {
+                let Some(column) = column_of[register] else { continue };
                 budget::step();
-                pattern.sources.push(register);
-                pattern.columns.push(column);
+                self.sources.push(register);
+                self.columns.push(column);
             }
-            pattern.rows.push(first..pattern.columns.len());
+            self.rows.push(first..self.columns.len());
         }
-        pattern.has_column = column.iter().map(Option::is_some).collect();
-        pattern.cost = steps as u64 / 4;
-        Some(pattern)
     }
+}
+
+/// The blocks that block `root` is computed from, itself first, and each before those that it reads.
+fn cone(tape: &Tape, root: usize) -> Vec<usize> {
+    let mut waiting = BTreeSet::from([root]);
+    let mut cone = Vec::new();
+    while let Some(index) = waiting.pop_last() {
+        budget::step();
+        let shared = tape.blocks[index].inputs.iter().filter(|&&slot| slot >= tape.variables);
+        // A slot's first neighbour is the block that defines it.
+        waiting.extend(shared.map(|&slot| tape.neighbours[slot][0] as usize));
+        cone.push(index);
+    }
+    cone
 }
