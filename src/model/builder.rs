@@ -13,6 +13,7 @@ pub struct Expr {
     binding: Binding,
 }
 
+/// How tightly an expression's outermost operator binds, the loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 enum Binding {
     Sum,
@@ -40,13 +41,16 @@ pub struct Builder {
     bad_name: Option<String>,
 }
 
+/// Text that is read as exactly this double.
 fn number(value: f64) -> String {
-    match value {
-        f64::INFINITY => "+oo".to_owned(),
-        f64::NEG_INFINITY => "-oo".to_owned(),
-        _ if value.fract() == 0.0 && value.abs() < 1e15 => format!("{value}"),
-        _ => format!("{}#{:016x}", if value < 0.0 { "-" } else { "" }, value.abs().to_bits()),
+    if value.is_infinite() {
+        return if value > 0.0 { "+oo" } else { "-oo" }.to_owned();
     }
+    if value.fract() == 0.0 && value.abs() < 1e15 {
+        return format!("{value}");
+    }
+    let sign = if value < 0.0 { "-" } else { "" };
+    format!("{sign}#{:016x}", value.abs().to_bits())
 }
 
 impl Builder {

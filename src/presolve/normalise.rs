@@ -110,8 +110,7 @@ impl<'n> Normaliser<'n> {
         while let Some((id, weight)) = waiting.pop_last() {
             budget::step();
             if graph.value(id).is_some() {
-                let term = graph.mul(weight, id);
-                flat.offset = graph.add(flat.offset, term);
+                graph.add_product(&mut flat.offset, weight, id);
                 continue;
             }
             let may_open = id == root || self.spare > 0 || self.uses.get(&id).is_none_or(|&uses| uses < 2);
@@ -120,9 +119,7 @@ impl<'n> Normaliser<'n> {
             {
                 self.spare = self.spare.saturating_sub(1);
                 for argument in arguments {
-                    let term = graph.mul(weight, argument.weight);
-                    let sum = waiting.entry(argument.node).or_insert(Graph::ZERO);
-                    *sum = graph.add(*sum, term);
+                    graph.add_product(waiting.entry(argument.node).or_insert(Graph::ZERO), weight, argument.weight);
                 }
             } else {
                 flat.terms.push(Multiple { node: id, weight });
@@ -184,8 +181,7 @@ impl<'n> Normaliser<'n> {
                 let coefficient = self.net.graph.mul(weight, term.coefficient);
                 sum.terms.push(Term { coefficient, ..term });
             }
-            let offset = self.net.graph.mul(weight, value.offset);
-            sum.offset = self.net.graph.add(sum.offset, offset);
+            self.net.graph.add_product(&mut sum.offset, weight, value.offset);
         }
         sum
     }

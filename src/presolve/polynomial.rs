@@ -44,8 +44,7 @@ impl Net {
             let group = groups.entry(base).or_default();
             group.terms.push(term);
             for (sum, coefficient) in group.sum.iter_mut().zip(cubic) {
-                let scaled = self.graph.mul(term.coefficient, coefficient);
-                *sum = self.graph.add(*sum, scaled);
+                self.graph.add_product(sum, term.coefficient, coefficient);
             }
         }
         for (base, group) in groups {

@@ -11,7 +11,8 @@ impl Graph {
     /// It is the true derivative wherever `root` is Lipschitz and the result is continuous. At a
     /// kink the result jumps, and its enclosure over a box around the kink holds every slope.
     pub fn gradient(&mut self, root: Id) -> BTreeMap<usize, Id> {
-        let (mut adjoints, mut gradient) = (BTreeMap::from([(root, Self::ONE)]), BTreeMap::new());
+        let mut adjoints = BTreeMap::from([(root, Self::ONE)]);
+        let mut gradient = BTreeMap::new();
         while let Some((id, adjoint)) = adjoints.pop_last() {
             let node = self.node(id);
             if let Node::Variable(index) = node {
@@ -23,8 +24,7 @@ impl Graph {
                 }
                 let slope = self.partial(id, place);
                 if slope != Self::ZERO {
-                    let (term, sum) = (self.mul(adjoint, slope), adjoints.get(&argument).copied());
-                    adjoints.insert(argument, self.add(sum.unwrap_or(Self::ZERO), term));
+                    self.add_product(adjoints.entry(argument).or_insert(Self::ZERO), adjoint, slope);
                 }
             }
         }
@@ -36,16 +36,19 @@ impl Graph {
     pub fn forward_gradient(&mut self, root: Id) -> BTreeMap<usize, Id> {
         let mut gradients = BTreeMap::<Id, BTreeMap<usize, Id>>::new();
         for id in self.cone(&[root]) {
-            let (node, mut gradient) = (self.node(id), BTreeMap::new());
+            let node = self.node(id);
+            let mut gradient = BTreeMap::new();
             if let Node::Variable(index) = node {
                 gradient.insert(index as usize, Self::ONE);
             }
             for (place, argument) in node.arguments().enumerate() {
                 let Some(inner) = gradients.get(&argument).filter(|inner| !inner.is_empty()) else { continue };
                 let slope = self.partial(id, place);
-                for (&variable, &tangent) in inner.iter().filter(|_| slope != Self::ZERO) {
-                    let (term, sum) = (self.mul(slope, tangent), gradient.get(&variable).copied());
-                    gradient.insert(variable, self.add(sum.unwrap_or(Self::ZERO), term));
+                if slope == Self::ZERO {
+                    continue;
+                }
+                for (&variable, &tangent) in inner {
+                    self.add_product(gradient.entry(variable).or_insert(Self::ZERO), slope, tangent);
                 }
             }
             gradients.insert(id, gradient);
@@ -70,7 +73,8 @@ impl Graph {
             }
             (Op::Sqr | Op::Powi(_), _) => {
                 let n = if let Op::Powi(n) = op { n as i32 } else { 2 };
-                let (factor, power) = (self.double(f64::from(n)), self.powi(x, n - 1));
+                let factor = self.double(f64::from(n));
+                let power = self.powi(x, n - 1);
                 self.mul(factor, power)
             }
             (Op::Cubic, 0) => {
@@ -112,13 +116,15 @@ impl Graph {
             (Op::Acosh, _) => self.over_root(Self::ONE, Self::MINUS_ONE, Self::ONE, x),
             (Op::Atan2, _) => {
                 let square = self.powi(y, 2);
-                let (top, bottom) = (if place == 0 { y } else { self.neg(x) }, self.quadratic(square, Self::ONE, x));
+                let top = if place == 0 { y } else { self.neg(x) };
+                let bottom = self.quadratic(square, Self::ONE, x);
                 self.div(top, bottom)
             }
             (Op::Abs, _) => self.apply(Op::Sign, &[x]),
             (Op::Max | Op::Min, _) => {
                 let lead = if (op == Op::Max) == (place == 0) { self.sub(x, y) } else { self.sub(y, x) };
-                let (sign, half) = (self.apply(Op::Sign, &[lead]), self.double(0.5));
+                let sign = self.apply(Op::Sign, &[lead]);
+                let half = self.double(0.5);
                 let twice = self.add(Self::ONE, sign);
                 self.mul(half, twice)
             }

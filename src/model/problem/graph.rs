@@ -2,6 +2,8 @@
 //!
 //! Equal nodes are equal reals. Two constants that merely have the same enclosure are two nodes.
 
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashMap;
 
 use crate::budget;
@@ -46,6 +48,13 @@ struct Entry {
     varies: bool,
 }
 
+impl Entry {
+    /// A constant or a variable that is defined everywhere, and not thick.
+    fn leaf(node: Node, value: Option<Interval>) -> Self {
+        Self { node, value, partial: false, thick: false, varies: matches!(node, Node::Variable(_)) }
+    }
+}
+
 #[derive(Debug)]
 pub struct Graph {
     entries: Vec<Entry>,
@@ -66,7 +75,7 @@ impl Default for Graph {
         for value in [0.0, 1.0, -1.0] {
             graph.double(value);
         }
-        graph.enclosed(Interval::PI, false);
+        graph.thin(Interval::PI);
         graph
     }
 }
@@ -105,13 +114,11 @@ impl Graph {
         self.entries[id as usize].varies
     }
 
-    fn intern(&mut self, node: Node, value: Option<Interval>, partial: bool, thick: bool) -> Id {
+    fn intern(&mut self, entry: Entry) -> Id {
         budget::step();
         budget::reserve_growth(&self.known);
-        *self.known.entry(node).or_insert_with(|| {
-            let varies =
-                matches!(node, Node::Variable(_)) || node.arguments().any(|id| self.entries[id as usize].varies);
-            self.entries.push(Entry { node, value, partial, thick, varies });
+        *self.known.entry(entry.node).or_insert_with(|| {
+            self.entries.push(entry);
             self.entries.len() as Id - 1
         })
     }
@@ -122,11 +129,15 @@ impl Graph {
         }
         let own = matches!(node, Node::Apply(op, _) if op.is_partial());
         let partial = value.is_none() && (own || node.arguments().any(|id| self.is_partial(id)));
-        self.intern(node, value, partial, node.arguments().any(|id| self.is_thick(id)))
+        let thick = node.arguments().any(|id| self.is_thick(id));
+        let varies = node.arguments().any(|id| self.varies(id));
+        self.intern(Entry { node, value, partial, thick, varies })
     }
 
     pub fn double(&mut self, value: f64) -> Id {
-        self.intern(Node::Double((value + 0.0).to_bits()), Some(Interval::point(value + 0.0)), false, false)
+        // Adding zero turns -0 into 0, so that both are one node.
+        let value = value + 0.0;
+        self.intern(Entry::leaf(Node::Double(value.to_bits()), Some(Interval::point(value))))
     }
 
     /// A new constant, equal to no other unless it is a double.
@@ -134,26 +145,37 @@ impl Graph {
         if value.lo == value.hi {
             return self.double(value.lo);
         }
-        self.intern(Node::Enclosed(self.entries.len() as u32), Some(value), false, thick)
+        let node = Node::Enclosed(self.entries.len() as u32);
+        self.intern(Entry { thick, ..Entry::leaf(node, Some(value)) })
+    }
+
+    /// A new constant that is one real, which `value` encloses.
+    pub fn thin(&mut self, value: Interval) -> Id {
+        self.enclosed(value, false)
+    }
+
+    /// A new constant that may be any real in `value`.
+    pub fn thick(&mut self, value: Interval) -> Id {
+        self.enclosed(value, true)
     }
 
     pub fn decimal(&mut self, decimal: &Decimal) -> Id {
         if let Some(&id) = self.decimals.get(decimal) {
             return id;
         }
-        let id = self.enclosed(decimal.enclose(), false);
+        let id = self.thin(decimal.enclose());
         self.decimals.insert(decimal.clone(), id);
         id
     }
 
     pub fn variable(&mut self, index: usize) -> Id {
-        self.intern(Node::Variable(index as u32), None, false, false)
+        self.intern(Entry::leaf(Node::Variable(index as u32), None))
     }
 
     /// One that stands for an expression which may be undefined, and so leaves a trace where it cancels.
     /// Its index must be that of no other variable.
     pub fn partial_variable(&mut self, index: usize) -> Id {
-        self.intern(Node::Variable(index as u32), None, true, false)
+        self.intern(Entry { partial: true, ..Entry::leaf(Node::Variable(index as u32), None) })
     }
 
     pub fn neg(&mut self, a: Id) -> Id {
@@ -186,14 +208,19 @@ impl Graph {
 
     pub fn mul(&mut self, a: Id, b: Id) -> Id {
         let (a, b) = (a.min(b), a.max(b));
-        match (a, self.node(a), self.node(b)) {
-            (Self::ZERO, ..) => self.vanished(b),
-            (Self::ONE, ..) => b,
-            (Self::MINUS_ONE, ..) => self.neg(b),
-            _ if a == b => self.apply(Op::Sqr, &[a]),
-            // Signs move outward, so that opposite products are seen to cancel.
-            (_, Node::Neg(inner), _) => self.negated_product(inner, b),
-            (_, _, Node::Neg(inner)) => self.negated_product(a, inner),
+        match a {
+            Self::ZERO => return self.vanished(b),
+            Self::ONE => return b,
+            Self::MINUS_ONE => return self.neg(b),
+            _ => {}
+        }
+        if a == b {
+            return self.apply(Op::Sqr, &[a]);
+        }
+        // Signs move outward, so that opposite products are seen to cancel.
+        match (self.node(a), self.node(b)) {
+            (Node::Neg(inner), _) => self.negated_product(inner, b),
+            (_, Node::Neg(inner)) => self.negated_product(a, inner),
             _ => self.apply(Op::Mul, &[a, b]),
         }
     }
@@ -201,6 +228,12 @@ impl Graph {
     fn negated_product(&mut self, a: Id, b: Id) -> Id {
         let product = self.mul(a, b);
         self.neg(product)
+    }
+
+    /// `sum += a b`.
+    pub fn add_product(&mut self, sum: &mut Id, a: Id, b: Id) {
+        let product = self.mul(a, b);
+        *sum = self.add(*sum, product);
     }
 
     pub fn div(&mut self, a: Id, b: Id) -> Id {
@@ -239,13 +272,15 @@ impl Graph {
 
     /// The nodes that `roots` are computed from, in order. Constants are not looked into.
     pub fn cone(&self, roots: &[Id]) -> Vec<Id> {
-        let mut waiting: std::collections::BinaryHeap<Id> = roots.iter().copied().collect();
+        let mut waiting: BinaryHeap<Id> = roots.iter().copied().collect();
         let mut cone = Vec::new();
         while let Some(id) = waiting.pop() {
             budget::step();
             if cone.last() != Some(&id) {
                 cone.push(id);
-                waiting.extend(self.node(id).arguments().filter(|_| self.value(id).is_none()));
+                if self.value(id).is_none() {
+                    waiting.extend(self.node(id).arguments());
+                }
             }
         }
         cone.reverse();
@@ -257,12 +292,11 @@ impl Graph {
     pub fn rebuild(&mut self, roots: &[Id], mut replace: impl FnMut(&mut Self, Id, Id) -> Id) -> Vec<Id> {
         let mut new = FxHashMap::<Id, Id>::default();
         for id in self.cone(roots) {
-            let built = match self.node(id) {
-                _ if self.value(id).is_some() => id,
-                Node::Add(a, b) => self.add(new[&a], new[&b]),
-                Node::Neg(a) => self.neg(new[&a]),
-                Node::Apply(Op::Mul, [a, b, _]) => self.mul(new[&a], new[&b]),
-                Node::Apply(op, ids) => self.apply(op, &ids.map(|id| new[&id])),
+            let built = match (self.value(id), self.node(id)) {
+                (None, Node::Add(a, b)) => self.add(new[&a], new[&b]),
+                (None, Node::Neg(a)) => self.neg(new[&a]),
+                (None, Node::Apply(Op::Mul, [a, b, _])) => self.mul(new[&a], new[&b]),
+                (None, Node::Apply(op, ids)) => self.apply(op, &ids.map(|id| new[&id])),
                 _ => id,
             };
             new.insert(id, replace(self, id, built));
@@ -272,14 +306,15 @@ impl Graph {
 
     /// A graph of `roots` alone, and their numbers in it.
     pub fn excerpt(&self, roots: &[Id]) -> (Self, Vec<Id>) {
-        let (mut graph, mut new) = (Self::default(), FxHashMap::<Id, Id>::default());
+        let mut graph = Self::default();
+        let mut new = FxHashMap::<Id, Id>::default();
         for id in self.cone(roots) {
             let copy = match (self.value(id), self.node(id)) {
                 (Some(value), _) => graph.enclosed(value, self.is_thick(id)),
                 (_, Node::Add(a, b)) => graph.add(new[&a], new[&b]),
                 (_, Node::Neg(a)) => graph.neg(new[&a]),
                 (_, Node::Apply(op, ids)) => graph.apply(op, &ids.map(|id| new[&id])),
-                (_, variable) => graph.intern(variable, None, false, false),
+                (_, variable) => graph.intern(Entry::leaf(variable, None)),
             };
             new.insert(id, copy);
         }

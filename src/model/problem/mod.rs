@@ -1,72 +1,15 @@
-//! What a model states, with every name resolved.
+//! What a model states, with every name resolved. Each reader builds a `Problem`, whatever its format.
 
 mod calculus;
 mod graph;
+mod range;
+
+use std::borrow::Cow;
 
 pub use graph::{Graph, Id, Node};
+pub use range::Range;
 
 use crate::interval::{Arithmetic, Interval};
-
-/// An interval of reals whose ends need not be doubles, or known: it holds `inner`, and lies in `outer`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Range {
-    pub outer: Interval,
-    pub inner: Interval,
-    /// Whether its ends may be in the wrong order. Without that, `inner` can still be empty.
-    pub may_be_empty: bool,
-    /// Whether it is that of `<`: all the negative reals.
-    pub is_strict: bool,
-}
-
-impl Range {
-    pub const ZERO: Self = Self::exactly(Interval::ZERO);
-    pub const NONPOSITIVE: Self = Self::exactly(Interval::new(f64::NEG_INFINITY, 0.0));
-    pub const NEGATIVE: Self =
-        Self { inner: Interval::new(f64::NEG_INFINITY, 0f64.next_down()), is_strict: true, ..Self::NONPOSITIVE };
-    pub const ANY: Self = Self::exactly(Interval::ENTIRE);
-
-    pub const fn exactly(set: Interval) -> Self {
-        Self { outer: set, inner: set, may_be_empty: false, is_strict: false }
-    }
-
-    /// One real, somewhere in the enclosure.
-    pub fn of_one(enclosure: Interval) -> Self {
-        let inner = if enclosure.lo == enclosure.hi { enclosure } else { Interval::EMPTY };
-        Self { outer: enclosure, inner, may_be_empty: false, is_strict: false }
-    }
-
-    /// The reals of size `size` at most, where that was rounded from a decimal.
-    fn around_zero(size: f64) -> Self {
-        Self {
-            outer: Interval::new(-size.next_up(), size.next_up()),
-            inner: Interval::new(-size.next_down(), size.next_down()),
-            may_be_empty: false,
-            is_strict: false,
-        }
-    }
-
-    /// Whether its ends are uncertain by more than rounding.
-    pub fn is_blurred(self) -> bool {
-        self.ends().into_iter().flatten().any(|end| end.width() > 1e-12 * end.magnitude() + 1e-300)
-    }
-
-    /// A box that certainly holds a member, unless the range is empty: the inner point nearest to
-    /// `wanted`, or else all of `outer`.
-    pub fn member_near(self, wanted: f64) -> Interval {
-        if self.inner.is_empty() {
-            return self.outer;
-        }
-        Interval::point(wanted.max(self.inner.lo.max(f64::MIN)).min(self.inner.hi.min(f64::MAX)))
-    }
-
-    /// Enclosures of its lower and its upper end, where those are finite.
-    pub fn ends(self) -> [Option<Interval>; 2] {
-        let (outer, inner) =
-            (self.outer, if self.inner.is_empty() { Interval::new(self.outer.hi, self.outer.lo) } else { self.inner });
-        let (lower, upper) = (Interval::new(outer.lo, inner.lo), Interval::new(inner.hi, outer.hi));
-        [(inner.lo > f64::NEG_INFINITY).then_some(lower), (inner.hi < f64::INFINITY).then_some(upper)]
-    }
-}
 
 /// Says that `node` is defined and in `range`.
 #[derive(Clone, Copy, Debug)]
@@ -106,8 +49,16 @@ impl Formula {
         match self {
             Self::Atom(atom) if atom.is_equation() => atom.range = Range::around_zero(tolerance),
             Self::Atom(_) | Self::Whole { .. } => {}
-            Self::Quantified { body, .. } => body.iter_mut().for_each(|formula| formula.loosen(tolerance)),
-            Self::AtLeast { groups, .. } => groups.iter_mut().flatten().for_each(|formula| formula.loosen(tolerance)),
+            Self::Quantified { body, .. } => {
+                for formula in body {
+                    formula.loosen(tolerance);
+                }
+            }
+            Self::AtLeast { groups, .. } => {
+                for formula in groups.iter_mut().flatten() {
+                    formula.loosen(tolerance);
+                }
+            }
         }
     }
 
@@ -188,10 +139,12 @@ impl Problem {
     }
 
     /// The problem with each equation `h = 0` read as `abs(h) <= tolerance`.
-    pub fn with_tolerance(&self, tolerance: Option<f64>) -> std::borrow::Cow<'_, Self> {
-        let mut problem = std::borrow::Cow::Borrowed(self);
+    pub fn with_tolerance(&self, tolerance: Option<f64>) -> Cow<'_, Self> {
+        let mut problem = Cow::Borrowed(self);
         if let Some(tolerance) = tolerance.filter(|&tolerance| tolerance > 0.0) {
-            problem.to_mut().constraints.iter_mut().for_each(|formula| formula.loosen(tolerance));
+            for formula in &mut problem.to_mut().constraints {
+                formula.loosen(tolerance);
+            }
         }
         problem
     }

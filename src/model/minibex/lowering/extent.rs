@@ -111,7 +111,7 @@ impl Extent {
     fn through(self, cardinal: Cardinal) -> Self {
         let value = |member: Interval| {
             let mut graph = Graph::default();
-            let argument = graph.enclosed(member, false);
+            let argument = graph.thin(member);
             let id = Cardinal { argument, ..cardinal }.build(&mut graph, 0);
             graph.value(id).unwrap_or(Interval::ENTIRE)
         };

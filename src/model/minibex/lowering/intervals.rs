@@ -79,7 +79,7 @@ impl<'a> Scope<'a> {
 
     /// A new value that is not known.
     fn unknown(&mut self, outer: Interval, ends: Ends) -> Id {
-        let id = self.graph.enclosed(outer, true);
+        let id = self.graph.thick(outer);
         self.intervals.written.insert(id, ends);
         self.intervals.latest_written = Some(id);
         id
@@ -178,7 +178,7 @@ impl<'a> Scope<'a> {
         let mut keys = value.entries.to_vec();
         for key in &mut keys {
             if let Some((extent, outer)) = extents.get(key).zip(self.graph.value(*key)) {
-                *key = self.graph.enclosed(outer, true);
+                *key = self.graph.thick(outer);
                 self.intervals.ranges.insert(*key, (extent.range(outer), !matches!(expr.form, Form::Interval(_))));
             }
         }

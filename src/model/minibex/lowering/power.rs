@@ -70,14 +70,14 @@ impl UncertainPower {
             true => Interval::point(if (integers.lo % 2.0 == 0.0) == order.is_multiple_of(2) { 1.0 } else { -1.0 }),
             false => Interval::UNIT,
         };
-        let sign_if_negative = graph.enclosed(signs, true);
+        let sign_if_negative = graph.thick(signs);
         let negated = graph.neg(base);
         let sign = graph.apply(Op::Chi, &[negated, Graph::ONE, sign_if_negative]);
         let size = graph.apply(Op::Abs, &[base]);
         let may_be_constant = integers.intersects(Interval::new(0.0, f64::from(order)));
         let (magnitude, is_certain) = if may_be_constant {
             // 0^0 is one. Any other power of zero is zero, or undefined, or has a `factor` of zero.
-            let at_zero = graph.enclosed(Interval::new(0.0, 1.0), true);
+            let at_zero = graph.thick(Interval::new(0.0, 1.0));
             let nonzero = graph.apply(Op::Chi, &[size, Graph::ONE, size]);
             let power = graph.apply(Op::Pow, &[nonzero, exponent]);
             (graph.apply(Op::Chi, &[size, at_zero, power]), graph.apply(Op::Chi, &[base, Graph::ZERO, Graph::ONE]))
