@@ -1,4 +1,6 @@
-//! Minibex text to an expression graph.
+//! A model: the `Problem` that it states, and the readers that build one.
+//!
+//! Each format has a folder beside `minibex`. A reader needs only `problem` and `input`.
 
 mod builder;
 mod input;
@@ -9,16 +11,14 @@ use std::io::Read;
 use std::path::Path;
 
 pub use builder::{Builder, Expr};
+use input::Loaded;
 pub use input::encoding::{decode, is_wide};
-use input::limits;
+pub use minibex::EDITION;
 #[cfg(test)]
 pub use minibex::parsed;
 pub use problem::{Atom, Formula, Graph, Id, Node, Objective, Problem, Range};
 
-use crate::error::{Error, printable};
-
-/// Raised when a construct that was misread is corrected. `Problem::is_revised` says which models that affects.
-pub const EDITION: u32 = 1;
+use crate::error::Error;
 
 /// A problem to solve: variables with their domains, constraints, and perhaps objectives.
 #[derive(Clone, Debug)]
@@ -55,27 +55,14 @@ impl Model {
 
     /// The text of a model, from any usual encoding.
     pub(crate) fn read(name: &str, input: std::io::Result<impl Read>) -> Result<String, Error> {
-        let mut bytes = Vec::new();
-        let read = input.and_then(|input| input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-        read.map_err(|error| Error::input(format!("cannot read {}: {error}", printable(name))))?;
-        check_size(name, bytes.len())?;
-        Ok(decode(&bytes))
+        input::read(name, input)
     }
 
     /// `settings` replace the values of constants, each by an expression. If this thread has a budget, and
     /// that runs out, the model may be an outline: see `Problem::is_outline`.
     pub(crate) fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Self, Error> {
-        check_size(name, text.len())?;
-        minibex::load(name, text, settings)
+        let Loaded { problem, fingerprint, warnings } = minibex::load(name, text, settings)?;
+        let settings = settings.iter().map(|(constant, value)| format!("{constant}={value}")).collect();
+        Ok(Self { problem, fingerprint, settings, warnings })
     }
-}
-
-fn check_size(name: &str, bytes: usize) -> Result<(), Error> {
-    if bytes > limits::FILE_BYTES {
-        let (name, limit) = (printable(name), limits::FILE_BYTES >> 20);
-        return Err(Error::input(format!(
-            "{name} is larger than the limit of {limit} MiB; loops and sums make a model shorter"
-        )));
-    }
-    Ok(())
 }

@@ -6,8 +6,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// A wrong guess of code page can change only comments and the spelling of names.
 pub fn decode(bytes: &[u8]) -> String {
     let wide = |read: fn([u8; 4]) -> u32| {
-        let units = bytes.as_chunks::<4>().0.iter();
-        units.map(|&unit| char::from_u32(read(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+        let (units, _) = bytes.as_chunks::<4>();
+        units.iter().map(|&unit| char::from_u32(read(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
     };
     let encoding = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => return wide(u32::from_le_bytes),
@@ -20,7 +20,8 @@ pub fn decode(bytes: &[u8]) -> String {
             (None, Err(_)) => WINDOWS_1252,
         },
     };
-    encoding.decode(bytes).0.into_owned()
+    let (text, ..) = encoding.decode(bytes);
+    text.into_owned()
 }
 
 /// Whether text that begins with these bytes is in UTF-16 or UTF-32.

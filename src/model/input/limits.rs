@@ -1,8 +1,12 @@
 //! The largest model that is read. Each limit is far above real use.
 
+use crate::error::{Error, printable};
+
 pub const FILE_BYTES: usize = 32 << 20;
 /// Of parentheses, loops and function calls together.
 pub const NESTING: usize = 500;
+/// Each level of the text is up to four levels of syntax.
+pub const SYNTAX_DEPTH: usize = 4 * NESTING;
 pub const VARIABLES: usize = 100_000;
 /// Operations and operands, once loops, sums, vectors and functions are written out.
 pub const EXPANDED_SIZE: usize = 10_000_000;
@@ -11,4 +15,15 @@ pub const STACK_BYTES: usize = 64 << 20;
 
 pub fn too_large() -> String {
     format!("written out, the model exceeds the limit of {EXPANDED_SIZE} operations")
+}
+
+pub fn check_file_size(name: &str, bytes: usize) -> Result<(), Error> {
+    if bytes > FILE_BYTES {
+        return Err(Error::input(format!(
+            "{} is larger than the limit of {} MiB; loops and sums make a model shorter",
+            printable(name),
+            FILE_BYTES >> 20
+        )));
+    }
+    Ok(())
 }

@@ -33,7 +33,8 @@ impl Remark {
 
     /// For a place in the `option`, whose text is on a line of its own in `text`.
     pub fn render_in_option(&self, option: &str, text: &str) -> String {
-        format!("{}: {}\n{}", printable(option), printable(&self.message), self.excerpt(text).1)
+        let (_, excerpt) = self.excerpt(text);
+        format!("{}: {}\n{excerpt}", printable(option), printable(&self.message))
     }
 
     /// The column, from zero, and the line with its caret.

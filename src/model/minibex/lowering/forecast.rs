@@ -204,7 +204,7 @@ impl<'s, 'a> Tally<'s, 'a> {
 
     fn expression(&mut self, expr: &'a Expr<'a>) -> Checked<Sketch> {
         // Too deep a nesting is left for the expansion to refuse.
-        if self.depth > 4 * limits::NESTING {
+        if self.depth > limits::SYNTAX_DEPTH {
             return Ok(Sketch::default());
         }
         budget::step();
@@ -355,11 +355,11 @@ impl<'s, 'a> Tally<'s, 'a> {
 #[cfg(test)]
 mod tests {
     use super::Scope;
-    use crate::model::minibex::cursor;
+    use crate::model::minibex::parsed;
 
     /// Whether the objectives and constraints are refused, with nothing of them built.
     fn is_foreseen(text: &str) -> bool {
-        let items = cursor(text, 0..text.len()).unwrap().file().unwrap();
+        let items = parsed::items(text);
         let mut scope = Scope::new(text);
         let refusal = scope.lower(&items, &mut Default::default()).unwrap_err();
         refusal.message.contains("exceeds the limit") && scope.graph.size() < 20_000

@@ -9,5 +9,26 @@ mod forecast;
 mod intervals;
 mod items;
 mod power;
-pub mod scope;
+mod scope;
 mod tensor;
+
+use scope::Scope;
+
+use super::reading::syntax::Item;
+use crate::budget;
+use crate::model::input::failure::Failure;
+use crate::model::input::remark::Remark;
+use crate::model::problem::Problem;
+
+/// `text` is what the places in `items` point into. If a limit of the run cuts the work short, the problem may be
+/// an outline: see `Problem::is_outline`.
+pub fn lower<'a>(text: &'a str, items: &'a [Item<'a>], warnings: &mut Vec<Remark>) -> Result<Problem, Failure> {
+    let mut scope = Scope::new(text);
+    let mut problem = Problem::default();
+    match budget::require(|| scope.lower(items, &mut problem)) {
+        Ok(lowered) => lowered?,
+        Err(exceeded) => problem = scope.outline(items, problem).ok_or(Failure::Stopped(exceeded))?,
+    }
+    warnings.append(&mut scope.warnings);
+    Ok(problem)
+}

@@ -114,8 +114,7 @@ impl<'a> Scope<'a> {
 
     /// Runs `work` one level deeper, and then forgets the names that it bound.
     pub fn nested<T>(&mut self, at: u32, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
-        // Each level of the text is up to four levels of syntax.
-        if self.depth > 4 * limits::NESTING {
+        if self.depth > limits::SYNTAX_DEPTH {
             return fault(
                 at,
                 format!("with its function calls, this is nested deeper than the limit of {}", limits::NESTING),

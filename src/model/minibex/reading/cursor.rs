@@ -1,8 +1,10 @@
 //! The parser's place in the tokens, and what counts as a keyword there.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Kind, Token};
+use super::lexer::{self, Kind, Token};
 use super::syntax::Name;
 use crate::budget;
 use crate::model::input::limits;
@@ -11,6 +13,8 @@ use crate::model::input::remark::{Checked, Remark, fault};
 /// Minibex reserves these in lower case, capitalised and in capitals.
 const BLOCK_WORDS: [&str; 8] =
     ["constants", "variables", "function", "minimize", "constraints", "return", "end", "for"];
+/// How many characters of an unexpected token a message quotes.
+const LONGEST_QUOTE: usize = 40;
 
 pub struct Cursor<'s> {
     pub tokens: Vec<Token<'s>>,
@@ -18,7 +22,7 @@ pub struct Cursor<'s> {
     depth: usize,
     /// Names that the file declares, which are therefore no keywords.
     pub declared: FxHashSet<&'s str>,
-    pub warnings: Vec<Remark>,
+    warnings: Vec<Remark>,
 }
 
 pub fn is_reserved(text: &str) -> bool {
@@ -28,8 +32,18 @@ pub fn is_reserved(text: &str) -> bool {
 }
 
 impl<'s> Cursor<'s> {
-    pub fn new(tokens: Vec<Token<'s>>) -> Self {
-        Self { tokens, next: 0, depth: 0, declared: FxHashSet::default(), warnings: Vec::new() }
+    /// At the start of that `span` of the text. Places count from the start of the whole.
+    pub fn new(text: &'s str, span: Range<usize>) -> Checked<Self> {
+        let start = span.start as u32;
+        let mut tokens = lexer::tokens(&text[span]).map_err(|remark| Remark { at: remark.at + start, ..remark })?;
+        for token in &mut tokens {
+            token.at += start;
+        }
+        Ok(Self { tokens, next: 0, depth: 0, declared: FxHashSet::default(), warnings: Vec::new() })
+    }
+
+    pub fn into_warnings(self) -> Vec<Remark> {
+        self.warnings
     }
 
     pub fn ahead(&self, count: usize) -> Token<'s> {
@@ -85,7 +99,9 @@ impl<'s> Cursor<'s> {
     }
 
     pub fn expected<T>(&self, wanted: &str) -> Checked<T> {
-        let (before, token, after) = (self.previous(), self.peek(), self.ahead(1));
+        let before = self.previous();
+        let token = self.peek();
+        let after = self.ahead(1);
         let in_number = before.kind == Kind::Number && after.kind == Kind::Number && after.at == token.at + 1;
         let hint = match token.kind {
             Kind::End => return fault(token.at, format!("expected {wanted}, but the file ends here")),
@@ -95,7 +111,8 @@ impl<'s> Cursor<'s> {
             }
             _ => "",
         };
-        fault(token.at, format!("expected {wanted}, found `{}`{hint}", token.text.chars().take(40).collect::<String>()))
+        let found: String = token.text.chars().take(LONGEST_QUOTE).collect();
+        fault(token.at, format!("expected {wanted}, found `{found}`{hint}"))
     }
 
     pub fn expect(&mut self, symbol: char) -> Checked<()> {
@@ -116,35 +133,36 @@ impl<'s> Cursor<'s> {
         self.warnings.push(Remark { at, message: message.into() });
     }
 
-    pub fn deepen(&mut self) -> Checked<()> {
-        self.depth += 1;
-        if self.depth > limits::NESTING {
+    /// Reads something one level deeper.
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        if self.depth >= limits::NESTING {
             return fault(
                 self.peek().at,
                 format!("this is nested deeper than the limit of {} levels", limits::NESTING),
             );
         }
-        Ok(())
-    }
-
-    /// Reads something one level deeper.
-    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
-        let depth = self.depth;
-        self.deepen()?;
+        self.depth += 1;
         let result = read(self);
-        self.depth = depth;
+        self.depth -= 1;
         result
     }
 
     /// Whether the parenthesis that opens here directly holds a relation, as in `(x = 1)`.
     pub fn encloses_relation(&self) -> bool {
         let opened = (0..limits::NESTING).take_while(|&i| self.symbol_ahead(i, "(").is_some()).count();
-        let (mut depth, mut lowest) = (opened, opened);
+        let mut depth = opened;
+        // How many of the opening parentheses have not been closed.
+        let mut lowest = opened;
         for i in opened.. {
+            if lowest == 0 {
+                break;
+            }
             match self.ahead(i).kind {
-                _ if lowest == 0 => break,
                 Kind::Symbol('(' | '[') => depth += 1,
-                Kind::Symbol(')' | ']') => (depth, lowest) = (depth - 1, lowest.min(depth - 1)),
+                Kind::Symbol(')' | ']') => {
+                    depth -= 1;
+                    lowest = lowest.min(depth);
+                }
                 Kind::Symbol(';' | ',') | Kind::End if depth == lowest => break,
                 Kind::End => break,
                 Kind::Symbol('<') if self.symbol_ahead(i - 1, "(+-*/^").is_some() => break,

@@ -1,7 +1,7 @@
 //! The grammar of expressions.
 
 use super::cursor::{Cursor, is_reserved};
-use super::lexer::Kind;
+use super::lexer::{Kind, Token};
 use super::syntax::{Argument, Counter, Expr, Form};
 use crate::interval::decimal::Decimal;
 use crate::model::input::remark::{Checked, fault};
@@ -12,7 +12,8 @@ impl<'s> Cursor<'s> {
     }
 
     fn chain(&mut self, operators: &str, operand: fn(&mut Self) -> Checked<Expr<'s>>) -> Checked<Expr<'s>> {
-        let (first, mut rest) = (operand(self)?, Vec::new());
+        let first = operand(self)?;
+        let mut rest = Vec::new();
         while let Some(operator) = self.symbol_ahead(0, operators) {
             rest.push((operator, self.advance().at, operand(self)?));
         }
@@ -29,14 +30,16 @@ impl<'s> Cursor<'s> {
         let at = self.advance().at;
         let value = self.nested(|cursor| cursor.signed(operand))?;
         if let (Kind::Symbol(operator @ ('/' | '^')), Some(next)) = (before, self.symbol_ahead(0, "*/")) {
-            let (ours, theirs) = (format!("(a{operator}{sign}b){next}c"), format!("a{operator}({sign}(b{next}c))"));
+            let ours = format!("(a{operator}{sign}b){next}c");
+            let theirs = format!("a{operator}({sign}(b{next}c))");
             self.warn(at, format!("this is read as `{ours}`, but IBEX reads `{theirs}`; add parentheses"));
         }
         Ok(if sign == '-' { Expr { at, form: Form::Negate(Box::new(value)) } } else { value })
     }
 
     fn power(&mut self) -> Checked<Expr<'s>> {
-        let (base, at) = (self.postfix()?, self.peek().at);
+        let base = self.postfix()?;
+        let at = self.peek().at;
         if !self.eat('^') {
             return Ok(base);
         }
@@ -55,7 +58,8 @@ impl<'s> Cursor<'s> {
 
     fn suffixes(&mut self, value: Expr<'s>, symbol: char) -> Checked<Expr<'s>> {
         self.advance();
-        let (at, target) = (value.at, Box::new(value));
+        let at = value.at;
+        let target = Box::new(value);
         let form = if symbol == '\'' {
             Form::Transpose(target)
         } else {
@@ -110,33 +114,29 @@ impl<'s> Cursor<'s> {
         if !starts && (token.kind != Kind::Name || is_reserved(token.text)) {
             return self.expected("an expression");
         }
-        let sum =
+        let is_sum =
             self.word_ahead(0, "sum") && self.symbol_ahead(1, "(").is_some() && self.symbol_ahead(3, "=").is_some();
         self.advance();
         let form = match token.kind {
-            Kind::Number => {
-                let ascii =
-                    token.text.replace(|c: char| !c.is_ascii(), if token.text.contains('＋') { "+" } else { "-" });
-                let Some(decimal) = Decimal::parse(&ascii) else {
-                    return fault(token.at, "this number's exponent is too large");
-                };
-                Form::Decimal(decimal)
-            }
+            Kind::Number => Form::Decimal(decimal(token)?),
             Kind::Bits => Form::Double(u64::from_str_radix(&token.text[1..], 16).map_or(f64::NAN, f64::from_bits)),
             Kind::Symbol('[') => Form::Interval(self.pair(']')?),
             Kind::Symbol('<') => Form::Ball(self.pair('>')?),
             Kind::Symbol(_) => return self.parenthesised(token.at),
-            _ if sum => {
-                self.advance();
-                let counter = self.counter()?;
-                self.expect(',')?;
-                let term = self.expression()?;
-                self.expect(')')?;
-                Form::Sum(Box::new(counter), Box::new(term))
-            }
+            Kind::Name if is_sum => self.sum()?,
             _ => Form::Name(token.text),
         };
         Ok(Expr { at: token.at, form })
+    }
+
+    /// `(i = from:to, term)`.
+    fn sum(&mut self) -> Checked<Form<'s>> {
+        self.advance();
+        let counter = self.counter()?;
+        self.expect(',')?;
+        let term = self.expression()?;
+        self.expect(')')?;
+        Ok(Form::Sum(Box::new(counter), Box::new(term)))
     }
 
     fn parenthesised(&mut self, at: u32) -> Checked<Expr<'s>> {
@@ -149,5 +149,14 @@ impl<'s> Cursor<'s> {
         }
         self.expect(')')?;
         Ok(value)
+    }
+}
+
+fn decimal(token: Token<'_>) -> Checked<Decimal> {
+    // Only the exponent's sign can be outside ASCII.
+    let sign = if token.text.contains('＋') { "+" } else { "-" };
+    match Decimal::parse(&token.text.replace(|c: char| !c.is_ascii(), sign)) {
+        Some(decimal) => Ok(decimal),
+        None => fault(token.at, "this number's exponent is too large"),
     }
 }

@@ -1,11 +1,11 @@
-//! The grammar of declarations and constraints.
+//! The grammar of a file: declarations, functions and objectives.
 
 use super::cursor::{Cursor, is_reserved};
 use super::lexer::Kind;
-use super::syntax::{Declaration, Function, Item, Statement};
+use super::syntax::{Declaration, Function, Item};
 use crate::model::input::remark::{Checked, fault};
 
-const OBJECTIVE_WORDS: [&str; 5] = ["minimize", "minimise", "maximize", "maximise", "player"];
+const SENSES: [&str; 4] = ["minimize", "minimise", "maximize", "maximise"];
 
 impl<'s> Cursor<'s> {
     pub fn file(&mut self) -> Checked<Vec<Item<'s>>> {
@@ -13,12 +13,7 @@ impl<'s> Cursor<'s> {
         while self.peek().kind != Kind::End {
             let at = self.peek().at;
             if self.eat_word("constants") {
-                while !self.at_block() {
-                    // A star marks a constant that IBEX's library may change later.
-                    self.eat('*');
-                    items.push(Item::Constant(self.constant()?));
-                    self.expect(';')?;
-                }
+                self.constants(&mut items)?;
             } else if self.eat_word("variables") {
                 self.variables(&mut items)?;
             } else if self.eat_word("function") {
@@ -43,7 +38,7 @@ impl<'s> Cursor<'s> {
     /// The newer words start an objective only where they cannot be a name that is being declared.
     fn at_objective(&self) -> bool {
         let declaring = self.symbol_ahead(1, "[;,=").is_some() || self.word_ahead(1, "in");
-        let spelt = OBJECTIVE_WORDS.iter().any(|word| self.peek().text.eq_ignore_ascii_case(word));
+        let spelt = SENSES.iter().chain(&["player"]).any(|word| self.peek().text.eq_ignore_ascii_case(word));
         spelt && (!declaring || is_reserved(self.peek().text))
     }
 
@@ -53,14 +48,25 @@ impl<'s> Cursor<'s> {
         self.peek().kind == Kind::End || self.at_objective() || (word && !declaring)
     }
 
-    fn declaration(&mut self) -> Checked<Declaration<'s>> {
-        let (name, mut dimensions) = (self.declare()?, Vec::new());
+    pub fn declaration(&mut self) -> Checked<Declaration<'s>> {
+        let name = self.declare()?;
+        let mut dimensions = Vec::new();
         while self.eat('[') {
             dimensions.push(self.expression()?);
             self.expect(']')?;
         }
         let value = if self.eat_word("in") { Some(self.expression()?) } else { None };
         Ok(Declaration { name, dimensions, value, is_equated: false })
+    }
+
+    fn constants(&mut self, items: &mut Vec<Item<'s>>) -> Checked<()> {
+        while !self.at_block() {
+            // A star marks a constant that IBEX's library may change later.
+            self.eat('*');
+            items.push(Item::Constant(self.constant()?));
+            self.expect(';')?;
+        }
+        Ok(())
     }
 
     fn constant(&mut self) -> Checked<Declaration<'s>> {
@@ -77,7 +83,8 @@ impl<'s> Cursor<'s> {
         while !self.at_block() {
             let group = self.list(',', Self::declaration)?;
             if let Some(pair) = group.windows(2).find(|pair| pair[0].value.is_none() && pair[1].value.is_some()) {
-                let (free, bound) = (pair[0].name, pair[1].name);
+                let free = pair[0].name;
+                let bound = pair[1].name;
                 let message = format!("`{}` is unbounded: the domain belongs to `{}` alone", free.text, bound.text);
                 self.warn(free.at, message + "; give each variable its own");
             }
@@ -111,7 +118,7 @@ impl<'s> Cursor<'s> {
         Ok(Function { name, parameters, assignments, result })
     }
 
-    fn end(&mut self) -> Checked<()> {
+    pub fn end(&mut self) -> Checked<()> {
         if self.eat_word("end") { Ok(()) } else { self.expected("`end`") }
     }
 
@@ -121,7 +128,7 @@ impl<'s> Cursor<'s> {
             self.advance();
             player = Some(self.postfix()?);
         }
-        let Some(word) = OBJECTIVE_WORDS[..4].iter().find(|word| self.peek().text.eq_ignore_ascii_case(word)) else {
+        let Some(word) = SENSES.iter().find(|word| self.peek().text.eq_ignore_ascii_case(word)) else {
             return self.expected("`minimize` or `maximize`");
         };
         self.advance();
@@ -130,75 +137,5 @@ impl<'s> Cursor<'s> {
             return self.expected("`;`");
         }
         Ok(Item::Objective { player, maximize: word.starts_with("max"), value })
-    }
-
-    /// Up to an `end` or the end of the file.
-    fn statements(&mut self) -> Checked<Vec<Statement<'s>>> {
-        let mut statements = Vec::new();
-        loop {
-            while self.eat(';') {}
-            if self.at_word("end") || self.peek().kind == Kind::End {
-                return Ok(statements);
-            }
-            statements.push(self.nested(Self::statement)?);
-            let closed = self.previous().text.eq_ignore_ascii_case("end") || self.at_word("end");
-            if !closed && !self.eat(';') {
-                return self.expected("`;`");
-            }
-        }
-    }
-
-    fn block(&mut self) -> Checked<Vec<Statement<'s>>> {
-        let body = self.statements()?;
-        self.end()?;
-        Ok(body)
-    }
-
-    fn statement(&mut self) -> Checked<Statement<'s>> {
-        let token = self.peek();
-        let binds = self.ahead(1).kind == Kind::Name && !self.word_ahead(1, "in");
-        if self.eat_word("for") {
-            let counter = self.counter()?;
-            self.expect(';')?;
-            return Ok(Statement::Loop(counter, self.block()?));
-        }
-        if binds && ["forall", "exists"].iter().any(|word| token.text.eq_ignore_ascii_case(word)) {
-            let universal = self.advance().text.eq_ignore_ascii_case("forall");
-            let parameters = self.list(',', Self::declaration)?;
-            self.expect(':')?;
-            return Ok(Statement::Quantified { universal, parameters, body: Box::new(self.nested(Self::statement)?) });
-        }
-        if self.eat_word("atleast") {
-            let count = self.expression()?;
-            self.expect(':')?;
-            return Ok(Statement::AtLeast(count, self.block()?));
-        }
-        if self.symbol_ahead(1, "(").is_some() && self.eat_word("integer") {
-            return Ok(Statement::Integer(self.postfix()?));
-        }
-        if self.encloses_relation() {
-            self.advance();
-            let inner = self.nested(Self::statement)?;
-            self.expect(')')?;
-            return Ok(inner);
-        }
-        // Minibex reserves `pi`, so `pi = x` is an equation; `Pi = x` may define a temporary.
-        let may_define = token.kind == Kind::Name && self.ahead(1).text == "=" && !["pi", "oo"].contains(&token.text);
-        let left = self.expression()?;
-        if self.eat_word("in") {
-            return Ok(Statement::Member(left, self.expression()?));
-        }
-        let Some(relation) = self.symbol_ahead(0, "=<>≤≥") else {
-            return self.expected("`=`, `<=`, `>=`, `<`, `>` or `in`");
-        };
-        self.advance();
-        let right = self.expression()?;
-        if self.symbol_ahead(0, "=<>≤≥").is_some() {
-            return fault(self.peek().at, "relations cannot be chained; write two constraints, or `x in [a, b]`");
-        }
-        if may_define {
-            self.declared.insert(token.text);
-        }
-        Ok(Statement::Compare { left, relation, right, may_define })
     }
 }

@@ -22,6 +22,8 @@ pub struct Token<'s> {
 }
 
 const SPELLINGS: [(&str, char); 4] = [("**", '^'), ("==", '='), ("<=", '≤'), (">=", '≥')];
+/// `#` and sixteen digits.
+const FULL_BITS_LENGTH: usize = 17;
 
 fn symbol(c: char) -> Option<char> {
     Some(match c {
@@ -34,6 +36,7 @@ fn symbol(c: char) -> Option<char> {
         '’' | '′' => '\'',
         '⩽' | '≦' => '≤',
         '⩾' | '≧' => '≥',
+        // The full-width forms of ASCII.
         '\u{ff01}'..='\u{ff5e}' => return symbol(char::from_u32(c as u32 - 0xfee0)?),
         _ => return None,
     })
@@ -76,50 +79,63 @@ fn bits_length(text: &str, previous: Option<&Token<'_>>) -> Option<usize> {
     let length = 1 + length_while(&text[1..], |c| c.is_ascii_hexdigit());
     let next = text[length..].chars().next().unwrap_or(' ');
     let due = previous.is_some_and(|token| matches!(token.kind, Kind::Symbol(c) if !";)]'".contains(c)));
-    ((length == 17 && !continues_name(next)) || ((2..17).contains(&length) && due && ",;)]".contains(next)))
-        .then_some(length)
+    let is_full = length == FULL_BITS_LENGTH && !continues_name(next);
+    let is_short = (2..FULL_BITS_LENGTH).contains(&length) && due && ",;)]".contains(next);
+    (is_full || is_short).then_some(length)
+}
+
+enum Lexeme {
+    Token(Kind),
+    Comment,
+}
+
+/// What `rest` starts with, and its length. `first` is its first character, and `at` its place.
+fn scan(rest: &str, first: char, at: u32, previous: Option<&Token<'_>>) -> Checked<(Lexeme, usize)> {
+    let token = |kind, length| Ok((Lexeme::Token(kind), length));
+    if first == '#'
+        && let Some(length) = bits_length(rest, previous)
+    {
+        token(Kind::Bits, length)
+    } else if first == '#' || rest.starts_with("//") {
+        Ok((Lexeme::Comment, length_while(rest, |c| !is_line_end(c))))
+    } else if let Some(comment) = rest.strip_prefix("/*") {
+        match comment.split_once("*/") {
+            Some((_, after)) => Ok((Lexeme::Comment, rest.len() - after.len())),
+            None => fault(at, "this comment is never closed; end it with `*/`"),
+        }
+    } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
+        token(Kind::Number, number_length(rest))
+    } else if (first.is_alphabetic() && !is_superscript(first)) || first == '_' {
+        token(Kind::Name, length_while(rest, continues_name))
+    } else if first == '∞' || first == '∈' {
+        token(Kind::Name, first.len_utf8())
+    } else if let Some(&(spelling, meaning)) = SPELLINGS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
+        token(Kind::Symbol(meaning), spelling.len())
+    } else if let Some(meaning) = symbol(first) {
+        token(Kind::Symbol(meaning), first.len_utf8())
+    } else if is_superscript(first) {
+        fault(at, "write a power with `^`, as in `x^2`")
+    } else {
+        fault(at, format!("the character `{first}` (U+{:04X}) has no meaning here", first as u32))
+    }
 }
 
 /// The tokens, ending with `Kind::End` just after the last of them.
 pub fn tokens(text: &str) -> Checked<Vec<Token<'_>>> {
-    let (mut tokens, mut rest) = (Vec::new(), text);
+    let mut tokens = Vec::new();
+    let mut rest = text;
     loop {
         budget::step();
         rest = rest.trim_start_matches(is_space);
+        let Some(first) = rest.chars().next() else { break };
         let at = (text.len() - rest.len()) as u32;
-        let Some(first) = rest.chars().next() else {
-            let at = tokens.last().map_or(0, |last: &Token<'_>| last.at + last.text.len() as u32);
-            tokens.push(Token { kind: Kind::End, at, text: "" });
-            return Ok(tokens);
-        };
-        let bits = if first == '#' { bits_length(rest, tokens.last()) } else { None };
-        let (kind, length) = if let Some(length) = bits {
-            (Kind::Bits, length)
-        } else if first == '#' || rest.starts_with("//") {
-            rest = &rest[length_while(rest, |c| !is_line_end(c))..];
-            continue;
-        } else if let Some(comment) = rest.strip_prefix("/*") {
-            let Some((_, after)) = comment.split_once("*/") else {
-                return fault(at, "this comment is never closed; end it with `*/`");
-            };
-            rest = after;
-            continue;
-        } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
-            (Kind::Number, number_length(rest))
-        } else if (first.is_alphabetic() && !is_superscript(first)) || first == '_' {
-            (Kind::Name, length_while(rest, continues_name))
-        } else if first == '∞' || first == '∈' {
-            (Kind::Name, first.len_utf8())
-        } else if let Some(&(spelling, meaning)) = SPELLINGS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
-            (Kind::Symbol(meaning), spelling.len())
-        } else if let Some(meaning) = symbol(first) {
-            (Kind::Symbol(meaning), first.len_utf8())
-        } else if is_superscript(first) {
-            return fault(at, "write a power with `^`, as in `x^2`");
-        } else {
-            return fault(at, format!("the character `{first}` (U+{:04X}) has no meaning here", first as u32));
-        };
-        tokens.push(Token { kind, at, text: &rest[..length] });
+        let (lexeme, length) = scan(rest, first, at, tokens.last())?;
+        if let Lexeme::Token(kind) = lexeme {
+            tokens.push(Token { kind, at, text: &rest[..length] });
+        }
         rest = &rest[length..];
     }
+    let at = tokens.last().map_or(0, |last| last.at + last.text.len() as u32);
+    tokens.push(Token { kind: Kind::End, at, text: "" });
+    Ok(tokens)
 }

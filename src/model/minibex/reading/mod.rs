@@ -4,4 +4,5 @@ pub mod cursor;
 mod expressions;
 mod items;
 pub mod lexer;
+mod statements;
 pub mod syntax;

@@ -42,7 +42,9 @@ impl<'s> Expr<'s> {
     pub fn parts(&self) -> Vec<&Self> {
         match &self.form {
             Form::Decimal(_) | Form::Double(_) | Form::Name(_) => Vec::new(),
-            Form::Chain(first, rest) => [&**first].into_iter().chain(rest.iter().map(|link| &link.2)).collect(),
+            Form::Chain(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|(_, _, operand)| operand)).collect()
+            }
             Form::Negate(inner) | Form::Transpose(inner) => vec![inner],
             Form::Apply { target, arguments, .. } => {
                 [&**target].into_iter().chain(arguments.iter().flat_map(Argument::parts)).collect()
