@@ -21,6 +21,31 @@ fn cut(side: Interval) -> f64 {
     }
 }
 
+struct Piece {
+    sides: Vec<Interval>,
+    /// How often each side has been cut.
+    cuts: Vec<u8>,
+}
+
+impl Piece {
+    /// Of the `wanted` sides that can be cut, the last of those that have been cut least.
+    fn side_to_cut(&self, wanted: impl Fn(usize) -> bool) -> Option<usize> {
+        let can_be_cut = |side: Interval| side.lo < cut(side) && cut(side) < side.hi;
+        let is_open = |&j: &usize| wanted(j) && self.cuts[j] < MOST_CUTS && can_be_cut(self.sides[j]);
+        (0..self.sides.len()).rev().filter(is_open).min_by_key(|&j| self.cuts[j])
+    }
+
+    /// Keeps the lower part of that side, and returns the upper.
+    fn split_off(&mut self, j: usize) -> Self {
+        let at = cut(self.sides[j]);
+        self.cuts[j] += 1;
+        let mut upper = Self { sides: self.sides.clone(), cuts: self.cuts.clone() };
+        upper.sides[j].lo = at;
+        self.sides[j].hi = at;
+        upper
+    }
+}
+
 /// Whether `holds` for every piece of the box, where the `wanted` sides are cut in turn. It gives up at a piece that
 /// cannot be cut, or once `stopped` answers true, which is asked before each piece.
 pub fn throughout(
@@ -29,22 +54,17 @@ pub fn throughout(
     mut stopped: impl FnMut() -> bool,
     holds: impl Fn(&[Interval]) -> bool,
 ) -> bool {
-    let mut pieces = vec![(sides.to_vec(), vec![0; sides.len()])];
-    while let Some((mut piece, mut cuts)) = pieces.pop() {
+    let mut pieces = vec![Piece { sides: sides.to_vec(), cuts: vec![0; sides.len()] }];
+    while let Some(mut piece) = pieces.pop() {
         if stopped() {
             return false;
         }
-        if holds(&piece) {
+        if holds(&piece.sides) {
             continue;
         }
-        let can_be_cut = |side: Interval| side.lo < cut(side) && cut(side) < side.hi;
-        let open = (0..piece.len()).rev().filter(|&j| wanted(j) && cuts[j] < MOST_CUTS && can_be_cut(piece[j]));
-        let Some(j) = open.min_by_key(|&j| cuts[j]) else { return false };
-        cuts[j] += 1;
-        let mut upper = piece.clone();
-        upper[j].lo = cut(piece[j]);
-        piece[j].hi = upper[j].lo;
-        pieces.extend([(upper, cuts.clone()), (piece, cuts)]);
+        let Some(j) = piece.side_to_cut(&wanted) else { return false };
+        let upper = piece.split_off(j);
+        pieces.extend([upper, piece]);
     }
     true
 }

@@ -17,7 +17,8 @@ use crate::report::Outcome;
 fn proving(variables: &[&str], constraints: &str) -> Vec<Theorem> {
     let declarations: String = variables.iter().map(|name| format!("{name} in [-1, 1]; ")).collect();
     let model = Model::parse(&format!("variables {declarations} constraints {constraints} end")).unwrap();
-    let (certifier, sides) = (Certifier::new(&model.problem), vec![Interval::new(-0.01, 0.0101); variables.len()]);
+    let certifier = Certifier::new(&model.problem);
+    let sides = vec![Interval::new(-0.01, 0.0101); variables.len()];
     Theorem::ALL.into_iter().filter(|&theorem| certifier.exists(theorem, &sides, 3_000_000, &|| false)).collect()
 }
 
@@ -61,8 +62,9 @@ fn the_degree_of_a_complex_power_is_its_exponent() {
         (0, "x^2 = 0.1; y = 0;"),
     ] {
         let model = Model::parse(&format!("variables x; y; constraints {equations} end")).unwrap();
-        let (certifier, sides) = (Certifier::new(&model.problem), [Interval::new(-1.0, 1.3); 2]);
-        assert_eq!(degree(&sides, |cell| certifier.residuals(cell), &|| false), Some(expected));
+        let certifier = Certifier::new(&model.problem);
+        let sides = [Interval::new(-1.0, 1.3); 2];
+        assert_eq!(degree(&certifier.equations, &sides, &|| false), Some(expected));
     }
 }
 
@@ -164,7 +166,7 @@ fn the_work_on_one_box_is_bounded() {
     let inequality = model(format!("{one} <= y + 0.002"));
     let allowance = Allowance::new(FOR_SOLVING, 0);
     assert!(
-        !Certifier::new(&inequality.problem).lifted().unwrap().limits[0].holds(&sides, &allowance)
+        !Certifier::new(&inequality.problem).lifted().unwrap().constraints[0].holds(&sides, &allowance)
             && allowance.is_spent()
     );
     assert!(!Certifier::new(&inequality.problem).is_inner(&sides));

@@ -88,8 +88,12 @@ fn check_witnesses(certifier: &Certifier<'_>, problem: &Problem, outcome: &Outco
             .map(|(objective, &value)| if objective.maximize { -value } else { value });
         // The search's form of a cost may round less than the written one.
         let slack = |value: Interval| value.width() + 1e-12 * value.magnitude();
-        let agrees = program.run(&witness[..n]).is_some_and(|(costs, _)| {
-            costs.iter().zip(claimed).all(|(cost, claimed)| cost.bounds().hi <= claimed.hi + slack(cost.bounds()))
+        let agrees = program.run(&witness[..n]).is_some_and(|costs| {
+            costs
+                .ranges
+                .iter()
+                .zip(claimed)
+                .all(|(cost, claimed)| cost.bounds().hi <= claimed.hi + slack(cost.bounds()))
         });
         if !certifier.holds_a_feasible_point(&witness[..n]) {
             return Err(Error::input(format!(

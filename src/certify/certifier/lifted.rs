@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::collect::collected;
+use super::like_terms::collected;
 use crate::certify::evaluation::Functions;
-use crate::certify::theorems::constraint::Limit;
+use crate::certify::theorems::constraint::Constraint;
 use crate::interval::{Interval, Op};
 use crate::model::{Atom, Id, Node, Problem};
 
@@ -16,7 +16,7 @@ pub struct Lifted {
     constants: Vec<Interval>,
     pub equations: Functions,
     /// Each plain constraint alone, the equations too.
-    pub limits: Vec<Limit>,
+    pub constraints: Vec<Constraint>,
 }
 
 impl Lifted {
@@ -34,7 +34,10 @@ impl Lifted {
             }
             // A constant and its negation are one variable.
             let constant = if let Node::Neg(inner) = graph.node(old) { inner } else { old };
-            let Some(range) = graph.value(constant).filter(|_| graph.is_thick(constant)) else { return new };
+            let Some(range) = graph.value(constant) else { return new };
+            if !graph.is_thick(constant) {
+                return new;
+            }
             let variable = *variables.entry(constant).or_insert_with(|| {
                 constants.push(range);
                 graph.variable(problem.dimension() + constants.len() - 1)
@@ -45,7 +48,8 @@ impl Lifted {
         let atoms: Vec<Atom> = atoms.iter().zip(roots).map(rewritten).collect();
         let equations: Vec<Id> = atoms.iter().filter(|atom| atom.is_equation()).map(|atom| atom.node).collect();
         let equations = Functions::new(&mut graph, &equations);
-        Self { constants, equations, limits: atoms.iter().map(|&atom| Limit::new(&mut graph, atom)).collect() }
+        let constraints = atoms.iter().map(|&atom| Constraint::new(&mut graph, atom)).collect();
+        Self { constants, equations, constraints }
     }
 
     /// The box, with a side for each constant that it has none for.

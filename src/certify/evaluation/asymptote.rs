@@ -36,33 +36,54 @@ impl Asymptote {
 
     /// The operand that `min` or `max` certainly returns. At the other's degree its factor might underflow.
     fn chosen(op: Op, x: Self, y: Self, t: Precise) -> Option<Self> {
+        if !matches!(op, Op::Min | Op::Max) {
+            return None;
+        }
         let degree = x.degree.max(y.degree);
         let is_at_most = |a: Self, b: Self| a.factor_at(degree, t).at_most(b.factor_at(degree, t));
-        match op {
-            Op::Min | Op::Max if is_at_most(x, y) => Some(if op == Op::Min { x } else { y }),
-            Op::Min | Op::Max if is_at_most(y, x) => Some(if op == Op::Min { y } else { x }),
-            _ => None,
+        if is_at_most(x, y) {
+            Some(if op == Op::Min { x } else { y })
+        } else if is_at_most(y, x) {
+            Some(if op == Op::Min { y } else { x })
+        } else {
+            None
         }
     }
 
     /// `None` if it may be undefined.
-    pub fn apply(op: Op, operands: [Self; 3], t: Precise) -> Option<Self> {
-        if let Some(chosen) = Self::chosen(op, operands[0], operands[1], t) {
+    pub fn apply(op: Op, [x, y, z]: [Self; 3], t: Precise) -> Option<Self> {
+        if let Some(chosen) = Self::chosen(op, x, y, t) {
             return Some(chosen);
         }
-        let [x, y, _] = operands.map(|operand| operand.degree);
+        let degrees = Degrees::of(op, x.degree, y.degree);
+        let factors = [x.factor_at(degrees.x, t), y.factor_at(degrees.y, t), z.factor_at(0, t)];
+        Some(Self { degree: degrees.result, factor: operations::image(op, factors)?.range })
+    }
+}
+
+/// The powers of `t` that are taken out of an operation's first two operands, and the power that its result then has.
+struct Degrees {
+    x: u32,
+    y: u32,
+    result: u32,
+}
+
+impl Degrees {
+    const NONE: Self = Self { x: 0, y: 0, result: 0 };
+
+    /// For operands of the degrees `x` and `y`.
+    fn of(op: Op, x: u32, y: u32) -> Self {
+        let higher = x.max(y);
         // For these operations, positive powers of `t` can be taken out of the operands.
-        let (degrees, degree) = match op {
-            Op::Mul => ([x, y], x + y),
-            Op::Div => ([x.max(y), y], x.saturating_sub(y)),
-            Op::Sqr => ([x, x], 2 * x),
-            Op::Powi(n) => ([x, x], n.saturating_mul(x)),
-            Op::Sqrt => ([x / 2 * 2, x], x / 2),
-            Op::Abs | Op::Min | Op::Max => ([x.max(y); 2], x.max(y)),
-            _ => ([0, 0], 0),
+        let degrees = match op {
+            Op::Mul => Self { x, y, result: x + y },
+            Op::Div => Self { x: higher, y, result: x.saturating_sub(y) },
+            Op::Sqr => Self { x, y: x, result: 2 * x },
+            Op::Powi(n) => Self { x, y: x, result: n.saturating_mul(x) },
+            Op::Sqrt => Self { x: x / 2 * 2, y: x, result: x / 2 },
+            Op::Abs | Op::Min | Op::Max => Self { x: higher, y: higher, result: higher },
+            _ => Self::NONE,
         };
-        let ([x, y], degree) = if degree <= HIGHEST_DEGREE { (degrees, degree) } else { ([0, 0], 0) };
-        let factors = [operands[0].factor_at(x, t), operands[1].factor_at(y, t), operands[2].factor_at(0, t)];
-        Some(Self { degree, factor: operations::range(op, factors)?.0 })
+        if degrees.result <= HIGHEST_DEGREE { degrees } else { Self::NONE }
     }
 }

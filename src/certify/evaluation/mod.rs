@@ -1,7 +1,9 @@
 //! The checker's own evaluation of expressions on a box.
 
 mod asymptote;
+mod functions;
 pub mod operations;
 mod program;
 
-pub use program::{Functions, Program};
+pub use functions::{Entry, Functions};
+pub use program::Program;

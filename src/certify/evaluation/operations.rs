@@ -3,6 +3,23 @@
 
 use crate::interval::{Arithmetic, Interval, Op, Precise, Tight};
 
+/// What an operation makes of the ranges of its operands.
+pub struct Image {
+    pub range: Precise,
+    pub is_continuous: bool,
+}
+
+impl Image {
+    fn with_jump(range: Precise) -> Self {
+        Self { range, is_continuous: false }
+    }
+
+    /// A step function is continuous where it has one value.
+    fn of_steps(range: Precise) -> Self {
+        Self { range, is_continuous: range.at_most(range) }
+    }
+}
+
 fn number(value: f64) -> Precise {
     Precise::point(value)
 }
@@ -17,10 +34,12 @@ fn odd(x: Precise, formula: impl Fn(Precise) -> Precise) -> Precise {
 }
 
 pub fn power(x: Precise, n: u32) -> Precise {
-    match n {
-        0 => number(1.0),
-        _ if n.is_multiple_of(2) => power(x, n / 2).sqr(),
-        _ => x * power(x, n - 1),
+    if n == 0 {
+        number(1.0)
+    } else if n.is_multiple_of(2) {
+        power(x, n / 2).sqr()
+    } else {
+        x * power(x, n - 1)
     }
 }
 
@@ -29,11 +48,21 @@ fn arcsine(x: Precise) -> Precise {
     monotone(x, |t| number(2.0) * (t / (one + ((one - t) * (one + t)).sqrt())).atan())
 }
 
-/// The range of `op`, and whether it is continuous there. `None` if it may be undefined.
-pub fn range(op: Op, [x, y, z]: [Precise; 3]) -> Option<(Precise, bool)> {
-    let (zero, one, two, quarter) = (number(0.0), number(1.0), number(2.0), Precise::constant(Interval::HALF_PI));
-    let stepped = |value: Precise| (value, value.at_most(value));
-    let value = match op {
+/// For an argument that is not negative.
+fn area_sine(t: Precise) -> Precise {
+    let one = number(1.0);
+    if one.below(t) {
+        t.ln() + (one + (one + (one / t).sqr()).sqrt()).ln()
+    } else {
+        (t + t.sqr() / (one + (one + t.sqr()).sqrt())).ln_1p()
+    }
+}
+
+/// `None` if the operation may be undefined.
+pub fn image(op: Op, [x, y, z]: [Precise; 3]) -> Option<Image> {
+    let [zero, one, two] = [0.0, 1.0, 2.0].map(number);
+    let half_pi = Precise::constant(Interval::HALF_PI);
+    let range = match op {
         Op::Mul => x * y,
         Op::Div if y.nonzero() => x / y,
         Op::Sqr => x.sqr(),
@@ -54,38 +83,35 @@ pub fn range(op: Op, [x, y, z]: [Precise; 3]) -> Option<(Precise, bool)> {
         Op::Cos => x.cos(),
         Op::Tan if x.cos().nonzero() => monotone(x, |t| t.sin() / t.cos()),
         Op::Asin if x.abs().at_most(one) => arcsine(x),
-        Op::Acos if x.abs().at_most(one) => quarter - arcsine(x),
+        Op::Acos if x.abs().at_most(one) => half_pi - arcsine(x),
         Op::Atan => x.atan(),
         Op::Atan2 if y.positive() => (x / y).atan(),
-        Op::Atan2 if x.positive() => quarter - (y / x).atan(),
-        Op::Atan2 if x.negative() => -quarter - (y / x).atan(),
-        Op::Atan2 if y.negative() && zero.at_most(x) => two * quarter + (x / y).atan(),
-        Op::Atan2 if y.negative() => return Some((Precise::span(-two * quarter, two * quarter), false)),
+        Op::Atan2 if x.positive() => half_pi - (y / x).atan(),
+        Op::Atan2 if x.negative() => -half_pi - (y / x).atan(),
+        Op::Atan2 if y.negative() && zero.at_most(x) => two * half_pi + (x / y).atan(),
+        Op::Atan2 if y.negative() => return Some(Image::with_jump(Precise::span(-two * half_pi, two * half_pi))),
         Op::Sinh => (x.exp_m1() - (-x).exp_m1()) / two,
         Op::Cosh => monotone(x.abs(), |t| (t.exp() + (-t).exp()) / two),
         Op::Tanh => odd(x, |t| -(-two * t).exp_m1() / (one + (-two * t).exp())),
-        Op::Asinh => odd(x, |t| match one.below(t) {
-            true => t.ln() + (one + (one + (one / t).sqr()).sqrt()).ln(),
-            false => (t + t.sqr() / (one + (one + t.sqr()).sqrt())).ln_1p(),
-        }),
+        Op::Asinh => odd(x, area_sine),
         Op::Acosh if one.at_most(x) => (x - one + (x - one).sqrt() * (x + one).sqrt()).ln_1p(),
         Op::Atanh if x.abs().below(one) => odd(x, |t| (two * t / (one - t)).ln_1p() / two),
         Op::Abs => x.abs(),
         Op::Min => x.min(y),
         Op::Max => x.max(y),
-        Op::Sign => return Some(stepped(odd(x, |t| if t.positive() { one } else { zero }))),
+        Op::Sign => return Some(Image::of_steps(odd(x, |t| if t.positive() { one } else { zero }))),
         Op::Slope if x.positive() => one,
         Op::Slope if x.negative() => -one,
-        Op::Floor => return Some(stepped(x.floor())),
+        Op::Floor => return Some(Image::of_steps(x.floor())),
         Op::Saw => {
-            let (nearest, steady) = stepped((x + number(0.5)).floor());
-            return Some((x - nearest, steady));
+            let nearest = Image::of_steps((x + number(0.5)).floor());
+            return Some(Image { range: x - nearest.range, ..nearest });
         }
         Op::Chi if x.at_most(zero) => y,
         Op::Chi if x.positive() => z,
-        Op::Chi => return Some((y.hull(z), false)),
+        Op::Chi => return Some(Image::with_jump(y.hull(z))),
         Op::Defined => zero,
         _ => return None,
     };
-    (!value.bounds().is_empty()).then_some((value, true))
+    (!range.bounds().is_empty()).then_some(Image { range, is_continuous: true })
 }

@@ -7,11 +7,7 @@ use super::operations;
 use crate::interval::{Arithmetic, Interval, Op, Precise, Tight};
 use crate::model::{Graph, Id, Node};
 
-/// A function of more variables than this is differentiated in reverse, which is cheaper and less tight.
-const MOST_FORWARD: usize = 6;
-/// What an evaluation spends on its allocations, in operations.
-const OVERHEAD: usize = 50;
-
+/// An operand is the place of an earlier instruction.
 enum Instruction {
     Constant(Interval),
     Variable(usize),
@@ -25,6 +21,13 @@ pub struct Program {
     outputs: Vec<usize>,
     /// Of one run, in sums and products.
     work: usize,
+}
+
+/// What a program gives on a box.
+pub struct Evaluation {
+    pub ranges: Vec<Precise>,
+    /// Whether all of its functions are continuous on the box.
+    pub is_continuous: bool,
 }
 
 impl Program {
@@ -48,9 +51,18 @@ impl Program {
         Self { instructions, outputs: roots.iter().map(|root| places[root]).collect(), work }
     }
 
-    /// The ranges, and whether all are continuous on the box. `None` if one may be undefined.
-    pub fn run(&self, sides: &[Interval]) -> Option<(Vec<Precise>, bool)> {
-        let (mut values, mut continuous) = (Vec::<Precise>::with_capacity(self.instructions.len()), true);
+    pub(super) fn length(&self) -> usize {
+        self.instructions.len()
+    }
+
+    pub(super) fn work(&self) -> usize {
+        self.work
+    }
+
+    /// `None` if a function may be undefined on the box.
+    pub fn run(&self, sides: &[Interval]) -> Option<Evaluation> {
+        let mut values = Vec::<Precise>::with_capacity(self.instructions.len());
+        let mut is_continuous = true;
         for instruction in &self.instructions {
             values.push(match *instruction {
                 Instruction::Constant(value) => Precise::constant(value),
@@ -58,13 +70,13 @@ impl Program {
                 Instruction::Add(a, b) => values[a] + values[b],
                 Instruction::Neg(a) => -values[a],
                 Instruction::Apply(op, places) => {
-                    let (value, steady) = operations::range(op, places.map(|place| values[place]))?;
-                    continuous &= steady;
-                    value
+                    let image = operations::image(op, places.map(|place| values[place]))?;
+                    is_continuous &= image.is_continuous;
+                    image.range
                 }
             });
         }
-        Some((self.outputs.iter().map(|&place| values[place]).collect(), continuous))
+        Some(Evaluation { ranges: self.outputs.iter().map(|&place| values[place]).collect(), is_continuous })
     }
 
     /// The ranges, from the leading powers of a variable whose size is at least one.
@@ -84,57 +96,5 @@ impl Program {
             });
         }
         Some(self.outputs.iter().map(|&place| values[place].factor_at(0, size).bounds()).collect())
-    }
-}
-
-/// Functions with their symbolic first derivatives.
-pub struct Functions {
-    pub values: Program,
-    slopes: Program,
-    /// The row and the variable of each derivative.
-    pub entries: Vec<(usize, usize)>,
-    pub count: usize,
-}
-
-impl Functions {
-    pub fn new(graph: &mut Graph, roots: &[Id]) -> Self {
-        let (mut entries, mut all) = (Vec::new(), Vec::new());
-        for (row, &root) in roots.iter().enumerate() {
-            let few = graph.variables_of(&[root]).len() <= MOST_FORWARD;
-            for (variable, slope) in if few { graph.forward_gradient(root) } else { graph.gradient(root) } {
-                entries.push((row, variable));
-                all.push(slope);
-            }
-        }
-        Self { values: Program::new(graph, roots), slopes: Program::new(graph, &all), entries, count: roots.len() }
-    }
-
-    /// The operations that `ranges` takes.
-    pub fn cost(&self) -> usize {
-        3 * self.values.instructions.len() + self.slopes.instructions.len() + 2 * self.entries.len()
-    }
-
-    /// The same, with each weighed by its time.
-    pub fn work(&self) -> usize {
-        OVERHEAD + 3 * self.values.work + self.slopes.work + 2 * self.entries.len()
-    }
-
-    /// The derivatives, in the order of `entries`, if the functions are continuous on the box and
-    /// the derivatives are defined: they then enclose every slope.
-    pub fn jacobian(&self, sides: &[Interval]) -> Option<Vec<Precise>> {
-        self.values.run(sides).filter(|(_, continuous)| *continuous)?;
-        Some(self.slopes.run(sides)?.0)
-    }
-
-    /// The natural ranges, narrowed by the mean-value form where that is valid.
-    pub fn ranges(&self, sides: &[Interval]) -> Option<Vec<Precise>> {
-        let (natural, middle) = (self.values.run(sides)?.0, sides.iter().map(|side| side.middle()).collect::<Vec<_>>());
-        let Some((jacobian, (mut centred, _))) = self.jacobian(sides).zip(self.values.run(&middle)) else {
-            return Some(natural);
-        };
-        for (&(row, j), slope) in self.entries.iter().zip(jacobian) {
-            centred[row] = centred[row] + slope * (Precise::constant(sides[j]) - Precise::constant(middle[j]));
-        }
-        Some(natural.into_iter().zip(centred).map(|(a, b)| a.meet(b)).collect())
     }
 }

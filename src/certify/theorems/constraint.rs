@@ -2,7 +2,7 @@
 //! says little: on wide and unbounded sides, and where terms cancel.
 
 use crate::certify::allowance::Allowance;
-use crate::certify::evaluation::Functions;
+use crate::certify::evaluation::{Entry, Functions};
 use crate::certify::subdivision::throughout;
 use crate::interval::{Arithmetic, Interval, Tight};
 use crate::model::{Atom, Graph};
@@ -10,13 +10,13 @@ use crate::model::{Atom, Graph};
 /// Beyond this size, terms may swamp each other or overflow even at a single point.
 pub const VAST: f64 = 1e9;
 
-pub struct Limit {
+pub struct Constraint {
     function: Functions,
     variables: Vec<usize>,
     pub atom: Atom,
 }
 
-impl Limit {
+impl Constraint {
     pub fn new(graph: &mut Graph, atom: Atom) -> Self {
         Self { function: Functions::new(graph, &[atom.node]), variables: graph.variables_of(&[atom.node]), atom }
     }
@@ -29,8 +29,10 @@ impl Limit {
     fn range(&self, sides: &[Interval], allowance: &Allowance) -> Option<Interval> {
         let mut range = self.function.ranges(sides)?[0].bounds();
         let is_far_out = |side: Interval| (1.0..=side.width()).contains(&side.mignitude()) || side.mignitude() > VAST;
-        for &j in self.variables.iter().filter(|&&j| is_far_out(sides[j]) && allowance.spend(self.work())) {
-            range = range.meet(self.function.values.far_out(j, sides).map_or(range, |ranges| ranges[0]));
+        for &j in &self.variables {
+            if is_far_out(sides[j]) && allowance.spend(self.work()) {
+                range = range.meet(self.function.values.far_out(j, sides).map_or(range, |ranges| ranges[0]));
+            }
         }
         Some(range)
     }
@@ -46,10 +48,8 @@ impl Limit {
             }
             let Some(slopes) = self.function.jacobian(&face) else { return false };
             let mut has_shrunk = false;
-            for (&(_, j), slope) in self.function.entries.iter().zip(slopes) {
-                let slope = slope.bounds() * Interval::point(sign);
-                let ends = [(slope.lo >= 0.0, face[j].hi), (slope.hi <= 0.0, face[j].lo)];
-                if let Some(&(_, end)) = ends.iter().find(|(is_greatest, end)| *is_greatest && end.is_finite()) {
+            for (&Entry { variable: j, .. }, slope) in self.function.entries.iter().zip(slopes) {
+                if let Some(end) = greatest_end(face[j], slope.bounds() * Interval::point(sign)) {
                     has_shrunk |= face[j].lo < face[j].hi;
                     face[j] = Interval::point(end);
                 }
@@ -61,17 +61,28 @@ impl Limit {
         false
     }
 
+    /// Whether it is shown to hold at every point of the box.
     pub fn holds(&self, sides: &[Interval], allowance: &Allowance) -> bool {
         let allowed = self.atom.range.inner;
         let is_within = |piece: &[Interval]| {
-            let natural = self.function.values.run(piece);
-            natural.is_some_and(|(ranges, _)| {
-                let range = ranges[0].bounds();
-                (range.hi <= allowed.hi || self.is_below(1.0, allowed.hi, piece, allowance))
-                    && (range.lo >= allowed.lo || self.is_below(-1.0, -allowed.lo, piece, allowance))
-            })
+            let Some(natural) = self.function.values.run(piece) else { return false };
+            let range = natural.ranges[0].bounds();
+            (range.hi <= allowed.hi || self.is_below(1.0, allowed.hi, piece, allowance))
+                && (range.lo >= allowed.lo || self.is_below(-1.0, -allowed.lo, piece, allowance))
         };
         let is_used = |j: usize| self.variables.binary_search(&j).is_ok();
-        !allowed.is_empty() && throughout(sides, is_used, || !allowance.spend(self.work() + sides.len()), is_within)
+        let stopped = || !allowance.spend(self.work() + sides.len());
+        !allowed.is_empty() && throughout(sides, is_used, stopped, is_within)
+    }
+}
+
+/// A finite end of the side at which a function of that slope is greatest, if there certainly is one.
+fn greatest_end(side: Interval, slope: Interval) -> Option<f64> {
+    if slope.lo >= 0.0 && side.hi.is_finite() {
+        Some(side.hi)
+    } else if slope.hi <= 0.0 && side.lo.is_finite() {
+        Some(side.lo)
+    } else {
+        None
     }
 }

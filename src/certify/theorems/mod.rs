@@ -1,6 +1,18 @@
-//! The proofs. Each is of some functions on a box, and knows nothing of the model that they come from.
+//! The proofs. Each is of some functions on a box, and knows nothing of the rest of their model.
+//!
+//! | What is shown | By |
+//! |---|---|
+//! | A constraint holds at every point | `constraint` |
+//! | There is exactly one solution | `krawczyk` near it, and `uniqueness` in all of a box |
+//! | There is a solution, which may be singular | `miranda`, `borsuk` or `degree` |
+//!
+//! The last three need as many equations as variables, continuous on a bounded box that has no flat side.
 
+pub mod borsuk;
 pub mod constraint;
 pub mod degree;
+mod face;
+mod inverse;
 pub mod krawczyk;
+pub mod miranda;
 pub mod uniqueness;

@@ -1,6 +1,9 @@
 //! Shows that equations have exactly one solution in a box, for each value of its parameters.
+//!
+//! Krawczyk's operator proves a region with exactly one solution, and encloses that solution within the box. Each piece
+//! of the box is then shown to have no solution outside the region. Where that fails, the parameters are cut.
 
-use super::krawczyk::{Krawczyk, contains};
+use super::krawczyk::{Inflated, Krawczyk, contains};
 use crate::certify::allowance::Allowance;
 use crate::certify::evaluation::Functions;
 use crate::certify::subdivision::{after, throughout};
@@ -9,6 +12,10 @@ use crate::interval::{Arithmetic, Interval, Tight};
 /// Pieces of the dependent sides, before the parameters are cut instead.
 const DEPENDENT_PIECES: usize = 1000;
 const NEWTON_STEPS: usize = 16;
+/// Steps that may narrow the enclosure of a solution until it lies in the box.
+const NARROWING_STEPS: usize = 12;
+/// A step that leaves this share of every side has stalled.
+const STALLED: f64 = 0.7;
 
 type Sides = Vec<Interval>;
 
@@ -16,6 +23,13 @@ pub struct Uniqueness<'a> {
     pub equations: &'a Functions,
     pub dependents: &'a [usize],
     pub allowance: &'a Allowance,
+}
+
+/// One solution for each value of the parameters.
+pub struct Solution {
+    /// There is no other in this box.
+    region: Sides,
+    pub enclosure: Sides,
 }
 
 impl<'a> Uniqueness<'a> {
@@ -31,19 +45,19 @@ impl<'a> Uniqueness<'a> {
         if self.allowance.spend(work) { operator.image(sides) } else { None }
     }
 
-    /// A region with one solution for each value of the parameters in `start`, and an enclosure
-    /// of those solutions that lies in `sides`.
-    pub fn solution_near(&self, start: &[Interval], sides: &[Interval]) -> Option<(Sides, Sides)> {
-        let (operator, region, _) = Krawczyk::inflate_by(|region| self.operator(region), self.dependents, start)?;
+    /// The solution for each value of the parameters in `start`, with an enclosure that lies in `sides`.
+    pub fn solution_near(&self, start: &[Interval], sides: &[Interval]) -> Option<Solution> {
+        let Inflated { operator, region, .. } =
+            Krawczyk::inflate_by(|region| self.operator(region), self.dependents, start)?;
         // The box itself is tried first, since a tightened root is one that the operator maps into itself.
         let keeps = |operator: &Krawczyk<'_>| self.image(operator, sides).is_some_and(|image| contains(sides, &image));
         if contains(&region, sides) && (keeps(&operator) || self.operator(sides).as_ref().is_some_and(keeps)) {
-            return Some((region, sides.to_vec()));
+            return Some(Solution { region, enclosure: sides.to_vec() });
         }
         let mut enclosure = region.clone();
-        for step in 0..12 {
+        for step in 0..NARROWING_STEPS {
             if contains(sides, &enclosure) {
-                return Some((region, enclosure));
+                return Some(Solution { region, enclosure });
             }
             let finer = if step % 3 == 2 { self.operator(&enclosure) } else { None };
             let image = self.image(finer.as_ref().unwrap_or(&operator), &enclosure)?;
@@ -87,8 +101,11 @@ impl<'a> Uniqueness<'a> {
                 return true;
             }
             let Some(image) = self.operator(&piece).and_then(|operator| self.image(&operator, &piece)) else { break };
-            let Some(left) = meet(&image, &piece).filter(|left| !contains(region, left)) else { return true };
-            if left.iter().zip(&piece).all(|(new, old)| new.width() >= 0.7 * old.width()) {
+            let Some(left) = meet(&image, &piece) else { return true };
+            if contains(region, &left) {
+                return true;
+            }
+            if left.iter().zip(&piece).all(|(new, old)| new.width() >= STALLED * old.width()) {
                 break;
             }
             piece = left;
@@ -100,7 +117,7 @@ impl<'a> Uniqueness<'a> {
     fn holds_at_once(&self, piece: &[Interval], is_allowed: &impl Fn(&[Interval]) -> bool) -> bool {
         // A side that is flat to rounding error is left to the operator.
         let is_cut = |j: usize| self.dependents.contains(&j) && piece[j].width() > 1e-10 * piece[j].magnitude();
-        let suffices = |(region, enclosure): (Sides, Sides)| {
+        let suffices = |Solution { region, enclosure }| {
             let mut is_over = after(DEPENDENT_PIECES);
             let stopped = || is_over() || self.allowance.is_spent();
             is_allowed(&enclosure) && throughout(piece, is_cut, stopped, |part| self.leads_into(part, &region))
@@ -119,8 +136,8 @@ impl<'a> Uniqueness<'a> {
     /// Whether the box holds one solution for each value of the parameters, and `is_allowed` accepts enclosures of
     /// them all.
     pub fn holds(&self, sides: &[Interval], is_allowed: impl Fn(&[Interval]) -> bool) -> bool {
-        let is_cut =
-            |j: usize| !self.dependents.contains(&j) && self.equations.entries.iter().any(|entry| entry.1 == j);
+        let is_used = |j: usize| self.equations.entries.iter().any(|entry| entry.variable == j);
+        let is_cut = |j: usize| !self.dependents.contains(&j) && is_used(j);
         throughout(sides, is_cut, || self.allowance.is_spent(), |piece| self.holds_at_once(piece, &is_allowed))
     }
 }

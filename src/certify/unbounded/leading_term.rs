@@ -68,10 +68,12 @@ impl LeadingTerm {
 
     /// For a function `f` of two reals with `f(s*a, s*b) = s*f(a, b)` wherever `s` is positive.
     fn homogeneous(self, other: Self, f: impl Fn(Precise, Precise) -> Precise) -> Self {
-        let degree = match (self.is_zero(), other.is_zero()) {
-            (true, _) => other.degree,
-            (_, true) => self.degree,
-            _ => self.degree.max(other.degree),
+        let degree = if self.is_zero() {
+            other.degree
+        } else if other.is_zero() {
+            self.degree
+        } else {
+            self.degree.max(other.degree)
         };
         Self { factor: f(self.factor_at(degree), other.factor_at(degree)), degree }
     }
@@ -96,8 +98,10 @@ impl LeadingTerm {
 
     /// `None` if the operation may be undefined.
     pub fn apply(op: Op, [x, y, z]: [Self; 3]) -> Option<Self> {
-        let (x_degree, y_degree) = (Interval::point(x.degree), Interval::point(y.degree));
-        let of_factors = |degree| Self::with_degree(operations::range(op, [x.factor, y.factor, z.factor])?.0, degree);
+        let x_degree = Interval::point(x.degree);
+        let y_degree = Interval::point(y.degree);
+        let of_factors =
+            |degree| Self::with_degree(operations::image(op, [x.factor, y.factor, z.factor])?.range, degree);
         match op {
             Op::Mul => of_factors(x_degree + y_degree),
             Op::Div => of_factors(x_degree - y_degree),
@@ -125,7 +129,7 @@ impl LeadingTerm {
     }
 
     fn by_ranges(op: Op, arguments: [Self; 3]) -> Option<Self> {
-        let (factor, _) = operations::range(op, arguments.map(|argument| argument.factor_at(0.0)))?;
+        let factor = operations::image(op, arguments.map(|argument| argument.factor_at(0.0)))?.range;
         Some(Self { factor, degree: 0.0 })
     }
 }

@@ -5,16 +5,26 @@ use std::collections::BTreeMap;
 use crate::interval::{Arithmetic, Op};
 use crate::model::{Graph, Id, Node};
 
-/// The operands of a node that is linear in them, each with its constant factor. Empty for any other node.
-fn linear_parts(graph: &mut Graph, id: Id) -> Vec<(Id, Id)> {
+struct Term {
+    node: Id,
+    /// A constant.
+    factor: Id,
+}
+
+/// The operands of a node that is linear in them, each with its factor. Empty for any other node.
+fn linear_parts(graph: &mut Graph, id: Id) -> Vec<Term> {
+    if let Node::Neg(a) = graph.node(id) {
+        return vec![Term { node: a, factor: Graph::MINUS_ONE }];
+    }
+    if graph.value(id).is_some() {
+        return Vec::new();
+    }
     match graph.node(id) {
-        Node::Neg(a) => vec![(a, Graph::MINUS_ONE)],
-        _ if graph.value(id).is_some() => Vec::new(),
-        Node::Add(a, b) => vec![(a, Graph::ONE), (b, Graph::ONE)],
-        Node::Apply(Op::Mul, [a, b, _]) if graph.value(a).is_some() => vec![(b, a)],
-        Node::Apply(Op::Mul, [a, b, _]) if graph.value(b).is_some() => vec![(a, b)],
+        Node::Add(a, b) => vec![Term { node: a, factor: Graph::ONE }, Term { node: b, factor: Graph::ONE }],
+        Node::Apply(Op::Mul, [a, b, _]) if graph.value(a).is_some() => vec![Term { node: b, factor: a }],
+        Node::Apply(Op::Mul, [a, b, _]) if graph.value(b).is_some() => vec![Term { node: a, factor: b }],
         Node::Apply(Op::Div, [a, b, _]) if graph.value(b).is_some_and(|divisor| divisor.nonzero()) => {
-            vec![(a, graph.div(Graph::ONE, b))]
+            vec![Term { node: a, factor: graph.div(Graph::ONE, b) }]
         }
         _ => Vec::new(),
     }
@@ -33,9 +43,9 @@ pub fn collected(graph: &mut Graph, root: Id) -> Id {
             let sum = if graph.value(term).is_some() { &mut constant } else { &mut varying };
             *sum = graph.add(*sum, term);
         }
-        for (part, own) in parts {
-            let share = graph.mul(factor, own);
-            let sum = factors.entry(part).or_insert(Graph::ZERO);
+        for part in parts {
+            let share = graph.mul(factor, part.factor);
+            let sum = factors.entry(part.node).or_insert(Graph::ZERO);
             *sum = graph.add(*sum, share);
         }
     }
