@@ -5,26 +5,24 @@ use crate::interval::Interval;
 use crate::model::{EDITION, Model, Problem};
 use crate::options::Options;
 use crate::prove::{Claim, Status};
-use crate::report::{Outcome, Verdict};
+use crate::report::{Head, Outcome, Verdict};
 
 /// What is wrong, if anything is.
 pub fn objection(model: &Model, outcome: &Outcome) -> Option<String> {
     if let Some(name) = outcome.head.strays.first() {
         return Some(format!("{name} is no field of a result"));
     }
-    let of_boxes = || {
-        let mut claims = outcome.paving.iter().map(|(claim, _)| claim).zip(1..);
-        claims.find_map(|(claim, number)| Some(format!("box {number} {}", of_claim(outcome.head.kind, claim)?)))
-    };
-    of_head(&model.problem, outcome)
+    of_options(&model.problem, &outcome.head)
+        .or_else(|| of_head(outcome))
         .or_else(|| of_settings(model, outcome))
         .or_else(|| of_verdict(outcome))
-        .or_else(of_boxes)
+        .or_else(|| of_claims(outcome))
         .or_else(|| of_optimisers(&model.problem, outcome))
 }
 
-fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
-    let (head, recorded) = (&outcome.head, &outcome.head.options);
+/// The `kind`, the `options` and the `edition` must be those of some search of this model.
+fn of_options(problem: &Problem, head: &Head) -> Option<String> {
+    let recorded = &head.options;
     let options = Options {
         eps: Some(recorded.eps),
         rel_gap: recorded.rel_gap,
@@ -46,16 +44,12 @@ fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
     if recorded.tools.is_none() && (recorded.gauge || recorded.seeds.is_some() || recorded.seed_whole_domain) {
         return Some("`gauge`, `seeds` and `seed_whole_domain` belong only with `tools`".to_owned());
     }
-    let is_optimum = head.kind == Kind::Optimum;
-    let fields = [
-        ("eq_tolerance", recorded.eq_tolerance.is_some(), head.kind != Kind::System),
-        ("rel_gap", recorded.rel_gap.is_some(), is_optimum),
-        ("abs_gap", recorded.abs_gap.is_some(), is_optimum),
-        ("objective", head.objective.is_some(), is_optimum),
-        ("verdict", head.verdict.is_some(), is_optimum),
-        ("feasible", !outcome.witnesses.is_empty(), is_optimum || head.kind == Kind::Pareto),
-    ];
-    if let Some((name, ..)) = fields.into_iter().find(|&(_, is_present, belongs)| is_present && !belongs) {
+    None
+}
+
+fn of_head(outcome: &Outcome) -> Option<String> {
+    let head = &outcome.head;
+    if let Some(name) = foreign_field(outcome) {
         return Some(format!("`{name}` does not belong in a result of this `kind`"));
     }
     if head.stop.is_some() == outcome.is_complete() {
@@ -63,6 +57,28 @@ fn of_head(problem: &Problem, outcome: &Outcome) -> Option<String> {
     }
     let foreign = Status::ALL.into_iter().find(|&status| outcome.count(status) > 0 && !can_have(head.kind, status))?;
     Some(format!("{foreign} boxes do not belong in a result of this `kind`"))
+}
+
+/// The first that is present, though this kind of result has no such field.
+fn foreign_field(outcome: &Outcome) -> Option<&'static str> {
+    struct Field {
+        name: &'static str,
+        is_present: bool,
+        belongs: bool,
+    }
+    let head = &outcome.head;
+    let recorded = &head.options;
+    let is_optimum = head.kind == Kind::Optimum;
+    let has_witnesses = is_optimum || head.kind == Kind::Pareto;
+    let fields = [
+        Field { name: "eq_tolerance", is_present: recorded.eq_tolerance.is_some(), belongs: head.kind != Kind::System },
+        Field { name: "rel_gap", is_present: recorded.rel_gap.is_some(), belongs: is_optimum },
+        Field { name: "abs_gap", is_present: recorded.abs_gap.is_some(), belongs: is_optimum },
+        Field { name: "objective", is_present: head.objective.is_some(), belongs: is_optimum },
+        Field { name: "verdict", is_present: head.verdict.is_some(), belongs: is_optimum },
+        Field { name: "feasible", is_present: !outcome.witnesses.is_empty(), belongs: has_witnesses },
+    ];
+    fields.into_iter().find(|field| field.is_present && !field.belongs).map(|field| field.name)
 }
 
 /// The fingerprint vouches for the values that the model was given, however they are spelt.
@@ -121,12 +137,26 @@ fn of_verdict(outcome: &Outcome) -> Option<String> {
     (!agrees).then(|| "its `verdict` does not agree with its `objective`, its gaps and its boxes".to_owned())
 }
 
+fn of_claims(outcome: &Outcome) -> Option<String> {
+    for (index, (claim, _)) in outcome.paving.iter().enumerate() {
+        if let Some(objection) = of_claim(outcome.head.kind, claim) {
+            return Some(format!("box {} {objection}", index + 1));
+        }
+    }
+    None
+}
+
 fn of_claim(kind: Kind, claim: &Claim) -> Option<String> {
     let status = claim.status();
     if kind == Kind::System && status == Status::Segment {
         return None;
     }
-    let field = [("at_edge", claim.at_edge()), ("parameters", !claim.parameters().is_empty())];
-    let (name, _) = field.into_iter().find(|&(_, is_present)| is_present)?;
+    let name = if claim.at_edge() {
+        "at_edge"
+    } else if !claim.parameters().is_empty() {
+        "parameters"
+    } else {
+        return None;
+    };
     Some(format!("is not confirmed as {status}: `{name}` belongs only to a segment"))
 }
