@@ -2,7 +2,6 @@
 
 mod class;
 mod formats;
-mod methods;
 mod outcome;
 pub mod plot;
 pub mod summary;

@@ -1,0 +1,139 @@
+//! What a search has found.
+
+mod head;
+mod recorded;
+mod stats;
+mod unknown_fields;
+
+pub use head::{Head, Sense, Stop, UsedDevice, Verdict};
+pub use recorded::Recorded;
+pub use stats::{Network, Stats};
+pub use unknown_fields::UnknownFields;
+
+use crate::error::Error;
+use crate::goal::{Kind, Witness};
+use crate::interval::Interval;
+use crate::model::Model;
+use crate::prove::{Claim, Status};
+use crate::search::Paving;
+
+/// Boxes that together hold every solution, each with what has been proved of it.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) head: Head,
+    /// Each box, like each witness, has a side for each variable and then for each objective.
+    pub(crate) paving: Paving,
+    pub(crate) witnesses: Vec<Witness>,
+    /// False if the boxes were only counted.
+    pub(crate) listed: bool,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// One box of an outcome.
+#[derive(Clone, Copy, Debug)]
+pub struct Enclosure<'o> {
+    claim: &'o Claim,
+    sides: &'o [Interval],
+    objectives: &'o [Interval],
+}
+
+pub fn column_names(variables: &[String], objectives: usize) -> Vec<String> {
+    let objective = |k: usize| if objectives == 1 { "objective".to_owned() } else { format!("objective {k}") };
+    variables.iter().cloned().chain((1..=objectives).map(objective)).collect()
+}
+
+fn pairs(sides: &[Interval]) -> Vec<[f64; 2]> {
+    sides.iter().map(|side| [side.lo, side.hi]).collect()
+}
+
+impl Outcome {
+    /// False if the search was stopped. What it had not searched is then `Status::Pending`.
+    pub fn is_complete(&self) -> bool {
+        self.paving.count(Status::Pending) == 0
+    }
+
+    /// The variables' names, in the order of a box's sides.
+    pub fn variables(&self) -> &[String] {
+        &self.head.variables
+    }
+
+    /// How many boxes have this status.
+    pub fn count(&self, status: Status) -> u64 {
+        self.paving.count(status)
+    }
+
+    /// The boxes, ordered by status and then by their bounds.
+    pub fn boxes(&self) -> impl ExactSizeIterator<Item = Enclosure<'_>> {
+        let n = self.head.variables.len();
+        self.paving.iter().map(move |(claim, sides)| Enclosure { claim, sides: &sides[..n], objectives: &sides[n..] })
+    }
+
+    /// For a global optimisation, bounds on the optimum. Both are infinite if nothing is feasible.
+    pub fn objective(&self) -> Option<[f64; 2]> {
+        self.head.objective.map(|optimum| [optimum.lo, optimum.hi])
+    }
+
+    /// For a global optimisation, a tiny box that is proved to hold a feasible point, the best found.
+    pub fn best_point(&self) -> Option<Vec<[f64; 2]>> {
+        self.witnesses
+            .first()
+            .filter(|_| self.head.kind == Kind::Optimum)
+            .map(|witness| pairs(&witness[..self.head.variables.len()]))
+    }
+
+    /// The names of all a box's sides: the variables, then the objectives.
+    pub(crate) fn columns(&self) -> Vec<String> {
+        column_names(&self.head.variables, self.head.senses.len())
+    }
+
+    pub(crate) fn belongs_to(&self, model: &Model) -> Result<(), Error> {
+        let (head, objectives) = (&self.head, &model.problem.objectives);
+        let senses = head
+            .senses
+            .iter()
+            .map(|&sense| sense == Sense::Maximize)
+            .eq(objectives.iter().map(|objective| objective.maximize));
+        match head.fingerprint == model.fingerprint
+            && head.variables == model.variables()
+            && senses
+            && objectives.is_empty() == (head.kind == Kind::System)
+        {
+            true => Ok(()),
+            false => Err(Error::input(
+                "the result is for another model, or for other values of --set: their fingerprints or variables differ",
+            )),
+        }
+    }
+
+    /// Faults of a GPU, whose work the CPU took over.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl<'o> Enclosure<'o> {
+    /// What has been proved of this box.
+    pub fn status(&self) -> Status {
+        self.claim.status()
+    }
+
+    /// The lower and the upper bound of each variable.
+    pub fn bounds(&self) -> Vec<[f64; 2]> {
+        pairs(self.sides)
+    }
+
+    /// Bounds on each objective at the solutions in the box.
+    pub fn objectives(&self) -> Vec<[f64; 2]> {
+        pairs(self.objectives)
+    }
+
+    /// For a segment, the variables, counted from zero, for each value of which it holds one solution.
+    pub fn parameters(&self) -> &'o [usize] {
+        self.claim.parameters()
+    }
+
+    /// Whether part of a segment may lie outside the domain or an inequality.
+    pub fn at_edge(&self) -> bool {
+        self.claim.at_edge()
+    }
+}

@@ -1,0 +1,102 @@
+//! A result as text for people. Every number is rounded so that what is said of it stays true.
+
+mod advice;
+mod boxes;
+mod stats;
+mod wording;
+
+use std::io::{self, Write};
+
+use advice::advice;
+use boxes::{write_box, write_boxes};
+pub use stats::write_stats;
+pub use wording::{counted, grouped, nouns};
+
+use super::class::Class;
+use super::outcome::{Outcome, Sense, Stop, Verdict};
+use crate::goal::Kind;
+use crate::interval::decimal::outward;
+use crate::prove::{Claim, Status};
+
+fn meaning(class: Class) -> &'static str {
+    match class.status {
+        Status::Unique => "exactly one solution in each box",
+        Status::Boundary => "one root of the equations in each box, perhaps just outside the domain or an inequality",
+        Status::Exists => "at least one solution in each box",
+        Status::Segment if class.at_edge => {
+            "one root of the equations for each value of the box's parameters, perhaps outside the domain or an inequality"
+        }
+        Status::Segment => "one solution for each value of the box's parameters",
+        Status::Inner => "every point is a solution",
+        Status::Possible => "neither proved nor excluded",
+        Status::Pending => "not yet searched",
+    }
+}
+
+fn headline(outcome: &Outcome) -> String {
+    let total: u64 = Status::ALL.iter().map(|&status| outcome.count(status)).sum();
+    let [one, many] = nouns(outcome);
+    let reason = match outcome.head.stop {
+        None if outcome.head.verdict == Some(Verdict::Infeasible) => {
+            return "Infeasible: no point of the domain satisfies the constraints.".to_owned();
+        }
+        None if total == 0 => return format!("No {one}: proved for the whole domain."),
+        None if total == outcome.count(Status::Unique) => {
+            return format!("Exactly {} in the domain.", counted(total, one, many));
+        }
+        None => return format!("Search complete: every {one} lies in {}.", counted(total, "box", "boxes")),
+        Some(Stop::Timeout) => "at the time limit",
+        Some(Stop::Memory) => "at the memory limit",
+        Some(Stop::First) => "at the first solution",
+        Some(Stop::Interrupted | Stop::Checkpoint) => "on request",
+    };
+    format!("Stopped {reason}: every {one} lies in {}.", counted(total, "box", "boxes"))
+}
+
+fn write_optimum(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    let (Some(optimum), Some(verdict)) = (outcome.head.objective, outcome.head.verdict) else { return Ok(()) };
+    let name = if outcome.head.senses == [Sense::Maximize] { "maximum" } else { "minimum" };
+    match verdict {
+        Verdict::Infeasible => Ok(()),
+        Verdict::Unbounded => {
+            writeln!(out, "Unbounded: there is no {name}, as feasible points get better without end.")
+        }
+        Verdict::Open if outcome.witnesses.is_empty() => {
+            writeln!(out, "If any point is feasible, the {name} is in {}.", outward(optimum))
+        }
+        Verdict::Optimal | Verdict::Open => writeln!(out, "The {name} is in {}.", outward(optimum)),
+    }
+}
+
+/// `saved` says whether the result is also in a file that can be resumed.
+pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result<()> {
+    write_optimum(outcome, out)?;
+    writeln!(out, "{}", headline(outcome))?;
+    let count = |class: Class| grouped(class.count(&outcome.paving));
+    let width = Class::present(&outcome.paving).map(|class| count(class).len()).max().unwrap_or(0);
+    for class in Class::present(&outcome.paving) {
+        let meaning = meaning(class).replace("solution", nouns(outcome)[0]);
+        writeln!(out, "  {:>width$} {class}: {meaning}", count(class))?;
+    }
+    if let Some(tolerance) = outcome.head.options.eq_tolerance.filter(|&tolerance| tolerance > 0.0) {
+        writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
+    }
+    if let Some(best) =
+        outcome.witnesses.first().filter(|_| outcome.head.kind == Kind::Optimum && outcome.count(Status::Unique) == 0)
+    {
+        write_box("The best point found, proved feasible", &outcome.columns(), &Claim::POSSIBLE, best, out)?;
+    }
+    if outcome.listed {
+        write_boxes(outcome, out)?;
+    }
+    if let Some(advice) = advice(outcome, saved) {
+        writeln!(out, "\n{advice}")?;
+    }
+    let (head, boxes) = (&outcome.head, counted(outcome.head.stats.boxes, "box", "boxes"));
+    let (seconds, device) = (head.stats.seconds, &head.device);
+    writeln!(
+        out,
+        "\nSearched {boxes} in {seconds:.3} s on {} ({}), eps {:e}.",
+        device.kind, device.name, head.options.eps
+    )
+}
