@@ -7,68 +7,143 @@ use crate::interval::Interval;
 use crate::model::{Formula, Problem};
 use crate::prove::{Claim, Status};
 use crate::report::outcome::{Outcome, Stop, Verdict};
+use crate::search::Paving;
 
-fn integers(out: &mut impl Write, values: impl IntoIterator<Item = usize>) -> io::Result<()> {
-    values.into_iter().try_for_each(|value| out.write_all(&u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()))
+const SIGNATURE: &[u8] = b"IBEX COVERING FILE \0";
+/// The file's level. It has a part for each level from zero to this, and each part has an identifier and a version.
+const LEVEL: usize = 5;
+const IDENTIFIERS: [usize; LEVEL + 1] = [0; LEVEL + 1];
+const VERSIONS: [usize; LEVEL + 1] = [1, 1, 1, 1, 1, 2];
+
+/// How the search ended, by COV's numbers.
+enum Ending {
+    AllProved = 0,
+    Infeasible = 1,
+    SomeUnknown = 2,
+    Timeout = 3,
+    Memory = 4,
+    OtherStop = 5,
 }
 
-fn list(out: &mut impl Write, indices: &[usize]) -> io::Result<()> {
-    integers(out, [indices.len()].into_iter().chain(indices.iter().copied()))
+/// The places in the paving of the boxes that COV has a word for.
+#[derive(Default)]
+struct Lists {
+    inner: Vec<usize>,
+    solutions: Vec<usize>,
+    /// Solutions of the equations that may lie outside the domain or an inequality.
+    edges: Vec<usize>,
+    pending: Vec<usize>,
 }
 
-fn bounds(out: &mut impl Write, sides: &[Interval]) -> io::Result<()> {
-    sides.iter().flat_map(|side| [side.lo, side.hi]).try_for_each(|bound| out.write_all(&bound.to_le_bytes()))
+impl Lists {
+    fn new(outcome: &Outcome, variables: usize, equations: usize) -> Self {
+        let is_system = outcome.head.kind == Kind::System;
+        let mut lists = Self::default();
+        for (index, (claim, _)) in outcome.paving.iter().enumerate() {
+            let status = claim.status();
+            let is_solved = is_system
+                && (status.is_root() || status == Status::Segment)
+                && claim.parameters().len() + equations == variables;
+            if is_solved && (claim.at_edge() || status == Status::Boundary) {
+                lists.edges.push(index);
+            } else if is_solved {
+                lists.solutions.push(index);
+            } else if is_system && status == Status::Inner && equations == 0 {
+                lists.inner.push(index);
+            } else if *claim == Claim::PENDING {
+                lists.pending.push(index);
+            }
+        }
+        lists
+    }
+
+    fn proved(&self) -> usize {
+        self.inner.len() + self.solutions.len() + self.edges.len()
+    }
 }
 
 /// What COV has no word for is written as unknown: `exists`, and every claim about objectives.
 pub fn write(outcome: &Outcome, problem: &Problem, out: &mut impl Write) -> io::Result<()> {
-    let (paving, n, stats) = (&outcome.paving, problem.dimension(), &outcome.head.stats);
+    let paving = &outcome.paving;
+    let n = problem.dimension();
     let atoms = problem.constraints.iter().filter_map(Formula::plain);
-    let (equations, inequalities) =
-        (atoms.clone().filter(|atom| atom.is_equation()).count(), atoms.filter(|atom| !atom.is_equation()).count());
-    let having = |wanted: &dyn Fn(&Claim) -> bool| {
-        (0..paving.len()).filter(|&index| wanted(paving.get(index).0)).collect::<Vec<_>>()
-    };
-    let is_system = outcome.head.kind == Kind::System;
-    let solved = |claim: &Claim| {
-        is_system
-            && (claim.status().is_root() || claim.status() == Status::Segment)
-            && claim.parameters().len() + equations == n
-    };
-    let at_edge = |claim: &Claim| claim.at_edge() || claim.status() == Status::Boundary;
-    let (inner, pending) = (
-        having(&|claim| is_system && claim.status() == Status::Inner && equations == 0),
-        having(&|claim| *claim == Claim::PENDING),
-    );
-    let (solutions, edges) =
-        (having(&|claim| solved(claim) && !at_edge(claim)), having(&|claim| solved(claim) && at_edge(claim)));
+    let equations = atoms.clone().filter(|atom| atom.is_equation()).count();
+    let inequalities = atoms.count() - equations;
+    let lists = Lists::new(outcome, n, equations);
 
-    out.write_all(b"IBEX COVERING FILE \0")?;
-    integers(out, [5, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, n, paving.len()])?;
-    paving.iter().try_for_each(|(_, sides)| bounds(out, &sides[..n]))?;
-    list(out, &inner)?;
-    integers(out, [0])?;
-    list(out, &solutions)?;
-    integers(out, [equations, inequalities, 0])?;
-    integers(out, (equations > 0).then_some(solutions.len()))?;
-    let proof = |index: usize| [index].into_iter().chain(paving.get(index).0.parameters().iter().copied());
-    for &index in &solutions {
-        integers(out, proof(index))?;
-        bounds(out, paving.get(index).1)?;
+    out.write_all(SIGNATURE)?;
+    integers(out, &[LEVEL])?;
+    integers(out, &IDENTIFIERS)?;
+    integers(out, &VERSIONS)?;
+
+    integers(out, &[n, paving.len()])?;
+    for (_, sides) in paving.iter() {
+        bounds(out, &sides[..n])?;
     }
-    integers(out, [edges.len()].into_iter().chain(edges.iter().flat_map(|&index| proof(index))))?;
-    outcome.variables().iter().try_for_each(|name| write!(out, "{name}\0"))?;
-    let status = match outcome.head.stop {
-        // A problem with objectives can be feasible, and have no local optimiser or equilibrium.
-        None if paving.len() == 0 && (is_system || outcome.head.verdict == Some(Verdict::Infeasible)) => 1,
-        None if paving.len() == inner.len() + solutions.len() + edges.len() => 0,
-        None => 2,
-        Some(Stop::Timeout) => 3,
-        Some(Stop::Memory) => 4,
-        Some(_) => 5,
-    };
-    integers(out, [status])?;
-    out.write_all(&stats.seconds.to_le_bytes())?;
-    integers(out, [stats.boxes as usize])?;
-    list(out, &pending)
+    list(out, &lists.inner)?;
+    integers(out, &[0])?;
+    list(out, &lists.solutions)?;
+
+    integers(out, &[equations, inequalities, 0])?;
+    if equations > 0 {
+        integers(out, &[lists.solutions.len()])?;
+    }
+    for &index in &lists.solutions {
+        let (_, sides) = paving.get(index);
+        place_and_parameters(out, paving, index)?;
+        bounds(out, sides)?;
+    }
+    integers(out, &[lists.edges.len()])?;
+    for &index in &lists.edges {
+        place_and_parameters(out, paving, index)?;
+    }
+
+    for name in outcome.variables() {
+        write!(out, "{name}\0")?;
+    }
+    integers(out, &[ending(outcome, &lists) as usize])?;
+    out.write_all(&outcome.head.stats.seconds.to_le_bytes())?;
+    integers(out, &[outcome.head.stats.boxes as usize])?;
+    list(out, &lists.pending)
+}
+
+fn ending(outcome: &Outcome, lists: &Lists) -> Ending {
+    let head = &outcome.head;
+    let boxes = outcome.paving.len();
+    // A problem with objectives can be feasible, and have no local optimiser or equilibrium.
+    let is_infeasible = boxes == 0 && (head.kind == Kind::System || head.verdict == Some(Verdict::Infeasible));
+    match head.stop {
+        None if is_infeasible => Ending::Infeasible,
+        None if boxes == lists.proved() => Ending::AllProved,
+        None => Ending::SomeUnknown,
+        Some(Stop::Timeout) => Ending::Timeout,
+        Some(Stop::Memory) => Ending::Memory,
+        Some(_) => Ending::OtherStop,
+    }
+}
+
+fn place_and_parameters(out: &mut impl Write, paving: &Paving, index: usize) -> io::Result<()> {
+    let (claim, _) = paving.get(index);
+    integers(out, &[index])?;
+    integers(out, claim.parameters())
+}
+
+fn integers(out: &mut impl Write, values: &[usize]) -> io::Result<()> {
+    for &value in values {
+        out.write_all(&u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes())?;
+    }
+    Ok(())
+}
+
+fn list(out: &mut impl Write, indices: &[usize]) -> io::Result<()> {
+    integers(out, &[indices.len()])?;
+    integers(out, indices)
+}
+
+fn bounds(out: &mut impl Write, sides: &[Interval]) -> io::Result<()> {
+    for side in sides {
+        out.write_all(&side.lo.to_le_bytes())?;
+        out.write_all(&side.hi.to_le_bytes())?;
+    }
+    Ok(())
 }

@@ -13,14 +13,17 @@ fn cell(text: &str) -> String {
 pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     let columns = outcome.columns();
     // Excel needs the mark to read UTF-8, and pandas skips it.
-    write!(out, "{}status", if columns.iter().all(|name| name.is_ascii()) { "" } else { "\u{feff}" })?;
+    let mark = if columns.iter().all(|name| name.is_ascii()) { "" } else { "\u{feff}" };
+    write!(out, "{mark}status")?;
     for name in &columns {
         write!(out, ",{},{}", cell(&format!("{name} lower")), cell(&format!("{name} upper")))?;
     }
     writeln!(out, ",parameters,at_edge")?;
     for (claim, sides) in outcome.paving.iter() {
         write!(out, "{}", claim.status())?;
-        sides.iter().try_for_each(|side| write!(out, ",{:?},{:?}", side.lo, side.hi))?;
+        for side in sides {
+            write!(out, ",{:?},{:?}", side.lo, side.hi)?;
+        }
         let parameters: Vec<&str> = claim.parameters().iter().map(|&j| columns[j].as_str()).collect();
         writeln!(out, ",{},{}", cell(&parameters.join(" ")), claim.at_edge())?;
     }

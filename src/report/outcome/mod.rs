@@ -75,10 +75,11 @@ impl Outcome {
 
     /// For a global optimisation, a tiny box that is proved to hold a feasible point, the best found.
     pub fn best_point(&self) -> Option<Vec<[f64; 2]>> {
-        self.witnesses
-            .first()
-            .filter(|_| self.head.kind == Kind::Optimum)
-            .map(|witness| pairs(&witness[..self.head.variables.len()]))
+        self.best_witness().map(|witness| pairs(&witness[..self.head.variables.len()]))
+    }
+
+    pub(crate) fn best_witness(&self) -> Option<&Witness> {
+        if self.head.kind == Kind::Optimum { self.witnesses.first() } else { None }
     }
 
     /// The names of all a box's sides: the variables, then the objectives.
@@ -87,22 +88,19 @@ impl Outcome {
     }
 
     pub(crate) fn belongs_to(&self, model: &Model) -> Result<(), Error> {
-        let (head, objectives) = (&self.head, &model.problem.objectives);
-        let senses = head
-            .senses
-            .iter()
-            .map(|&sense| sense == Sense::Maximize)
-            .eq(objectives.iter().map(|objective| objective.maximize));
-        match head.fingerprint == model.fingerprint
+        let head = &self.head;
+        let objectives = &model.problem.objectives;
+        let maximized = head.senses.iter().map(|&sense| sense == Sense::Maximize);
+        let agrees = head.fingerprint == model.fingerprint
             && head.variables == model.variables()
-            && senses
-            && objectives.is_empty() == (head.kind == Kind::System)
-        {
-            true => Ok(()),
-            false => Err(Error::input(
+            && maximized.eq(objectives.iter().map(|objective| objective.maximize))
+            && objectives.is_empty() == (head.kind == Kind::System);
+        if !agrees {
+            return Err(Error::input(
                 "the result is for another model, or for other values of --set: their fingerprints or variables differ",
-            )),
+            ));
         }
+        Ok(())
     }
 
     /// Faults of a GPU, whose work the CPU took over.

@@ -41,15 +41,11 @@ pub struct Network {
 impl Stats {
     /// Adds the work of another process, or of an earlier run. The wall times are left alone.
     pub fn add(&mut self, other: &Self) {
-        let counts = [
-            &mut self.boxes,
-            &mut self.bisections,
-            &mut self.gpu_boxes,
-            &mut self.gradients,
-            &mut self.preconditioners,
-        ];
-        let others = [other.boxes, other.bisections, other.gpu_boxes, other.gradients, other.preconditioners];
-        counts.into_iter().zip(others).for_each(|(own, other)| *own = own.saturating_add(other));
+        self.boxes = self.boxes.saturating_add(other.boxes);
+        self.bisections = self.bisections.saturating_add(other.bisections);
+        self.gpu_boxes = self.gpu_boxes.saturating_add(other.gpu_boxes);
+        self.gradients = self.gradients.saturating_add(other.gradients);
+        self.preconditioners = self.preconditioners.saturating_add(other.preconditioners);
         self.host_seconds += other.host_seconds;
     }
 }

@@ -10,7 +10,7 @@ use crate::interval::Interval;
 use crate::prove::Status;
 use crate::report::class::Class;
 use crate::report::outcome::Outcome;
-use crate::report::summary::{grouped, nouns};
+use crate::report::summary::{grouped, noun};
 
 pub const SIZE: [usize; 2] = [890, 620];
 /// The frame's corner, and its size.
@@ -149,7 +149,7 @@ pub fn draw(outcome: &Outcome, title: &str, Axes(across, up): Axes) -> Vec<Shape
         ));
     }
     shapes.extend(present.is_empty().then(|| {
-        Shape::Text(format!("no {}", nouns(outcome)[0]), [left + width / 2, top + height / 2], Anchor::Middle)
+        Shape::Text(format!("no {}", noun(outcome).one), [left + width / 2, top + height / 2], Anchor::Middle)
     }));
     shapes.push(Shape::Rectangles(INK, ink));
     shapes

@@ -15,6 +15,8 @@ use crate::report::outcome::Outcome;
 const MOST_BOXES: usize = 20;
 const MOST_VARIABLES: usize = 30;
 const MOST_LINES: usize = 150;
+/// More boxes than this around a global optimum are given by their hull.
+const MOST_OPTIMISERS: u64 = 4;
 
 /// What is said of all the values of a side holds only for values inside it, so that is rounded inward.
 fn side_text(claim: &Claim, index: usize, side: Interval) -> String {
@@ -52,10 +54,13 @@ pub fn write_boxes(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     for class in Class::present(&outcome.paving).filter(|class| class.status != Status::Pending) {
         let boxes = outcome.paving.iter().filter(|(claim, _)| Class::of(claim) == class);
         let count = class.count(&outcome.paving);
-        if count > most as u64 && class.status > Status::Exists || (count > 4 && outcome.head.kind == Kind::Optimum) {
+        let is_region = count > most as u64 && class.status > Status::Exists;
+        if is_region || (count > MOST_OPTIMISERS && outcome.head.kind == Kind::Optimum) {
             let mut hull = vec![Interval::EMPTY; names.len()];
             for (_, sides) in boxes {
-                hull.iter_mut().zip(sides).for_each(|(own, side)| *own = own.hull(*side));
+                for (own, side) in hull.iter_mut().zip(sides) {
+                    *own = own.hull(*side);
+                }
             }
             let title = format!("The {} (-o FILE saves them) lie within", class.boxes());
             write_box(&title, names, &Claim::POSSIBLE, &hull, out)?;

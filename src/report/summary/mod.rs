@@ -10,47 +10,57 @@ use std::io::{self, Write};
 use advice::advice;
 use boxes::{write_box, write_boxes};
 pub use stats::write_stats;
-pub use wording::{counted, grouped, nouns};
+use wording::Noun;
+pub use wording::{counted, grouped, noun};
 
 use super::class::Class;
-use super::outcome::{Outcome, Sense, Stop, Verdict};
-use crate::goal::Kind;
+use super::outcome::{Head, Outcome, Sense, Stop, UsedDevice, Verdict};
 use crate::interval::decimal::outward;
 use crate::prove::{Claim, Status};
 
-fn meaning(class: Class) -> &'static str {
-    match class.status {
-        Status::Unique => "exactly one solution in each box",
-        Status::Boundary => "one root of the equations in each box, perhaps just outside the domain or an inequality",
-        Status::Exists => "at least one solution in each box",
-        Status::Segment if class.at_edge => {
-            "one root of the equations for each value of the box's parameters, perhaps outside the domain or an inequality"
-        }
-        Status::Segment => "one solution for each value of the box's parameters",
-        Status::Inner => "every point is a solution",
-        Status::Possible => "neither proved nor excluded",
-        Status::Pending => "not yet searched",
+/// `saved` says whether the result is also in a file that can be resumed.
+pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result<()> {
+    write_optimum(outcome, out)?;
+    writeln!(out, "{}", headline(outcome))?;
+    write_counts(outcome, out)?;
+    if let Some(tolerance) = outcome.head.options.eq_tolerance.filter(|&tolerance| tolerance > 0.0) {
+        writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
     }
+    if let Some(best) = outcome.best_witness()
+        && outcome.count(Status::Unique) == 0
+    {
+        write_box("The best point found, proved feasible", &outcome.columns(), &Claim::POSSIBLE, best, out)?;
+    }
+    if outcome.listed {
+        write_boxes(outcome, out)?;
+    }
+    if let Some(advice) = advice(outcome, saved) {
+        writeln!(out, "\n{advice}")?;
+    }
+    write_effort(&outcome.head, out)
 }
 
 fn headline(outcome: &Outcome) -> String {
     let total: u64 = Status::ALL.iter().map(|&status| outcome.count(status)).sum();
-    let [one, many] = nouns(outcome);
-    let reason = match outcome.head.stop {
-        None if outcome.head.verdict == Some(Verdict::Infeasible) => {
-            return "Infeasible: no point of the domain satisfies the constraints.".to_owned();
-        }
-        None if total == 0 => return format!("No {one}: proved for the whole domain."),
-        None if total == outcome.count(Status::Unique) => {
-            return format!("Exactly {} in the domain.", counted(total, one, many));
-        }
-        None => return format!("Search complete: every {one} lies in {}.", counted(total, "box", "boxes")),
-        Some(Stop::Timeout) => "at the time limit",
-        Some(Stop::Memory) => "at the memory limit",
-        Some(Stop::First) => "at the first solution",
-        Some(Stop::Interrupted | Stop::Checkpoint) => "on request",
-    };
-    format!("Stopped {reason}: every {one} lies in {}.", counted(total, "box", "boxes"))
+    let Noun { one, many } = noun(outcome);
+    let boxes = counted(total, "box", "boxes");
+    if let Some(stop) = outcome.head.stop {
+        let reason = match stop {
+            Stop::Timeout => "at the time limit",
+            Stop::Memory => "at the memory limit",
+            Stop::First => "at the first solution",
+            Stop::Interrupted | Stop::Checkpoint => "on request",
+        };
+        format!("Stopped {reason}: every {one} lies in {boxes}.")
+    } else if outcome.head.verdict == Some(Verdict::Infeasible) {
+        "Infeasible: no point of the domain satisfies the constraints.".to_owned()
+    } else if total == 0 {
+        format!("No {one}: proved for the whole domain.")
+    } else if total == outcome.count(Status::Unique) {
+        format!("Exactly {} in the domain.", counted(total, one, many))
+    } else {
+        format!("Search complete: every {one} lies in {boxes}.")
+    }
 }
 
 fn write_optimum(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
@@ -68,35 +78,35 @@ fn write_optimum(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     }
 }
 
-/// `saved` says whether the result is also in a file that can be resumed.
-pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result<()> {
-    write_optimum(outcome, out)?;
-    writeln!(out, "{}", headline(outcome))?;
+/// A line for each class of box that occurs, with its count and its meaning.
+fn write_counts(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     let count = |class: Class| grouped(class.count(&outcome.paving));
     let width = Class::present(&outcome.paving).map(|class| count(class).len()).max().unwrap_or(0);
     for class in Class::present(&outcome.paving) {
-        let meaning = meaning(class).replace("solution", nouns(outcome)[0]);
+        let meaning = meaning(class).replace("solution", noun(outcome).one);
         writeln!(out, "  {:>width$} {class}: {meaning}", count(class))?;
     }
-    if let Some(tolerance) = outcome.head.options.eq_tolerance.filter(|&tolerance| tolerance > 0.0) {
-        writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
+    Ok(())
+}
+
+fn meaning(class: Class) -> &'static str {
+    match class.status {
+        Status::Unique => "exactly one solution in each box",
+        Status::Boundary => "one root of the equations in each box, perhaps just outside the domain or an inequality",
+        Status::Exists => "at least one solution in each box",
+        Status::Segment if class.at_edge => {
+            "one root of the equations for each value of the box's parameters, perhaps outside the domain or an inequality"
+        }
+        Status::Segment => "one solution for each value of the box's parameters",
+        Status::Inner => "every point is a solution",
+        Status::Possible => "neither proved nor excluded",
+        Status::Pending => "not yet searched",
     }
-    if let Some(best) =
-        outcome.witnesses.first().filter(|_| outcome.head.kind == Kind::Optimum && outcome.count(Status::Unique) == 0)
-    {
-        write_box("The best point found, proved feasible", &outcome.columns(), &Claim::POSSIBLE, best, out)?;
-    }
-    if outcome.listed {
-        write_boxes(outcome, out)?;
-    }
-    if let Some(advice) = advice(outcome, saved) {
-        writeln!(out, "\n{advice}")?;
-    }
-    let (head, boxes) = (&outcome.head, counted(outcome.head.stats.boxes, "box", "boxes"));
-    let (seconds, device) = (head.stats.seconds, &head.device);
-    writeln!(
-        out,
-        "\nSearched {boxes} in {seconds:.3} s on {} ({}), eps {:e}.",
-        device.kind, device.name, head.options.eps
-    )
+}
+
+fn write_effort(head: &Head, out: &mut impl Write) -> io::Result<()> {
+    let boxes = counted(head.stats.boxes, "box", "boxes");
+    let seconds = head.stats.seconds;
+    let UsedDevice { kind, name, .. } = &head.device;
+    writeln!(out, "\nSearched {boxes} in {seconds:.3} s on {kind} ({name}), eps {:e}.", head.options.eps)
 }

@@ -3,17 +3,22 @@
 use crate::goal::Kind;
 use crate::report::outcome::{Outcome, Sense};
 
-/// What the boxes enclose: one, and many.
-pub fn nouns(outcome: &Outcome) -> [&'static str; 2] {
+pub struct Noun {
+    pub one: &'static str,
+    pub many: &'static str,
+}
+
+/// What the boxes enclose.
+pub fn noun(outcome: &Outcome) -> Noun {
     let maximize = outcome.head.senses.first() == Some(&Sense::Maximize);
     match outcome.head.kind {
-        Kind::System => ["solution", "solutions"],
-        Kind::Optimum => ["optimiser", "optimisers"],
-        Kind::Local if maximize => ["local maximiser", "local maximisers"],
-        Kind::Local => ["local minimiser", "local minimisers"],
-        Kind::Pareto => ["Pareto point", "Pareto points"],
-        Kind::Nash => ["equilibrium", "equilibria"],
-        Kind::Strong => ["strong equilibrium", "strong equilibria"],
+        Kind::System => Noun { one: "solution", many: "solutions" },
+        Kind::Optimum => Noun { one: "optimiser", many: "optimisers" },
+        Kind::Local if maximize => Noun { one: "local maximiser", many: "local maximisers" },
+        Kind::Local => Noun { one: "local minimiser", many: "local minimisers" },
+        Kind::Pareto => Noun { one: "Pareto point", many: "Pareto points" },
+        Kind::Nash => Noun { one: "equilibrium", many: "equilibria" },
+        Kind::Strong => Noun { one: "strong equilibrium", many: "strong equilibria" },
     }
 }
 

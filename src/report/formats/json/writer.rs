@@ -5,11 +5,12 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::FORMAT;
+use super::{FORMAT, status_of};
 use crate::interval::Interval;
 use crate::prove::Status;
 use crate::report::outcome::{Head, Outcome};
 
+/// The fields that come before the boxes.
 #[derive(Serialize)]
 struct Front<'o> {
     format: u32,
@@ -19,24 +20,6 @@ struct Front<'o> {
     segments_at_edge: Option<u64>,
     #[serde(flatten)]
     head: &'o Head,
-}
-
-struct Bound(f64);
-
-impl Serialize for Bound {
-    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
-            f64::INFINITY => out.serialize_str("inf"),
-            f64::NEG_INFINITY => out.serialize_str("-inf"),
-            finite => out.serialize_f64(finite),
-        }
-    }
-}
-
-impl Serialize for Interval {
-    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        (Bound(self.lo), Bound(self.hi)).serialize(out)
-    }
 }
 
 #[derive(Serialize)]
@@ -53,10 +36,14 @@ struct Entry<'o> {
 }
 
 pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
-    let counts = Status::ALL.into_iter().map(|status| (status, outcome.count(status))).filter(|entry| entry.1 > 0);
-    let status = if outcome.is_complete() { "complete" } else { "stopped" };
-    let segments_at_edge = (outcome.count(Status::Segment) > 0).then(|| outcome.paving.at_edge());
-    let front = Front { format: FORMAT, status, counts: counts.collect(), segments_at_edge, head: &outcome.head };
+    let present = Status::ALL.into_iter().filter(|&status| outcome.count(status) > 0);
+    let front = Front {
+        format: FORMAT,
+        status: status_of(outcome),
+        counts: present.map(|status| (status, outcome.count(status))).collect(),
+        segments_at_edge: (outcome.count(Status::Segment) > 0).then(|| outcome.paving.at_edge()),
+        head: &outcome.head,
+    };
     let front = serde_json::to_vec(&front)?;
     // The object is left open, for the boxes to follow on a line each.
     out.write_all(&front[..front.len() - 1])?;
