@@ -8,29 +8,32 @@ const FARTHEST: f64 = 1e290;
 
 #[derive(Clone, Copy)]
 pub struct Axis {
+    /// The side of the boxes that it shows.
+    pub side: usize,
     pub lo: f64,
     pub hi: f64,
+}
+
+pub struct Tick {
+    pub value: f64,
+    pub label: String,
 }
 
 impl Axis {
     /// Around every finite bound of that side, with a margin.
     pub fn around(paving: &Paving, side: usize) -> Self {
-        let bounds = paving
-            .iter()
-            .flat_map(|(_, sides)| [sides[side].lo, sides[side].hi])
-            .filter(|bound| bound.abs() < FARTHEST);
-        let (lo, hi) =
-            bounds.fold((f64::INFINITY, f64::NEG_INFINITY), |(lo, hi), bound| (bound.min(lo), bound.max(hi)));
-        let whole = if lo <= hi { Interval::new(lo, hi) } else { Interval::ZERO };
+        let whole = finite_extent(paving, side);
         let is_point = whole.width() <= 1e-10 * whole.magnitude()
             || whole.width() < 1e-100
             || (whole.contains(0.0) && whole.width() < 1e-12);
-        let margin = if is_point {
-            if whole.contains(0.0) || whole.magnitude() < 1e-100 { 1.0 } else { 0.5 * whole.magnitude() }
-        } else {
+        let margin = if !is_point {
             0.06 * whole.width()
+        } else if whole.contains(0.0) || whole.magnitude() < 1e-100 {
+            1.0
+        } else {
+            0.5 * whole.magnitude()
         };
-        Self { lo: whole.lo - margin, hi: whole.hi + margin }
+        Self { side, lo: whole.lo - margin, hi: whole.hi + margin }
     }
 
     /// From zero to one.
@@ -38,22 +41,45 @@ impl Axis {
         ((value - self.lo) / (self.hi - self.lo)).clamp(0.0, 1.0)
     }
 
-    /// Round numbers, each with its label.
-    pub fn ticks(self) -> Vec<(f64, String)> {
+    /// At round numbers.
+    pub fn ticks(self) -> Vec<Tick> {
+        let step = self.step();
+        let values = (0..10).map(|k| ((self.lo / step).ceil() + f64::from(k)) * step).filter(|&value| value <= self.hi);
+        values.map(|value| Tick { value, label: self.label(value, step) }).collect()
+    }
+
+    /// One, two or five times a power of ten.
+    fn step(self) -> f64 {
         let rough = (self.hi - self.lo) / 7.0;
         let power = 10f64.powi(rough.log10().floor() as i32);
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|factor| factor * power)
-            .find(|&step| step >= rough)
-            .unwrap_or(10.0 * power);
-        let (size, place) = (self.lo.abs().max(self.hi.abs()), (step.log10() + 1e-9).floor());
-        let label = |value: f64| match size {
-            _ if value == 0.0 => "0".to_owned(),
-            1e-3..1e6 => format!("{value:.*}", (-place).max(0.0) as usize),
-            _ => format!("{value:.*e}", (size.log10().floor() - place).max(0.0) as usize),
-        };
-        let values = (0..10).map(|k| ((self.lo / step).ceil() + f64::from(k)) * step).filter(|&value| value <= self.hi);
-        values.map(|value| (value, label(value))).collect()
+        [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= rough).unwrap_or(10.0 * power)
     }
+
+    /// With digits down to that of the step.
+    fn label(self, value: f64, step: f64) -> String {
+        let size = self.lo.abs().max(self.hi.abs());
+        let place = (step.log10() + 1e-9).floor();
+        if value == 0.0 {
+            "0".to_owned()
+        } else if (1e-3..1e6).contains(&size) {
+            format!("{value:.*}", (-place).max(0.0) as usize)
+        } else {
+            format!("{value:.*e}", (size.log10().floor() - place).max(0.0) as usize)
+        }
+    }
+}
+
+/// The hull of the finite bounds of that side, or zero if it has none.
+fn finite_extent(paving: &Paving, side: usize) -> Interval {
+    let mut lo = f64::INFINITY;
+    let mut hi = f64::NEG_INFINITY;
+    for (_, sides) in paving.iter() {
+        for bound in [sides[side].lo, sides[side].hi] {
+            if bound.abs() < FARTHEST {
+                lo = bound.min(lo);
+                hi = bound.max(hi);
+            }
+        }
+    }
+    if lo <= hi { Interval::new(lo, hi) } else { Interval::ZERO }
 }

@@ -3,58 +3,93 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
+use super::axes::Axes;
 use super::axis::Axis;
-use super::{Axes, LAYERS, colour, escaped, hex};
+use super::markup::{escaped, hex};
+use super::palette::{LAYERS, colour};
 use crate::interval::{Arithmetic, Interval};
+use crate::prove::Claim;
 use crate::report::class::Class;
 use crate::report::outcome::Outcome;
+use crate::search::Paving;
 
 const PAGE: &str = include_str!("page.html");
 /// With more sides than this in all, neighbouring boxes are merged.
 const MOST_SIDES: usize = 60_000;
+/// The grids on which they may be merged: the cells along a side of the finest, the share of those that each next one
+/// has, and how many there are.
+const FINEST_GRID: f64 = 4096.0;
+const COARSENING: f64 = 0.7;
+const GRIDS: i32 = 40;
 
-/// A class's place in `LAYERS`, the number of boxes that this is the hull of, and its sides.
-type Group = (usize, u64, Vec<Interval>);
+pub fn write(outcome: &Outcome, title: &str, axes: Axes, out: &mut impl Write) -> io::Result<()> {
+    // No `<` is left to end the script element.
+    let data = data(outcome, axes).to_string().replace('<', "\\u003c");
+    for (text, filling) in PAGE.split("{{}}").zip([escaped(title), data, String::new()]) {
+        write!(out, "{text}{filling}")?;
+    }
+    Ok(())
+}
+
+fn data(outcome: &Outcome, axes: Axes) -> Value {
+    let paving = &outcome.paving;
+    let ranges: Vec<[f64; 2]> =
+        (0..paving.dimension).map(|side| Axis::around(paving, side)).map(|axis| [axis.lo, axis.hi]).collect();
+    let layer =
+        |class: Class| json!({"name": class.to_string(), "colour": hex(colour(class)), "count": class.count(paving)});
+    let boxes: Vec<Value> =
+        merged(paving, axes).iter().map(|group| json!([group.layer, group.count, group.hull])).collect();
+    json!({
+        "names": outcome.columns(),
+        "axes": [axes.across, axes.up],
+        "ranges": ranges,
+        "layers": LAYERS.map(layer),
+        "boxes": boxes,
+    })
+}
+
+/// Boxes of one class that are drawn as one.
+struct Group {
+    /// The class's place in `LAYERS`.
+    layer: usize,
+    count: u64,
+    hull: Vec<Interval>,
+}
+
+fn layer_of(claim: &Claim) -> usize {
+    LAYERS.iter().position(|&class| class == Class::of(claim)).unwrap_or(0)
+}
 
 /// Joins the boxes of one class whose middles fall in one cell of a grid, the finest that is
 /// coarse enough. The grid spans the two axes and the first few other sides.
-fn merged(outcome: &Outcome, Axes(across, up): Axes) -> Vec<Group> {
-    let (paving, layer) = (&outcome.paving, |class| LAYERS.iter().position(|&own| own == class).unwrap_or(0));
-    let (most, boxes) = (
-        (MOST_SIDES / paving.dimension).max(LAYERS.len()),
-        paving.iter().map(|(claim, sides)| (layer(Class::of(claim)), sides)),
-    );
+fn merged(paving: &Paving, Axes { across, up }: Axes) -> Vec<Group> {
+    let most = (MOST_SIDES / paving.dimension).max(LAYERS.len());
     if paving.len() <= most {
-        return boxes.map(|(layer, sides)| (layer, 1, sides.to_vec())).collect();
+        let alone =
+            |(claim, sides): (&Claim, &[Interval])| Group { layer: layer_of(claim), count: 1, hull: sides.to_vec() };
+        return paving.iter().map(alone).collect();
     }
-    let sides = [across, up.unwrap_or(across), 0, 1, 2, 3].map(|side| side.min(paving.dimension - 1));
-    let axes = sides.map(|side| (side, Axis::around(paving, side)));
-    let grouped = |cells: f64| {
-        let mut groups = BTreeMap::<(usize, [u32; 6]), Group>::new();
-        for (layer, sides) in boxes.clone() {
-            let cell = axes.map(|(side, axis)| (axis.share(sides[side].mid()) * cells) as u32);
-            let group = groups.entry((layer, cell)).or_insert_with(|| (layer, 0, sides.to_vec()));
-            group.1 += 1;
-            group.2.iter_mut().zip(sides).for_each(|(own, side)| *own = own.hull(*side));
-            (groups.len() <= most).then_some(())?;
-        }
-        Some(groups.into_values().collect())
-    };
-    (0..40).find_map(|step| grouped(4096.0 * 0.7f64.powi(step))).unwrap_or_default()
+    let sides = [across, up.unwrap_or(across), 0, 1, 2, 3];
+    let axes = sides.map(|side| Axis::around(paving, side.min(paving.dimension - 1)));
+    (0..GRIDS).find_map(|step| on_grid(paving, &axes, FINEST_GRID * COARSENING.powi(step), most)).unwrap_or_default()
 }
 
-pub fn write(outcome: &Outcome, title: &str, axes: Axes, out: &mut impl Write) -> io::Result<()> {
-    let ranges: Vec<[f64; 2]> = (0..outcome.paving.dimension)
-        .map(|side| Axis::around(&outcome.paving, side))
-        .map(|axis| [axis.lo, axis.hi])
-        .collect();
-    let layers = LAYERS.map(
-        |class| json!({"name": class.to_string(), "colour": hex(colour(class)), "count": class.count(&outcome.paving)}),
-    );
-    let data = json!({"names": outcome.columns(), "axes": [axes.0, axes.1], "ranges": ranges, "layers": layers, "boxes": merged(outcome, axes)});
-    // No `<` is left to end the script element.
-    let pieces = [escaped(title), data.to_string().replace('<', "\\u003c"), String::new()];
-    PAGE.split("{{}}").zip(pieces).try_for_each(|(text, piece)| write!(out, "{text}{piece}"))
+/// The groups on a grid of so many `cells` along each axis, unless there are more than `most`.
+fn on_grid(paving: &Paving, axes: &[Axis; 6], cells: f64, most: usize) -> Option<Vec<Group>> {
+    let mut groups = BTreeMap::new();
+    for (claim, sides) in paving.iter() {
+        let layer = layer_of(claim);
+        let cell = axes.map(|axis| (axis.share(sides[axis.side].mid()) * cells) as u32);
+        let group = groups.entry((layer, cell)).or_insert_with(|| Group { layer, count: 0, hull: sides.to_vec() });
+        group.count += 1;
+        for (own, side) in group.hull.iter_mut().zip(sides) {
+            *own = own.hull(*side);
+        }
+        if groups.len() > most {
+            return None;
+        }
+    }
+    Some(groups.into_values().collect())
 }

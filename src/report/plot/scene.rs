@@ -1,156 +1,170 @@
-//! A picture as a list of shapes. Boxes are first laid on a grid of pixels, so its size does not
-//! depend on their number.
+//! Lays a result out as a list of shapes: its boxes in a frame, the axes, and a legend.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
-use super::axis::Axis;
-use super::{Axes, Colour, LAYERS, colour};
+use super::axes::Axes;
+use super::axis::{Axis, Tick};
+use super::cover::cover;
+use super::palette::{Colour, LAYERS, colour};
+use super::shape::{Anchor, Point, Rectangle, Shape};
 use crate::error::printable;
 use crate::interval::Interval;
 use crate::prove::Status;
 use crate::report::class::Class;
 use crate::report::outcome::Outcome;
 use crate::report::summary::{grouped, noun};
+use crate::search::Paving;
 
-pub const SIZE: [usize; 2] = [890, 620];
-/// The frame's corner, and its size.
-const CORNER: [usize; 2] = [100, 44];
-const FRAME: [usize; 2] = [570, 516];
+/// Where the boxes are drawn.
+const FRAME: Rectangle = Rectangle { left: 100, top: 44, width: 570, height: 516 };
+const BORDER: [Rectangle; 4] = [
+    Rectangle { left: FRAME.left - 1, top: FRAME.top - 1, width: 1, height: FRAME.height + 2 },
+    Rectangle { left: FRAME.right(), top: FRAME.top - 1, width: 1, height: FRAME.height + 2 },
+    Rectangle { top: FRAME.top - 1, height: 1, ..FRAME },
+    Rectangle { top: FRAME.bottom(), height: 1, ..FRAME },
+];
+const TICK_LENGTH: usize = 6;
 const INK: Colour = [0x22; 3];
 const GRID: Colour = [0xea; 3];
+/// A box is small if it is less than so many pixels each way.
+const SMALL: usize = 5;
 /// A small box gets a dot, unless there are more places with such boxes than this.
 const MOST_DOTS: usize = 400;
+/// In characters.
+const LONGEST_TITLE: usize = 70;
+const LONGEST_NAME: usize = 60;
+/// With a longer label, the horizontal axis has only every other tick.
+const LONGEST_LABEL: usize = 9;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Anchor {
-    Start,
-    Middle,
-    End,
-    /// Centred, and running upward.
-    Upright,
-}
+pub fn draw(outcome: &Outcome, title: &str, axes: Axes) -> Vec<Shape> {
+    let paving = &outcome.paving;
+    let names = outcome.columns();
+    let across = Axis::around(paving, axes.across);
+    let up = axes.up.map(|side| Axis::around(paving, side));
 
-pub enum Shape {
-    /// Each as left, top, width and height.
-    Rectangles(Colour, Vec<[usize; 4]>),
-    Dot(Colour, [usize; 2], usize),
-    /// At a point of its baseline.
-    Text(String, [usize; 2], Anchor),
-}
-
-/// The pixels that a side touches, of `count`: at least two, so that nothing is too thin to see.
-fn pixels(side: Interval, axis: Axis, count: usize) -> [usize; 2] {
-    let first = ((axis.share(side.lo) * count as f64) as usize).min(count - 2);
-    [first, ((axis.share(side.hi) * count as f64).ceil() as usize).max(first + 2)]
-}
-
-/// The covered pixels, as rectangles: runs in a row, joined with equal runs in the rows above.
-fn cover(boxes: impl Iterator<Item = [[usize; 2]; 2]>) -> Vec<[usize; 4]> {
-    let [width, height] = FRAME;
-    let mut changes = vec![vec![0i64; width + 1]; height + 1];
-    for [[left, right], [top, bottom]] in boxes {
-        [(top, left, 1), (top, right, -1), (bottom, left, -1), (bottom, right, 1)]
-            .into_iter()
-            .for_each(|(y, x, change)| changes[y][x] += change);
+    let mut scene = Scene { shapes: Vec::new(), grid: Vec::new(), ink: BORDER.to_vec() };
+    scene.text(shortened(title, LONGEST_TITLE), Point { x: FRAME.left, y: FRAME.top - 16 }, Anchor::Start);
+    scene.horizontal_axis(across, &names[across.side]);
+    if let Some(up) = up {
+        scene.vertical_axis(up, &names[up.side]);
     }
-    let (mut columns, mut open, mut closed) = (vec![0; width + 1], Vec::<[usize; 4]>::new(), Vec::new());
-    for (y, row) in changes.iter().enumerate() {
-        let (mut depth, mut start, mut runs) = (0, None, Vec::new());
-        for (x, (column, change)) in columns.iter_mut().zip(row).enumerate() {
-            *column += change;
-            depth += *column;
-            if depth > 0 {
-                start.get_or_insert(x);
-            } else if let Some(left) = start.take() {
-                let above = open
-                    .iter()
-                    .position(|run| (run[0], run[2]) == (CORNER[0] + left, x - left))
-                    .map(|place| open.swap_remove(place));
-                runs.push(above.map_or([CORNER[0] + left, CORNER[1] + y, x - left, 1], |[x, y, width, height]| {
-                    [x, y, width, height + 1]
-                }));
+    scene.shapes.push(Shape::Rectangles(GRID, std::mem::take(&mut scene.grid)));
+
+    let present: Vec<Class> = LAYERS.into_iter().filter(|&class| class.count(paving) > 0).collect();
+    for (index, &class) in present.iter().enumerate() {
+        // The class that is drawn last has the top line of the legend, and with one axis the top band.
+        let line = present.len() - index;
+        let band = band(class, FRAME.height * line / (present.len() + 1));
+        scene.layer(paving, class, |sides| place(sides, across, up, &band));
+        scene.legend(class, class.count(paving), line);
+    }
+    if present.is_empty() {
+        scene.text(format!("no {}", noun(outcome).one), FRAME.centre(), Anchor::Middle);
+    }
+    scene.shapes.push(Shape::Rectangles(INK, scene.ink));
+    scene.shapes
+}
+
+struct Scene {
+    /// Later ones are drawn over earlier ones.
+    shapes: Vec<Shape>,
+    /// The lines that go under the boxes.
+    grid: Vec<Rectangle>,
+    /// Those that go over them: the border and the ticks.
+    ink: Vec<Rectangle>,
+}
+
+impl Scene {
+    fn text(&mut self, text: String, at: Point, anchor: Anchor) {
+        self.shapes.push(Shape::Text { text, at, anchor });
+    }
+
+    fn horizontal_axis(&mut self, axis: Axis, name: &str) {
+        let ticks = axis.ticks();
+        let every = if ticks.iter().any(|tick| tick.label.len() > LONGEST_LABEL) { 2 } else { 1 };
+        for Tick { value, label } in ticks.into_iter().step_by(every) {
+            let x = FRAME.left + (axis.share(value) * FRAME.width as f64) as usize;
+            self.grid.push(Rectangle { left: x, width: 1, ..FRAME });
+            self.ink.push(Rectangle { left: x, top: FRAME.bottom(), width: 1, height: TICK_LENGTH });
+            self.text(label, Point { x, y: FRAME.bottom() + 22 }, Anchor::Middle);
+        }
+        self.text(shortened(name, LONGEST_NAME), Point { y: FRAME.bottom() + 46, ..FRAME.centre() }, Anchor::Middle);
+    }
+
+    fn vertical_axis(&mut self, axis: Axis, name: &str) {
+        for Tick { value, label } in axis.ticks() {
+            let y = FRAME.bottom() - (axis.share(value) * FRAME.height as f64) as usize;
+            self.grid.push(Rectangle { top: y, height: 1, ..FRAME });
+            self.ink.push(Rectangle { left: FRAME.left - TICK_LENGTH, top: y, width: TICK_LENGTH, height: 1 });
+            self.text(label, Point { x: FRAME.left - 10, y: y + 5 }, Anchor::End);
+        }
+        self.text(shortened(name, LONGEST_NAME), Point { x: 20, ..FRAME.centre() }, Anchor::Upright);
+    }
+
+    /// The boxes of one class.
+    fn layer(&mut self, paving: &Paving, class: Class, place: impl Fn(&[Interval]) -> Rectangle) {
+        let colour = colour(class);
+        let boxes = paving.iter().filter(|(claim, _)| Class::of(claim) == class).map(|(_, sides)| place(sides));
+        self.shapes.push(Shape::Rectangles(colour, cover(FRAME, boxes.clone())));
+        if is_of_points(class) || class.count(paving) <= MOST_DOTS as u64 / 4 {
+            let small = boxes.filter(|area| area.width < SMALL && area.height < SMALL);
+            let centres: BTreeSet<Point> = small.map(Rectangle::centre).collect();
+            if centres.len() <= MOST_DOTS {
+                self.shapes.extend(centres.into_iter().map(|centre| Shape::Dot { colour, centre, radius: 4 }));
             }
         }
-        closed.append(&mut open);
-        open = runs;
     }
-    closed
+
+    fn legend(&mut self, class: Class, count: u64, line: usize) {
+        let y = FRAME.top + 24 * line;
+        let swatch = Rectangle { left: FRAME.right() + 18, top: y - 12, width: 14, height: 14 };
+        self.shapes.push(Shape::Rectangles(colour(class), vec![swatch]));
+        self.text(format!("{class} ({})", grouped(count)), Point { x: FRAME.right() + 40, y }, Anchor::Start);
+    }
+}
+
+/// Whether its boxes stand for single solutions, and not for parts of a curve or a region.
+fn is_of_points(class: Class) -> bool {
+    class.status <= Status::Exists
+}
+
+/// The rows of the frame that a class has to itself where there is one axis.
+fn band(class: Class, middle: usize) -> Range<usize> {
+    let reach = if is_of_points(class) { 1 } else { 12 };
+    middle - reach..middle + reach
+}
+
+/// Where a box is drawn. Without a second axis, it fills the rows of the `band`.
+fn place(sides: &[Interval], across: Axis, up: Option<Axis>, band: &Range<usize>) -> Rectangle {
+    let columns = pixels(sides, across, FRAME.width);
+    let rows = match up {
+        Some(up) => {
+            let from_bottom = pixels(sides, up, FRAME.height);
+            FRAME.height - from_bottom.end..FRAME.height - from_bottom.start
+        }
+        None => band.clone(),
+    };
+    Rectangle {
+        left: FRAME.left + columns.start,
+        top: FRAME.top + rows.start,
+        width: columns.len(),
+        height: rows.len(),
+    }
+}
+
+/// The pixels that a box touches along an axis of `count`: at least two, so that nothing is too thin to see.
+fn pixels(sides: &[Interval], axis: Axis, count: usize) -> Range<usize> {
+    let side = sides[axis.side];
+    let first = ((axis.share(side.lo) * count as f64) as usize).min(count - 2);
+    let end = (axis.share(side.hi) * count as f64).ceil() as usize;
+    first..end.max(first + 2)
 }
 
 fn shortened(text: &str, most: usize) -> String {
-    printable(&text.chars().take(most).chain((text.chars().count() > most).then_some('…')).collect::<String>())
-}
-
-fn layer(outcome: &Outcome, class: Class, place: impl Fn(&[Interval]) -> [[usize; 2]; 2]) -> Vec<Shape> {
-    let boxes = outcome.paving.iter().filter(|(claim, _)| Class::of(claim) == class).map(|(_, sides)| place(sides));
-    let mut shapes = vec![Shape::Rectangles(colour(class), cover(boxes.clone()))];
-    if class.status <= Status::Exists || class.count(&outcome.paving) <= MOST_DOTS as u64 / 4 {
-        let small = boxes.filter(|[x, y]| x[1] - x[0] < 5 && y[1] - y[0] < 5);
-        let dots: BTreeSet<[usize; 2]> =
-            small.map(|[x, y]| [CORNER[0] + (x[0] + x[1]) / 2, CORNER[1] + (y[0] + y[1]) / 2]).collect();
-        shapes.extend(
-            dots.iter().filter(|_| dots.len() <= MOST_DOTS).map(|&centre| Shape::Dot(colour(class), centre, 4)),
-        );
+    let mut short: String = text.chars().take(most).collect();
+    if short.len() < text.len() {
+        short.push('…');
     }
-    shapes
-}
-
-pub fn draw(outcome: &Outcome, title: &str, Axes(across, up): Axes) -> Vec<Shape> {
-    let ([left, top], [width, height], names) = (CORNER, FRAME, outcome.columns());
-    let (x_axis, y_axis) =
-        (Axis::around(&outcome.paving, across), up.map(|side| (side, Axis::around(&outcome.paving, side))));
-    let mut shapes = vec![Shape::Text(shortened(title, 70), [left, top - 16], Anchor::Start)];
-    let (mut grid, mut ink) = (
-        Vec::new(),
-        vec![
-            [left - 1, top - 1, 1, height + 2],
-            [left + width, top - 1, 1, height + 2],
-            [left, top - 1, width, 1],
-            [left, top + height, width, 1],
-        ],
-    );
-    let ticks = x_axis.ticks();
-    let every = if ticks.iter().any(|tick| tick.1.len() > 9) { 2 } else { 1 };
-    for (value, label) in ticks.into_iter().step_by(every) {
-        let x = left + (x_axis.share(value) * width as f64) as usize;
-        grid.push([x, top, 1, height]);
-        ink.push([x, top + height, 1, 6]);
-        shapes.push(Shape::Text(label, [x, top + height + 22], Anchor::Middle));
-    }
-    shapes.push(Shape::Text(shortened(&names[across], 60), [left + width / 2, top + height + 46], Anchor::Middle));
-    if let Some((side, axis)) = y_axis {
-        for (value, label) in axis.ticks() {
-            let y = top + height - (axis.share(value) * height as f64) as usize;
-            grid.push([left, y, width, 1]);
-            ink.push([left - 6, y, 6, 1]);
-            shapes.push(Shape::Text(label, [left - 10, y + 5], Anchor::End));
-        }
-        shapes.push(Shape::Text(shortened(&names[side], 60), [20, top + height / 2], Anchor::Upright));
-    }
-    shapes.push(Shape::Rectangles(GRID, grid));
-    let present: Vec<Class> = LAYERS.into_iter().filter(|&class| class.count(&outcome.paving) > 0).collect();
-    for (row, &class) in present.iter().enumerate() {
-        // With one axis, each class has a band of its own.
-        let band = height * (present.len() - row) / (present.len() + 1);
-        let place = |sides: &[Interval]| {
-            let own = if class.status <= Status::Exists { [band - 1, band + 1] } else { [band - 12, band + 12] };
-            let rows = y_axis
-                .map(|(side, axis)| pixels(sides[side], axis, height))
-                .map_or(own, |[from, to]| [height - to, height - from]);
-            [pixels(sides[across], x_axis, width), rows]
-        };
-        shapes.extend(layer(outcome, class, place));
-        let y = top + 24 * (present.len() - row);
-        shapes.push(Shape::Rectangles(colour(class), vec![[left + width + 18, y - 12, 14, 14]]));
-        shapes.push(Shape::Text(
-            format!("{class} ({})", grouped(class.count(&outcome.paving))),
-            [left + width + 40, y],
-            Anchor::Start,
-        ));
-    }
-    shapes.extend(present.is_empty().then(|| {
-        Shape::Text(format!("no {}", noun(outcome).one), [left + width / 2, top + height / 2], Anchor::Middle)
-    }));
-    shapes.push(Shape::Rectangles(INK, ink));
-    shapes
+    printable(&short)
 }

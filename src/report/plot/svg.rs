@@ -2,38 +2,39 @@
 
 use std::io::{self, Write};
 
-use super::scene::{Anchor, SIZE, Shape};
-use super::{escaped, hex};
+use super::markup::{escaped, hex};
+use super::shape::{Anchor, HEIGHT, Point, Rectangle, Shape, WIDTH};
 
 pub fn write(shapes: &[Shape], out: &mut impl Write) -> io::Result<()> {
-    let [width, height] = SIZE;
     write!(
         out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}""#
     )?;
     writeln!(out, r#" font-family="sans-serif" font-size="14"><rect width="100%" height="100%" fill="white"/>"#)?;
     for shape in shapes {
         match shape {
             Shape::Rectangles(colour, rectangles) => {
                 write!(out, r#"<path fill="{}" d=""#, hex(*colour))?;
-                rectangles
-                    .iter()
-                    .try_for_each(|[x, y, width, height]| write!(out, "M{x} {y}h{width}v{height}h-{width}z"))?;
+                for Rectangle { left, top, width, height } in rectangles {
+                    write!(out, "M{left} {top}h{width}v{height}h-{width}z")?;
+                }
                 writeln!(out, r#""/>"#)?;
             }
-            Shape::Dot(colour, [x, y], radius) => {
-                writeln!(out, r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{}"/>"#, hex(*colour))?
+            Shape::Dot { colour, centre: Point { x, y }, radius } => {
+                writeln!(out, r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{}"/>"#, hex(*colour))?;
             }
-            Shape::Text(text, [x, y], anchor) => {
-                let turn = if *anchor == Anchor::Upright {
-                    format!(r#" transform="rotate(-90 {x} {y})""#)
-                } else {
-                    String::new()
-                };
-                let anchor = ["start", "middle", "end", "middle"][*anchor as usize];
-                writeln!(out, r#"<text x="{x}" y="{y}" text-anchor="{anchor}"{turn}>{}</text>"#, escaped(text))?;
-            }
+            Shape::Text { text, at, anchor } => write_text(text, *at, *anchor, out)?,
         }
     }
     writeln!(out, "</svg>")
+}
+
+fn write_text(text: &str, Point { x, y }: Point, anchor: Anchor, out: &mut impl Write) -> io::Result<()> {
+    let turn = if anchor == Anchor::Upright { format!(r#" transform="rotate(-90 {x} {y})""#) } else { String::new() };
+    let anchor = match anchor {
+        Anchor::Start => "start",
+        Anchor::Middle | Anchor::Upright => "middle",
+        Anchor::End => "end",
+    };
+    writeln!(out, r#"<text x="{x}" y="{y}" text-anchor="{anchor}"{turn}>{}</text>"#, escaped(text))
 }
