@@ -13,7 +13,7 @@ use crate::budget::Stopped;
 use crate::contract::{Counters, Evaluator, Policy, cut};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
-use crate::prove::Claim;
+use crate::prove::{Claim, CompoundConstraints};
 use crate::search::{Batch, Judge, Note, Order, Queue, Sink};
 
 /// Batches for one coalition: against a proved candidate, and against an undecided box.

@@ -10,7 +10,7 @@ use crate::contract::{Bisection, Cut, Differentiator, Evaluator, Gauge, Narrowed
 use crate::interval::simd::{LANES, Portable, Vector};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
-use crate::prove::{Curvature, Prover, curvature};
+use crate::prove::{CompoundConstraints, Curvature, Inflation, curvature};
 
 /// The multipliers begin afresh for each box, and may take this many rounds to narrow.
 const MULTIPLIER_ROUNDS: usize = 8;
@@ -33,7 +33,7 @@ pub struct Examiner<'c> {
     hessian: Differentiator<'c>,
     residuals: Evaluator<'c>,
     toolbox: Toolbox<'c>,
-    prover: Prover<'c>,
+    prover: Inflation<'c>,
     logic: Logic<'c>,
     gauges: [Gauge; LANES],
     /// The last box that `prepare` saw, widened, with its multipliers' whole ranges.
@@ -79,7 +79,7 @@ impl<'c> Examiner<'c> {
                 &conditions.system,
                 &Policy { bisection, eps: policy.eps.min(1e-8), ..policy.clone() },
             ),
-            prover: Prover::new(&conditions.system)?,
+            prover: Inflation::new(&conditions.system)?,
             logic: Logic::new(&costs.compounds),
             gauges: Default::default(),
             extended: around.clone(),
@@ -219,7 +219,7 @@ impl<'c> Examiner<'c> {
             _ => match self.prover.solve(&self.extended, LaneSet::FIRST, stopped) {
                 attempt if attempt.empty != LaneSet::NONE => Finding::Nothing,
                 attempt if attempt.proved == LaneSet::NONE => Finding::Unknown,
-                _ => Finding::Minimiser(lane_of(&self.prover.enclosures, 0).collect()),
+                _ => Finding::Minimiser(lane_of(self.prover.enclosures(), 0).collect()),
             },
         }
     }

@@ -56,8 +56,9 @@ impl Solutions<'_> {
         let (roots, mut loose) =
             (having(Status::is_root), having(|status| matches!(status, Status::Exists | Status::Possible)));
         let mut result = found.emptied();
-        let mut prover =
-            (!roots.is_empty() || !loose.is_empty()).then(|| budget::attempt(|| Prover::new(&self.system))?).flatten();
+        let mut prover = (!roots.is_empty() || !loose.is_empty())
+            .then(|| budget::attempt(|| Prover::new(self.problem, &self.system))?)
+            .flatten();
         let (distinct, mut doubtful) = self.distinct(&roots, found.unlisted[..2] != [0, 0], prover.as_mut());
         for (claim, sides) in self.tightened(distinct, hurried) {
             if claim == Claim::POSSIBLE { doubtful.push((claim, sides)) } else { result.push(&claim, sides) }
@@ -87,14 +88,14 @@ impl Solutions<'_> {
                 distinct.push((best, cluster.hull));
             } else {
                 let sides: Vec<Pack> = cluster.hull.iter().map(|&side| Pack::constant(side)).collect();
-                let attempt = prover.as_mut().map(|prover| {
-                    (prover.attempt(self.problem, &mut logic, &sides, LaneSet::FIRST, &|| false), prover)
-                });
+                let attempt = prover
+                    .as_mut()
+                    .map(|prover| (prover.attempt(&mut logic, &sides, LaneSet::FIRST, &|| false), prover));
                 match attempt {
                     Some((attempt, _)) if attempt.empty != LaneSet::NONE => {}
                     Some((attempt, prover)) if attempt.proved != LaneSet::NONE => {
-                        let sides = lane_of(&prover.enclosures, 0).zip(cluster.hull).map(|(a, b)| a.meet(b)).collect();
-                        distinct.push((prover.claim(&attempt, 0).clone().min(best), sides));
+                        let sides = lane_of(prover.enclosures(), 0).zip(cluster.hull).map(|(a, b)| a.meet(b)).collect();
+                        distinct.push((prover.claim(&attempt, 0).min(best), sides));
                     }
                     _ => doubtful.push((best.of_superset(), cluster.hull)),
                 }

@@ -11,7 +11,7 @@ use crate::contract::{Evaluator, System};
 use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
-use crate::prove::Prover;
+use crate::prove::{CompoundConstraints, Inflation};
 use crate::tape::Expansion;
 
 /// The relative room that a variable inside the domain gets, so that equations are solved for it
@@ -39,7 +39,7 @@ pub struct Scout<'c, 'p> {
     terrain: &'c Terrain<'p>,
     projector: Option<Projector<'c>>,
     values: Evaluator<'c>,
-    prover: Option<Prover<'c>>,
+    prover: Option<Inflation<'c>>,
     logic: Logic<'c>,
 }
 
@@ -54,7 +54,7 @@ impl<'c, 'p> Scout<'c, 'p> {
             terrain,
             projector: Projector::new(costs),
             values,
-            prover: Prover::new(&terrain.equations),
+            prover: Inflation::new(&terrain.equations),
             logic,
         }
     }
@@ -179,10 +179,10 @@ impl<'c, 'p> Scout<'c, 'p> {
         let (attempt, mut proved) = (prover.solve(&boxes, lanes, stopped), LaneSet::NONE);
         for lane in attempt.proved.iter() {
             // A segment holds a solution for each value of its parameters, and so for the point's own.
-            let (parameters, mut inside) = (prover.claim(&attempt, lane).parameters().to_vec(), true);
+            let mut inside = true;
             for (j, side) in boxes.iter_mut().enumerate() {
-                let (solved, own) = (prover.enclosures[j].get(lane), points[j].get(lane));
-                let is_parameter = parameters.binary_search(&j).is_ok();
+                let (solved, own) = (prover.enclosures()[j].get(lane), points[j].get(lane));
+                let is_parameter = prover.is_parameter(j, lane);
                 inside &= if is_parameter { own.within(solved) } else { solved.within(costs.problem.ranges[j].inner) };
                 side.set(lane, if is_parameter { own } else { solved });
             }

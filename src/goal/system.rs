@@ -15,7 +15,7 @@ use crate::interval::{Arithmetic, Interval, LaneSet, Pack, Real, lane_of};
 use crate::logic::{Compounds, Logic, relaxed_atoms};
 use crate::model::{Atom, Formula, Problem};
 use crate::options::Options;
-use crate::prove::{self, Claim, Prover};
+use crate::prove::{self, Claim, CompoundConstraints, Prover};
 use crate::search::{Batch, Goal, Judge, Note, Paving, Sink, Stage};
 use crate::tape::Expansion;
 
@@ -173,7 +173,7 @@ impl Goal for Solutions<'_> {
             goal: self,
             toolbox,
             logic: Logic::new(&self.compounds),
-            prover: Prover::new(&self.system),
+            prover: Prover::new(self.problem, &self.system),
             values,
         })
     }
@@ -229,13 +229,13 @@ impl Judge for Pruner<'_> {
 
     fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         let Some(prover) = &mut self.prover else { return self.judge(batch, sink, stopped) };
-        let attempt = prover.attempt(self.goal.problem, &mut self.logic, &batch.sides, batch.lanes, stopped);
+        let attempt = prover.attempt(&mut self.logic, &batch.sides, batch.lanes, stopped);
         for lane in attempt.proved.iter() {
             let listed = self.goal.listed
                 || sink.found.len() < KEPT_ROOTS
-                || !is_settled(&prover.enclosures, &batch.sides, lane);
-            let claim = prover.claim(&attempt, lane).clone();
-            sink.report(&claim, lane_of(&prover.enclosures, lane), listed);
+                || !is_settled(prover.enclosures(), &batch.sides, lane);
+            let claim = prover.claim(&attempt, lane);
+            sink.report(&claim, lane_of(prover.enclosures(), lane), listed);
         }
         for lane in (batch.lanes & !attempt.proved & !attempt.empty).iter() {
             sink.retry(
@@ -248,7 +248,7 @@ impl Judge for Pruner<'_> {
 
     fn counters(&self) -> Counters {
         let (mut counters, steps) =
-            (self.toolbox.counters.clone(), self.prover.as_ref().map_or(0, |prover| prover.steps));
+            (self.toolbox.counters.clone(), self.prover.as_ref().map_or(0, |prover| prover.steps()));
         counters.gradients += steps;
         counters.preconditioners += steps;
         counters
@@ -277,15 +277,15 @@ impl Pruner<'_> {
     /// A segment that may leave the domain or an inequality is split further, down to `eps`.
     fn report_segments(&mut self, sides: &[Pack], lanes: LaneSet, sink: &mut Sink, stopped: Stopped<'_>) -> LaneSet {
         let Some(prover) = self.prover.as_mut().filter(|_| lanes != LaneSet::NONE) else { return LaneSet::NONE };
-        let attempt = prover.attempt(self.goal.problem, &mut self.logic, sides, lanes, stopped);
+        let attempt = prover.attempt(&mut self.logic, sides, lanes, stopped);
         let mut done = attempt.empty;
         for lane in attempt.proved.iter() {
             let small = || {
                 lane_of(sides, lane).all(|side| side.width() <= self.goal.policy.eps || side.lo.next_up() >= side.hi)
             };
             if attempt.interior.contains(lane) || small() {
-                let claim = prover.claim(&attempt, lane).clone();
-                sink.report(&claim, lane_of(&prover.enclosures, lane), self.goal.listed);
+                let claim = prover.claim(&attempt, lane);
+                sink.report(&claim, lane_of(prover.enclosures(), lane), self.goal.listed);
                 done |= LaneSet::only(lane);
             }
         }

@@ -15,12 +15,12 @@ pub struct Plain {
 
 impl Plain {
     pub fn new(problem: &Problem, atoms: &[Atom]) -> Self {
-        let (mut graph, mut roots) = problem.graph.excerpt(&atoms.iter().map(|atom| atom.node).collect::<Vec<_>>());
-        let atoms: Vec<Atom> =
-            roots.drain(..).zip(atoms).map(|(node, atom)| Atom { node, range: atom.range }).collect();
-        roots.extend(atoms.iter().filter(|atom| atom.is_equation()).map(|atom| atom.node));
+        let nodes: Vec<_> = atoms.iter().map(|atom| atom.node).collect();
+        let (mut graph, nodes) = problem.graph.excerpt(&nodes);
+        let atoms: Vec<Atom> = nodes.into_iter().zip(atoms).map(|(node, atom)| Atom { node, ..*atom }).collect();
+        let equations: Vec<_> = atoms.iter().filter(|atom| atom.is_equation()).map(|atom| atom.node).collect();
         let system = System::new(&graph, problem.ranges.len(), &atoms, Expansion::Simplified);
-        Self { system, equations: Functions::new(&mut graph, &roots) }
+        Self { system, equations: Functions::new(&mut graph, &equations) }
     }
 }
 
@@ -36,8 +36,8 @@ impl<'c> Tester<'c> {
         let tape = &plain.system.tape;
         // Where no variable is named twice, the natural inclusion function is already exact.
         let repeats = tape.blocks.iter().any(|block| block.repeats || block.range.is_none());
-        let slopes =
-            plain.system.pattern.as_ref().filter(|_| repeats).map(|pattern| Differentiator::new(tape, pattern));
+        let pattern = if repeats { plain.system.pattern.as_ref() } else { None };
+        let slopes = pattern.map(|pattern| Differentiator::new(tape, pattern));
         Self { plain, propagator: Propagator::new(tape, 0.8, 4), values: Evaluator::new(tape), slopes }
     }
 
@@ -47,20 +47,29 @@ impl<'c> Tester<'c> {
 
     pub fn contract(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
         let alive = self.propagator.contract(sides, lanes);
-        self.slopes
-            .as_mut()
-            .filter(|_| alive != LaneSet::NONE)
-            .map_or(alive, |slopes| first_order::mean_value(slopes, sides, alive))
+        match &mut self.slopes {
+            Some(slopes) if alive.any() => first_order::mean_value(slopes, sides, alive),
+            _ => alive,
+        }
     }
 
-    /// With `solved`, the equations are taken as given.
-    pub fn holds(&mut self, sides: &[Pack], lanes: LaneSet, solved: bool) -> LaneSet {
-        let first = if solved { self.equations() } else { 0 };
-        let (natural, fails) = self.values.judge(first, sides);
-        match self.slopes.as_mut().filter(|_| lanes & !natural & !fails != LaneSet::NONE) {
-            Some(slopes) => lanes & (natural | first_order::holds_by_mean_value(slopes, first, sides)),
-            None => lanes & natural,
+    pub fn holds(&mut self, sides: &[Pack], lanes: LaneSet) -> LaneSet {
+        self.rows_hold(0, sides, lanes)
+    }
+
+    pub fn inequalities_hold(&mut self, sides: &[Pack], lanes: LaneSet) -> LaneSet {
+        self.rows_hold(self.equations(), sides, lanes)
+    }
+
+    fn rows_hold(&mut self, first: usize, sides: &[Pack], lanes: LaneSet) -> LaneSet {
+        let (mut holding, failing) = self.values.judge(first, sides);
+        let undecided = lanes - holding - failing;
+        if let Some(slopes) = &mut self.slopes
+            && undecided.any()
+        {
+            holding |= first_order::holds_by_mean_value(slopes, first, sides);
         }
+        lanes & holding
     }
 
     /// A box in which, for each value of the other sides, the `unknowns` can solve the equations.

@@ -13,15 +13,14 @@ fn relax(problem: &Problem, graph: &mut Graph, formula: &Formula) -> Vec<Atom> {
         }
         Formula::Quantified { universal, parameters, body } => {
             let atoms: Vec<Atom> = body.iter().flat_map(|formula| relax(problem, graph, formula)).collect();
-            let roots = graph.rebuild(&atoms.iter().map(|atom| atom.node).collect::<Vec<_>>(), |graph, old, new| {
-                match graph.node(old) {
-                    Node::Variable(index) if parameters.contains(&(index as usize)) => {
-                        let range = problem.ranges[index as usize];
-                        graph
-                            .enclosed(if *universal { range.member_near(range.outer.mid()) } else { range.outer }, true)
-                    }
-                    _ => new,
+            let nodes: Vec<_> = atoms.iter().map(|atom| atom.node).collect();
+            let roots = graph.rebuild(&nodes, |graph, old, new| match graph.node(old) {
+                Node::Variable(index) if parameters.contains(&(index as usize)) => {
+                    let range = problem.ranges[index as usize];
+                    let value = if *universal { range.member_near(range.outer.mid()) } else { range.outer };
+                    graph.enclosed(value, true)
                 }
+                _ => new,
             });
             roots.into_iter().zip(atoms).map(|(node, atom)| Atom { node, range: atom.range }).collect()
         }

@@ -39,7 +39,7 @@ impl std::fmt::Display for Status {
     }
 }
 
-/// A status with its details. Outside this folder, only an earlier result can supply a proved one.
+/// A status with its details.
 #[derive(Clone, Debug, Eq, PartialOrd, Ord)]
 pub struct Claim {
     status: Status,
@@ -68,15 +68,13 @@ impl Claim {
         Self { status, at_edge: false, parameters: Vec::new() }
     }
 
-    /// A claim that a result file or another process makes.
+    /// A claim that was proved elsewhere: by the certifier, by a goal's own argument, or in an earlier run.
     pub fn recorded(status: Status, at_edge: bool, parameters: Vec<usize>) -> Self {
         Self { status, at_edge, parameters }
     }
 
-    pub(super) fn set_segment(&mut self, at_edge: bool, parameters: impl Iterator<Item = usize>) {
-        (self.status, self.at_edge) = (Status::Segment, at_edge);
-        self.parameters.clear();
-        self.parameters.extend(parameters);
+    pub(super) fn segment(at_edge: bool, parameters: Vec<usize>) -> Self {
+        Self { status: Status::Segment, at_edge, parameters }
     }
 
     /// What can still be said of any larger box.

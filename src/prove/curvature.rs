@@ -18,41 +18,61 @@ type Row = Vec<Interval>;
 /// Takes from `row` the multiple of `source` that clears its entry `pivot`.
 fn clear(row: &mut Row, source: &Row, pivot: usize) {
     let factor = row[pivot] / source[pivot];
-    row.iter_mut().zip(source).for_each(|(entry, &own)| *entry = *entry - factor * own);
+    subtract(row, factor, source);
     row[pivot] = Interval::ZERO;
+}
+
+fn subtract(row: &mut Row, factor: Interval, source: &Row) {
+    for (entry, &own) in row.iter_mut().zip(source) {
+        *entry = *entry - factor * own;
+    }
+}
+
+/// The place in `free` of the coordinate whose entry is furthest from zero.
+fn best_pivot(free: &[usize], entry: impl Fn(usize) -> Interval) -> Option<usize> {
+    (0..free.len()).max_by(|&a, &b| entry(free[a]).mignitude().total_cmp(&entry(free[b]).mignitude()))
 }
 
 /// Of the symmetric `form`, in the directions that move only the `free` coordinates and are
 /// orthogonal to the `normals`.
 pub fn curvature(mut form: Vec<Row>, mut normals: Vec<Row>, mut free: Vec<usize>) -> Curvature {
-    let mut independent = true;
+    let mut are_independent = true;
     while let Some(normal) = normals.pop() {
-        let best = (0..free.len()).max_by(|&a, &b| normal[free[a]].mignitude().total_cmp(&normal[free[b]].mignitude()));
-        let Some(place) = best.filter(|&place| normal[free[place]].nonzero()) else {
-            independent = false;
+        let Some(place) = best_pivot(&free, |j| normal[j]).filter(|&place| normal[free[place]].nonzero()) else {
+            are_independent = false;
             continue;
         };
         // The normal fixes this coordinate in terms of the others: substitute it on both sides of the form.
         let pivot = free.swap_remove(place);
-        normals.iter_mut().chain(&mut form).for_each(|row| clear(row, &normal, pivot));
-        let own = form[pivot].clone();
+        for row in normals.iter_mut().chain(&mut form) {
+            clear(row, &normal, pivot);
+        }
+        let pivot_row = form[pivot].clone();
         for &i in &free {
-            form[i].iter_mut().zip(&own).for_each(|(entry, &own)| *entry = *entry - normal[i] / normal[pivot] * own);
+            subtract(&mut form[i], normal[i] / normal[pivot], &pivot_row);
         }
     }
-    while let Some(place) = (0..free.len())
-        .max_by(|&a, &b| form[free[a]][free[a]].mignitude().total_cmp(&form[free[b]][free[b]].mignitude()))
-    {
+    match sign_by_elimination(form, free) {
+        Curvature::Negative if !are_independent => Curvature::Unknown,
+        sign => sign,
+    }
+}
+
+/// A form is positive if all its pivots are.
+fn sign_by_elimination(mut form: Vec<Row>, mut free: Vec<usize>) -> Curvature {
+    while let Some(place) = best_pivot(&free, |j| form[j][j]) {
         if free.iter().any(|&i| form[i][i].negative()) {
-            return if independent { Curvature::Negative } else { Curvature::Unknown };
+            return Curvature::Negative;
         }
         let pivot = free.swap_remove(place);
         if !form[pivot][pivot].positive() {
-            let saddle = |&i: &usize| (form[i][i] * form[pivot][pivot]).below(form[i][pivot].sqr());
-            return if independent && free.iter().any(saddle) { Curvature::Negative } else { Curvature::Unknown };
+            let is_saddle = |&i: &usize| (form[i][i] * form[pivot][pivot]).below(form[i][pivot].sqr());
+            return if free.iter().any(is_saddle) { Curvature::Negative } else { Curvature::Unknown };
         }
-        let own = form[pivot].clone();
-        free.iter().for_each(|&i| clear(&mut form[i], &own, pivot));
+        let pivot_row = form[pivot].clone();
+        for &i in &free {
+            clear(&mut form[i], &pivot_row, pivot);
+        }
     }
     Curvature::Positive
 }

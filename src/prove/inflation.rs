@@ -7,14 +7,11 @@
 //! diagonally dominant in the pivot columns for every slope matrix `J`. So `C` is regular, the zero
 //! is one of `f`, and it is the only one.
 
-use super::claim::{Claim, Status};
-use super::in_domain;
 use crate::budget::{self, Stopped};
-use crate::contract::{Differentiator, Evaluator, Linearisation, System};
+use crate::contract::{Differentiator, Linearisation, System};
 use crate::interval::simd::{Portable, Vector};
 use crate::interval::{Arithmetic, Bounds, LaneSet, Pack, Real};
-use crate::logic::Logic;
-use crate::model::Problem;
+use crate::model::Range;
 
 /// Each inflation adds this share of a side's width at both ends, and a little of its size.
 const GROWTH: f64 = 0.15;
@@ -35,138 +32,179 @@ const WIDE_SHRINKS: f64 = 0.999;
 const NARROW_SHRINKS: f64 = 0.125;
 const NARROW: f64 = 1e-11;
 
-/// Sets of lanes.
+/// What the steps have shown of the equations alone.
 #[derive(Clone, Copy, Default)]
-pub struct Attempt {
+pub struct Shown {
     /// The box holds no solution.
     pub empty: LaneSet,
-    /// Every solution in the box is in its enclosure, for which `Prover::claim` speaks.
+    /// The enclosure holds exactly one solution, for each value of its parameters.
     pub proved: LaneSet,
-    /// Proved, and all of the enclosure is in the domain and satisfies the inequalities.
-    pub interior: LaneSet,
 }
 
-pub struct Prover<'s> {
+/// How one step's images compare with the regions that it began from.
+struct Comparison {
+    /// Each equation has a pivot with a bounded image.
+    pivoted: LaneSet,
+    /// Each pivot's image is strictly inside its side: the theorem's condition.
+    inside: LaneSet,
+    /// Some image misses the original box.
+    empty: LaneSet,
+    shrinking: LaneSet,
+    diverging: LaneSet,
+}
+
+pub struct Inflation<'s> {
+    equations: usize,
     slopes: Differentiator<'s>,
     linear: Linearisation<'s>,
-    values: Evaluator<'s>,
-    pub enclosures: Vec<Pack>,
+    /// Throughout, every solution in a box stays in its enclosure.
+    enclosures: Vec<Pack>,
+    /// The enclosures, inflated: the boxes `U` of the present step.
     regions: Vec<Pack>,
     /// For each variable, the least room for rounding errors in a side that holds zero.
-    rooms: Vec<f64>,
+    rooms_at_zero: Vec<f64>,
     /// For each variable, the lanes in which it is a pivot.
     pivots: Vec<LaneSet>,
-    claim: Claim,
     /// Boxes over which the Jacobian was computed and preconditioned.
     pub steps: u64,
 }
 
-impl<'s> Prover<'s> {
+impl<'s> Inflation<'s> {
     /// `None` if there are no equations, more of them than variables, or too many for derivatives.
     pub fn new(system: &'s System) -> Option<Self> {
-        let (tape, n) = (&system.tape, system.tape.variables);
-        (1..=n).contains(&tape.equations).then_some(())?;
+        let tape = &system.tape;
+        let n = tape.variables;
+        if !(1..=n).contains(&tape.equations) {
+            return None;
+        }
         Some(Self {
+            equations: tape.equations,
             slopes: Differentiator::new(tape, system.pattern.as_ref()?),
             linear: Linearisation::new(system)?,
-            values: Evaluator::new(tape),
             enclosures: budget::filled(Pack::default(), n),
             regions: budget::filled(Pack::default(), n),
-            rooms: vec![LEAST_ROOM; n],
+            rooms_at_zero: vec![LEAST_ROOM; n],
             pivots: vec![LaneSet::NONE; n],
-            claim: Claim::POSSIBLE,
             steps: 0,
         })
     }
 
-    /// Tries to prove the solutions of the equations in the given boxes, and judges what it proves
-    /// against the domain and the other constraints.
-    pub fn attempt(
-        &mut self,
-        problem: &Problem,
-        logic: &mut Logic<'_>,
-        sides: &[Pack],
-        lanes: LaneSet,
-        stopped: Stopped<'_>,
-    ) -> Attempt {
-        for (room, range) in
-            self.rooms.iter_mut().zip(&problem.ranges).filter(|_| self.values.tape.equations < sides.len())
-        {
-            *room = DOMAIN_ROOM * range.outer.width().min(1.0) + LEAST_ROOM;
+    /// With room for the segments that run along zero: see `DOMAIN_ROOM`.
+    pub(super) fn scaled_to(mut self, domain: &[Range]) -> Self {
+        if !self.is_square() {
+            let room = |range: &Range| DOMAIN_ROOM * range.outer.width().min(1.0) + LEAST_ROOM;
+            self.rooms_at_zero = domain.iter().map(room).collect();
         }
-        let mut attempt = self.solve(sides, lanes, stopped);
-        let tape = self.values.tape;
-        let (holds, fails) = match attempt.proved != LaneSet::NONE && tape.rows.len() > tape.equations {
-            true => self.values.judge(tape.equations, &self.enclosures),
-            false => (LaneSet::ALL, LaneSet::NONE),
-        };
-        attempt.empty |= attempt.proved & fails;
-        attempt.proved &= !fails;
-        attempt.interior =
-            logic.holds(&self.enclosures, in_domain(problem, &self.enclosures, attempt.proved & holds), stopped);
-        attempt
+        self
     }
 
-    /// The equations alone. Throughout, every solution in a box stays in its enclosure.
-    pub fn solve(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> Attempt {
-        let equations = self.values.tape.equations;
-        let square = equations == sides.len();
-        let (proving, tightening) = if square { (ROOT_STEPS, TIGHTENING_STEPS) } else { (SEGMENT_STEPS, 0) };
-        let (mut attempt, mut active) = (Attempt::default(), lanes);
+    pub(super) fn is_square(&self) -> bool {
+        self.equations == self.pivots.len()
+    }
+
+    /// After `solve`: where the solutions of its proved lanes lie.
+    pub fn enclosures(&self) -> &[Pack] {
+        &self.enclosures
+    }
+
+    /// After `solve`, in a proved lane: whether there is a solution for each value of that variable.
+    pub fn is_parameter(&self, variable: usize, lane: usize) -> bool {
+        !self.is_square() && !self.pivots[variable].contains(lane)
+    }
+
+    /// Proves roots, and then tightens them; or, with variables to spare, proves segments.
+    pub fn solve(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> Shown {
+        let is_square = self.is_square();
+        let proving_steps = if is_square { ROOT_STEPS } else { SEGMENT_STEPS };
+        let tightening_steps = if is_square { TIGHTENING_STEPS } else { 0 };
+        // At first a side that propagation has made thin must be free to grow.
+        let growing_steps = if is_square { 2 } else { 1 };
+
+        self.begin(sides);
+        let mut shown = Shown::default();
+        let mut active = lanes;
+        for step in 0..proving_steps + tightening_steps {
+            if step >= proving_steps {
+                active &= shown.proved;
+            }
+            if active.is_empty() || stopped() {
+                break;
+            }
+            self.inflate(!shown.proved);
+            active &= self.slopes.run(self.equations, &self.regions);
+            if active.is_empty() {
+                break;
+            }
+
+            self.steps += active.len() as u64;
+            self.linear.mean_value(self.equations, &self.regions, &self.slopes);
+            let newton = self.linear.solve(active, stopped);
+            shown.empty |= newton.empty;
+            active &= newton.complete - newton.empty;
+
+            let images = self.take_images(sides, active, shown.proved);
+            shown.empty |= images.empty;
+            active &= images.pivoted - shown.empty;
+            let newly_proved = (active & images.inside) - shown.proved;
+            if is_square {
+                active -= shown.proved - images.shrinking;
+            } else if newly_proved.any() {
+                self.pad(newly_proved);
+                active -= newly_proved;
+            }
+            shown.proved |= newly_proved;
+            if step >= growing_steps {
+                active -= images.diverging - shown.proved;
+            }
+        }
+        shown.proved -= shown.empty;
+        shown
+    }
+
+    fn begin(&mut self, sides: &[Pack]) {
         self.enclosures.copy_from_slice(sides);
         // Until the pivots are known, only a side that is too thin to be seen as one is inflated.
-        for (j, side) in sides.iter().enumerate() {
-            self.pivots[j] = if square { LaneSet::ALL } else { side.extent().lt(self.room(j, *side)).lanes() };
+        for (j, &side) in sides.iter().enumerate() {
+            self.pivots[j] = if self.is_square() { LaneSet::ALL } else { side.extent().lt(self.room(j, side)).lanes() };
         }
-        for step in 0..proving + tightening {
-            active &= if step < proving { LaneSet::ALL } else { attempt.proved };
-            if active == LaneSet::NONE || stopped() {
-                break;
-            }
-            for j in 0..sides.len() {
-                let side = self.enclosures[j];
-                let wider = widened(side, side.extent() * Portable::splat(GROWTH) + self.room(j, side));
-                self.regions[j] = Pack::select(Portable::mask(self.pivots[j] & !attempt.proved), wider, side);
-            }
-            active &= self.slopes.run(equations, &self.regions);
-            if active == LaneSet::NONE {
-                break;
-            }
-            self.steps += active.len() as u64;
-            self.linear.mean_value(equations, &self.regions, &self.slopes);
-            let outcome = self.linear.solve(active, stopped);
-            attempt.empty |= outcome.empty;
-            active &= outcome.complete & !outcome.empty;
+    }
 
-            let (mut inside, mut shrinking, mut growing, mut found) =
-                (active & !attempt.proved, LaneSet::NONE, LaneSet::NONE, Portable::splat(0.0));
-            for (j, (region, image)) in self.regions.iter().zip(&self.linear.images).enumerate() {
-                let pivot = image.magnitude().lt(Portable::splat(f64::INFINITY));
-                found = found + Portable::select(pivot, Portable::splat(1.0), Portable::splat(0.0));
-                let pivot = pivot.lanes();
-                self.pivots[j] = (self.pivots[j] & !active) | (pivot & active);
-                inside &= !pivot | (region.lo.lt(image.lo) & image.hi.lt(region.hi)).lanes();
-                shrinking |= shrinks(*region, *image);
-                growing |= pivot & (region.extent() * Portable::splat(DIVERGING)).lt(image.extent()).lanes();
-                let next = Pack::select(Portable::mask(pivot), *image, sides[j].meet(*region));
-                let next = Pack::select(Portable::mask(attempt.proved), next.meet(*region), next);
-                self.enclosures[j] = Pack::select(Portable::mask(active), next, self.enclosures[j]);
-                attempt.empty |= active & next.meet(sides[j]).is_empty().lanes();
-            }
-            active &= found.eq(Portable::splat(equations as f64)).lanes() & !attempt.empty;
-            let finished = if square { attempt.proved & !shrinking } else { inside };
-            attempt.proved |= inside & active;
-            if !square && inside & active != LaneSet::NONE {
-                self.pad(inside & active);
-            }
-            // At first a side that propagation has made thin must be free to grow.
-            active &= !finished
-                & (attempt.proved
-                    | !growing
-                    | if step < 1 + usize::from(square) { LaneSet::ALL } else { LaneSet::NONE });
+    /// Sets the regions to the enclosures, with the pivots' sides widened in `lanes`.
+    fn inflate(&mut self, lanes: LaneSet) {
+        for (j, &side) in self.enclosures.iter().enumerate() {
+            let wider = widened(side, side.extent() * Portable::splat(GROWTH) + self.room(j, side));
+            self.regions[j] = Pack::select(Portable::mask(self.pivots[j] & lanes), wider, side);
         }
-        attempt.proved &= !attempt.empty;
-        attempt
+    }
+
+    /// Makes the step's images the enclosures of the `active` lanes. Those that are `proved` must stay
+    /// within their regions, where the solution is known to be the only one.
+    fn take_images(&mut self, sides: &[Pack], active: LaneSet, proved: LaneSet) -> Comparison {
+        let mut comparison = Comparison {
+            pivoted: LaneSet::NONE,
+            inside: LaneSet::ALL,
+            empty: LaneSet::NONE,
+            shrinking: LaneSet::NONE,
+            diverging: LaneSet::NONE,
+        };
+        let mut pivot_count = Portable::splat(0.0);
+        for (j, (&region, &image)) in self.regions.iter().zip(&self.linear.images).enumerate() {
+            let is_pivot = image.magnitude().lt(Portable::splat(f64::INFINITY));
+            let pivot = is_pivot.lanes();
+            pivot_count = pivot_count + Portable::select(is_pivot, Portable::splat(1.0), Portable::splat(0.0));
+            self.pivots[j] = (self.pivots[j] - active) | (pivot & active);
+
+            comparison.inside &= !pivot | (region.lo.lt(image.lo) & image.hi.lt(region.hi)).lanes();
+            comparison.shrinking |= shrinks(region, image);
+            comparison.diverging |= pivot & (region.extent() * Portable::splat(DIVERGING)).lt(image.extent()).lanes();
+
+            let next = Pack::select(is_pivot, image, sides[j].meet(region));
+            let next = Pack::select(Portable::mask(proved), next.meet(region), next);
+            self.enclosures[j] = Pack::select(Portable::mask(active), next, self.enclosures[j]);
+            comparison.empty |= active & next.meet(sides[j]).is_empty().lanes();
+        }
+        comparison.pivoted = pivot_count.eq(Portable::splat(self.equations as f64)).lanes();
+        comparison
     }
 
     /// Widens the pivots' images within their regions, where the proof still holds. A checker whose
@@ -181,30 +219,19 @@ impl<'s> Prover<'s> {
 
     /// For the rounding errors in that variable's side.
     fn room(&self, variable: usize, side: Pack) -> Portable {
-        let share = if self.values.tape.equations == self.pivots.len() { ROOT_ROOM } else { SEGMENT_ROOM };
-        let least =
-            Portable::select(side.nonzero(), Portable::splat(LEAST_ROOM), Portable::splat(self.rooms[variable]));
+        let share = if self.is_square() { ROOT_ROOM } else { SEGMENT_ROOM };
+        let at_zero = Portable::splat(self.rooms_at_zero[variable]);
+        let least = Portable::select(side.nonzero(), Portable::splat(LEAST_ROOM), at_zero);
         side.magnitude() * Portable::splat(share) + least
-    }
-
-    /// What `attempt` proved of the enclosure in one of its proved lanes.
-    pub fn claim(&mut self, attempt: &Attempt, lane: usize) -> &Claim {
-        let interior = attempt.interior.contains(lane);
-        if !attempt.proved.contains(lane) {
-            self.claim = Claim::POSSIBLE;
-        } else if self.values.tape.equations == self.pivots.len() {
-            self.claim = Claim::proved(if interior { Status::Unique } else { Status::Boundary });
-        } else {
-            self.claim.set_segment(!interior, (0..self.pivots.len()).filter(|&j| !self.pivots[j].contains(lane)));
-        }
-        &self.claim
     }
 }
 
+/// Where another step is worth its time.
 fn shrinks(region: Pack, image: Pack) -> LaneSet {
-    let narrow = region.extent().lt((region.magnitude() + Portable::splat(1e-3)) * Portable::splat(NARROW));
-    let share = Portable::select(narrow, Portable::splat(NARROW_SHRINKS), Portable::splat(WIDE_SHRINKS));
-    (image.meet(region).extent().lt(region.extent() * share) & Portable::splat(1e-60).lt(region.extent())).lanes()
+    let width = region.extent();
+    let is_narrow = width.lt((region.magnitude() + Portable::splat(1e-3)) * Portable::splat(NARROW));
+    let share = Portable::select(is_narrow, Portable::splat(NARROW_SHRINKS), Portable::splat(WIDE_SHRINKS));
+    (image.meet(region).extent().lt(width * share) & Portable::splat(1e-60).lt(width)).lanes()
 }
 
 fn widened(side: Pack, margin: Portable) -> Pack {

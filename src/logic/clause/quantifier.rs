@@ -12,8 +12,9 @@ use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, broadcast};
 use crate::model::{Formula, Problem, Range};
 
-/// Batches of pieces for one box: with one parameter, and with more.
-const ROUNDS: [usize; 2] = [48, 400];
+/// Batches of pieces for one box.
+const ROUNDS_FOR_ONE_PARAMETER: usize = 48;
+const ROUNDS_FOR_SEVERAL: usize = 400;
 /// Pieces are split until they are this much finer, within their range, than the box is in its own.
 const FINENESS: f64 = 0.25;
 /// Attempts to solve the equations of an `exists` for one box.
@@ -26,48 +27,70 @@ pub struct Quantifier {
     universal: bool,
     parameters: std::ops::Range<usize>,
     ranges: Vec<Range>,
-    /// The sides from outside that the body reads, each with the width of its range.
-    reads: Vec<(usize, f64)>,
+    reads: Vec<OuterSide>,
+}
+
+/// A side from outside that the body reads.
+#[derive(Clone, Copy)]
+struct OuterSide {
+    index: usize,
+    range_width: f64,
+}
+
+/// A parameter, with the share of its range that a piece takes.
+struct Share {
+    parameter: usize,
+    share: f64,
 }
 
 impl Quantifier {
     pub fn new(problem: &Problem, universal: bool, parameters: std::ops::Range<usize>, body: &[Formula]) -> Self {
         let roots: Vec<_> = body.iter().flat_map(Formula::atoms).map(|atom| atom.node).collect();
         let outside = problem.graph.variables_of(&roots).into_iter().filter(|&j| j < parameters.start);
-        let reads = outside.map(|j| (j, problem.ranges[j].outer.width())).collect();
+        let reads = outside.map(|j| OuterSide { index: j, range_width: problem.ranges[j].outer.width() }).collect();
         Self { universal, ranges: problem.ranges[parameters.clone()].to_vec(), parameters, reads }
     }
 
     fn rounds(&self) -> usize {
-        ROUNDS[usize::from(self.ranges.len() > 1)]
+        if self.ranges.len() > 1 { ROUNDS_FOR_SEVERAL } else { ROUNDS_FOR_ONE_PARAMETER }
     }
 
-    /// The parameter that is widest for its range, and its share of that range.
-    fn widest(&self, piece: &[Interval]) -> (usize, f64) {
-        let share = |(j, range): (usize, &Range)| (j, piece[j].width() / range.outer.width());
-        self.parameters
-            .clone()
-            .zip(&self.ranges)
-            .map(share)
-            .fold((self.parameters.start, 0.0), |a, b| if b.1 > a.1 { b } else { a })
+    fn outer_sides(&self) -> impl Iterator<Item = usize> {
+        self.reads.iter().map(|read| read.index)
+    }
+
+    /// The parameter that is widest for its range.
+    fn widest(&self, piece: &[Interval]) -> Share {
+        let mut widest = Share { parameter: self.parameters.start, share: 0.0 };
+        for (parameter, range) in self.parameters.clone().zip(&self.ranges) {
+            let share = piece[parameter].width() / range.outer.width();
+            if share > widest.share {
+                widest = Share { parameter, share };
+            }
+        }
+        widest
     }
 
     fn is_fine(&self, piece: &[Interval], sides: &[Interval]) -> bool {
-        let share = |&(j, whole): &(usize, f64)| {
-            sides[j].width() / if whole.is_finite() { whole } else { 1.0 + sides[j].mignitude() }
+        let share = |&OuterSide { index, range_width }: &OuterSide| {
+            let side = sides[index];
+            side.width() / if range_width.is_finite() { range_width } else { 1.0 + side.mignitude() }
         };
-        self.widest(piece).1 <= FINENESS * self.reads.iter().map(share).fold(1e-14, f64::max)
+        self.widest(piece).share <= FINENESS * self.reads.iter().map(share).fold(1e-14, f64::max)
     }
 
     /// Eight parts that cover the piece.
     fn parts(&self, piece: &[Interval]) -> Vec<Pack> {
-        let (mut batch, mut shape) = (broadcast(piece), piece.to_vec());
-        for bit in 0..LANES.ilog2() {
-            let j = self.widest(&shape).0;
+        let mut batch = broadcast(piece);
+        let mut shape = piece.to_vec();
+        for cut in 0..LANES.ilog2() {
+            let j = self.widest(&shape).parameter;
             shape[j].hi = shape[j].mid();
             for lane in 0..LANES {
+                // Each binary digit of a lane's number says which half it takes at one of the cuts.
+                let takes_lower_half = (lane >> cut).is_multiple_of(2);
                 let side = batch[j].get(lane);
-                let (lo, hi) = if lane >> bit & 1 == 0 { (side.lo, side.mid()) } else { (side.mid(), side.hi) };
+                let (lo, hi) = if takes_lower_half { (side.lo, side.mid()) } else { (side.mid(), side.hi) };
                 batch[j].set(lane, Interval::new(lo, hi));
             }
         }
@@ -79,9 +102,10 @@ impl Quantifier {
     fn at_points(&self, parts: &[Pack], sides: &[Interval]) -> Vec<Pack> {
         let mut batch = broadcast(sides);
         for (j, range) in self.parameters.clone().zip(&self.ranges) {
-            batch[j] = match range.inner.is_empty() {
-                true => Pack::constant(range.outer),
-                false => parts[j].middle().max(Pack::point(range.inner.lo)).min(Pack::point(range.inner.hi)),
+            batch[j] = if range.inner.is_empty() {
+                Pack::constant(range.outer)
+            } else {
+                parts[j].middle().max(Pack::point(range.inner.lo)).min(Pack::point(range.inner.hi))
             };
         }
         batch
@@ -90,7 +114,9 @@ impl Quantifier {
     /// The same parts, with everything from outside at the middle of `sides`.
     fn at_middle(&self, parts: &[Pack], sides: &[Interval]) -> Vec<Pack> {
         let mut batch = parts.to_vec();
-        self.reads.iter().for_each(|&(j, _)| batch[j] = Pack::constant(sides[j].middle()));
+        for j in self.outer_sides() {
+            batch[j] = Pack::constant(sides[j].middle());
+        }
         batch
     }
 
@@ -116,6 +142,7 @@ impl Quantifier {
         }
     }
 
+    /// For `forall`: the body holds on each piece of a cover.
     fn holds_on_pieces(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> bool {
         let mut pieces = vec![sides.clone()];
         for _ in 0..4 * self.rounds() {
@@ -131,16 +158,21 @@ impl Quantifier {
         false
     }
 
+    /// For `forall`: a solution satisfies the body at each point that is tried, so it is in what each leaves.
     fn meet_of_points(&self, body: &mut Body<'_>, mut sides: Sides, stopped: Stopped<'_>) -> Option<Sides> {
         let mut pieces = VecDeque::from([sides.clone()]);
         for _ in (0..self.rounds()).take_while(|_| !stopped()) {
             let Some(piece) = pieces.pop_front() else { break };
             let parts = self.parts(&self.with_outside(piece, &sides));
             let mut batch = self.at_points(&parts, &sides);
-            (contract(body, &mut batch, LaneSet::ALL, stopped) == LaneSet::ALL).then_some(())?;
-            for &(j, _) in &self.reads {
-                sides[j] = Some((0..LANES).fold(sides[j], |side, lane| side.meet(batch[j].get(lane))))
-                    .filter(|side| !side.is_empty())?;
+            if contract(body, &mut batch, LaneSet::ALL, stopped) != LaneSet::ALL {
+                return None;
+            }
+            for j in self.outer_sides() {
+                sides[j] = (0..LANES).fold(sides[j], |side, lane| side.meet(batch[j].get(lane)));
+                if sides[j].is_empty() {
+                    return None;
+                }
             }
             if !self.is_fine(&box_in(&parts, 0), &sides) {
                 let promising = !holds(body, &self.at_middle(&parts, &sides), LaneSet::ALL, stopped);
@@ -150,50 +182,60 @@ impl Quantifier {
         Some(sides)
     }
 
+    /// For `exists`: a solution satisfies the body in some piece, so it is in the hull of what they leave.
     fn hull_of_pieces(&self, body: &mut Body<'_>, mut sides: Sides, stopped: Stopped<'_>) -> Option<Sides> {
-        let (mut pieces, mut hull, mut rounds) = (vec![sides.clone()], None::<Sides>, 0);
+        let mut pieces = vec![sides.clone()];
+        let mut hull: Option<Sides> = None;
+        let mut rounds = 0;
         while let Some(piece) = pieces.pop() {
-            if hull.as_ref().is_some_and(|hull| self.reads.iter().all(|&(j, _)| piece[j].within(hull[j]))) {
+            if hull.as_ref().is_some_and(|hull| self.outer_sides().all(|j| piece[j].within(hull[j]))) {
                 continue;
             }
             if rounds >= self.rounds() || self.is_fine(&piece, &sides) || stopped() {
-                hull =
-                    Some(hull.map_or(piece.clone(), |hull| hull.iter().zip(&piece).map(|(a, b)| a.hull(*b)).collect()));
+                hull = Some(match hull {
+                    Some(hull) => hull.iter().zip(&piece).map(|(a, b)| a.hull(*b)).collect(),
+                    None => piece,
+                });
                 continue;
             }
             let mut parts = self.parts(&piece);
-            pieces.extend(contract(body, &mut parts, LaneSet::ALL, stopped).iter().map(|lane| box_in(&parts, lane)));
+            let alive = contract(body, &mut parts, LaneSet::ALL, stopped);
+            pieces.extend(alive.iter().map(|lane| box_in(&parts, lane)));
             rounds += 1;
         }
         let hull = hull?;
-        self.reads.iter().for_each(|&(j, _)| sides[j] = hull[j]);
+        for j in self.outer_sides() {
+            sides[j] = hull[j];
+        }
         Some(sides)
     }
 
+    /// For `exists`: looks for parameters that serve the whole box.
     fn holds_at_a_point(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> bool {
         let equations = if let Some(Clause::Plain(tester)) = body.first() { tester.equations() } else { 0 };
-        let (mut pieces, mut attempts) = (VecDeque::from([sides.clone()]), 0);
-        for _ in (0..self.rounds()).take_while(|_| equations <= self.ranges.len() && !stopped()) {
+        if equations > self.ranges.len() {
+            return false;
+        }
+        let mut pieces = VecDeque::from([sides.clone()]);
+        let mut attempts = 0;
+        for _ in (0..self.rounds()).take_while(|_| !stopped()) {
             // A solution of equations is found by going deep, a point within inequalities by going wide.
-            let Some(piece) = (if equations > 0 { pieces.pop_back() } else { pieces.pop_front() }) else { break };
+            let next = if equations > 0 { pieces.pop_back() } else { pieces.pop_front() };
+            let Some(piece) = next else { break };
             let mut parts = self.at_middle(&self.parts(&piece), &sides);
             let alive = contract(body, &mut parts, LaneSet::ALL, stopped);
             let points = self.at_points(&parts, &sides);
             if equations == 0 && holds(body, &points, alive, stopped).any() {
                 return true;
             }
-            for lane in alive.iter() {
+            for lane in alive {
                 let part = box_in(&parts, lane);
                 if !self.is_fine(&part, &sides) {
                     pieces.push_back(part);
                 } else if equations > 0 && attempts < NEWTON_ATTEMPTS {
                     let first = self.parameters.start + attempts % (self.ranges.len() + 1 - equations);
-                    if self.solves(
-                        body,
-                        &(first..first + equations).collect::<Vec<_>>(),
-                        &box_in(&points, lane),
-                        stopped,
-                    ) {
+                    let unknowns: Vec<usize> = (first..first + equations).collect();
+                    if self.solves(body, &unknowns, &box_in(&points, lane), stopped) {
                         return true;
                     }
                     attempts += 1;
@@ -206,12 +248,13 @@ impl Quantifier {
     /// Whether, throughout the box, the `unknowns` can solve the body's equations and satisfy the rest of it.
     fn solves(&self, body: &mut Body<'_>, unknowns: &[usize], start: &[Interval], stopped: Stopped<'_>) -> bool {
         let [Clause::Plain(tester), rest @ ..] = body else { return false };
-        tester.solve(unknowns, start, stopped).is_some_and(|solved| {
-            let (inside, batch) = (
-                solved[self.parameters.clone()].iter().zip(&self.ranges).all(|(side, range)| side.within(range.inner)),
-                broadcast(&solved),
-            );
-            inside && holds(rest, &batch, tester.holds(&batch, LaneSet::FIRST, true), stopped) == LaneSet::FIRST
-        })
+        let Some(solved) = tester.solve(unknowns, start, stopped) else { return false };
+        let mut parameters = solved[self.parameters.clone()].iter().zip(&self.ranges);
+        if !parameters.all(|(side, range)| side.within(range.inner)) {
+            return false;
+        }
+        let batch = broadcast(&solved);
+        let satisfying = tester.inequalities_hold(&batch, LaneSet::FIRST);
+        holds(rest, &batch, satisfying, stopped).any()
     }
 }
