@@ -1,8 +1,9 @@
 //! The functions that the language provides.
 
-use super::cardinal::{Cardinal, Quotient};
+use super::composite::Composite;
+use super::composite::cardinal::{Cardinal, Quotient};
 use super::scope::Scope;
-use super::tensor::{Shape, Tensor};
+use super::value::tensor::Tensor;
 use crate::interval::Op;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::problem::{Graph, Id};
@@ -42,61 +43,99 @@ fn ceil(graph: &mut Graph, x: Id) -> Id {
     graph.neg(floor)
 }
 
+/// Of two vectors of three.
+fn cross(graph: &mut Graph, a: &Tensor, b: &Tensor) -> Tensor {
+    let component = |(i, j): (usize, usize)| {
+        let first = graph.mul(a.entries[i], b.entries[j]);
+        let second = graph.mul(a.entries[j], b.entries[i]);
+        graph.sub(first, second)
+    };
+    Tensor::new(a.shape, [(1, 2), (2, 0), (0, 1)].map(component))
+}
+
+/// What the function takes, in words. `None` if there is no such function.
+fn wanted_arguments(name: &str) -> Option<&'static str> {
+    let is_known = operation(name).is_some() || name == "ceil" || Quotient::named(name).is_some();
+    match name {
+        "min" | "max" => Some("two or more scalars"),
+        "pow" | "atan2" => Some("two scalars"),
+        "chi" => Some("three scalars"),
+        "inf" | "mid" | "sup" => Some("one interval"),
+        "diff" => Some("an expression, then variables"),
+        "trace" => Some("a square matrix"),
+        "cross" => Some("two vectors of three"),
+        "sum" => Some("a counter and a term, as in `sum(i = 1:n, x(i))`"),
+        _ => is_known.then_some("one argument"),
+    }
+}
+
 impl Scope<'_> {
     pub fn built_in(&mut self, at: u32, written: &str, values: &[Tensor]) -> Checked<Tensor> {
         let name = written.to_ascii_lowercase();
-        let scalars: Option<Vec<Id>> = values.iter().map(Tensor::scalar).collect();
         if let (Some(quotient), [value]) = (Quotient::named(&name), values) {
-            self.spend(at, value.entries.len())?;
-            let entries =
-                value.entries.iter().map(|&argument| self.cardinal(Cardinal { quotient, order: 0, argument }));
-            let result = Tensor::new(value.shape, entries);
-            return self.defined(at, result);
+            return self.cardinal(at, quotient, value);
         }
-        let wanted = match (name.as_str(), operation(&name), values, scalars.as_deref()) {
-            (_, Some(op), [value], _) if op.arity() == 1 => {
-                return self.map(at, value, |graph, x| graph.apply(op, &[x]));
-            }
-            (_, Some(op @ (Op::Min | Op::Max)), _, Some([first, rest @ ..])) if !rest.is_empty() => {
-                return Ok(rest.iter().fold(*first, |best, &next| self.graph.apply(op, &[best, next])).into());
-            }
-            (_, Some(op), _, Some(ids)) if op.arity() == ids.len() => {
-                if op == Op::Chi && ids[1..].iter().any(|&id| self.graph.is_partial(id)) {
-                    self.warn(at, "`chi` is undefined wherever either branch is, even the one not taken; keep each defined, as in `sqrt(max(x, 0))`");
+        let scalars: Option<Vec<Id>> = values.iter().map(Tensor::scalar).collect();
+        if let Some(op) = operation(&name) {
+            match (values, scalars.as_deref()) {
+                ([value], _) if op.arity() == 1 => return self.map(at, value, |graph, x| graph.apply(op, &[x])),
+                (_, Some(ids @ [_, _, ..])) if matches!(op, Op::Min | Op::Max) => {
+                    return Ok(self.extreme(op, ids).into());
                 }
-                let id = self.graph.apply(op, ids);
-                return self.defined(at, id.into());
+                (_, Some(ids)) if op.arity() == ids.len() => return self.apply_to_scalars(at, op, ids),
+                _ => {}
             }
-            ("pow", _, _, Some(&[base, exponent])) => return self.power(at, base, exponent),
-            ("ceil", _, [value], _) => return self.map(at, value, ceil),
-            ("inf" | "mid" | "sup", _, _, Some(&[id])) => return Ok(self.measure(at, &name, id)?.into()),
-            ("diff", _, [function, variables @ ..], _) if !variables.is_empty() => {
-                return self.derivative(at, function, variables);
+        }
+        match (name.as_str(), values, scalars.as_deref()) {
+            ("pow", _, Some(&[base, exponent])) => self.power(at, base, exponent),
+            ("ceil", [value], _) => self.map(at, value, ceil),
+            ("inf" | "mid" | "sup", _, Some(&[id])) => Ok(self.measure(at, &name, id)?.into()),
+            ("diff", [function, variables @ ..], _) if !variables.is_empty() => {
+                self.derivative(at, function, variables)
             }
-            ("trace", _, [matrix], _) if matrix.shape == Shape::matrix(matrix.shape.0[1], matrix.shape.0[1]) => {
-                self.spend(at, matrix.shape.0[1])?;
-                let diagonal = matrix.entries.iter().step_by(matrix.shape.0[1] + 1);
-                return Ok(diagonal.fold(Graph::ZERO, |sum, &id| self.graph.add(sum, id)).into());
-            }
-            ("cross", _, [a, b], _) if a.entries.len() == 3 && b.entries.len() == 3 => {
-                let component = |(i, j): (usize, usize)| {
-                    let (first, second) =
-                        (self.graph.mul(a.entries[i], b.entries[j]), self.graph.mul(a.entries[j], b.entries[i]));
-                    self.graph.sub(first, second)
-                };
-                return Ok(Tensor::new(a.shape, [(1, 2), (2, 0), (0, 1)].map(component)));
-            }
-            ("min" | "max", ..) => "two or more scalars",
-            ("pow" | "atan2", ..) => "two scalars",
-            ("chi", ..) => "three scalars",
-            ("inf" | "mid" | "sup", ..) => "one interval",
-            ("diff", ..) => "an expression, then variables",
-            ("trace", ..) => "a square matrix",
-            ("cross", ..) => "two vectors of three",
-            ("sum", ..) => "a counter and a term, as in `sum(i = 1:n, x(i))`",
-            (_, op, ..) if op.is_some() || name == "ceil" || Quotient::named(&name).is_some() => "one argument",
-            _ => return fault(at, format!("`{written}` is neither declared nor a built-in function")),
-        };
-        fault(at, format!("`{written}` takes {wanted}"))
+            ("trace", [matrix], _) if matrix.shape.is_square() => self.trace(at, matrix),
+            ("cross", [a, b], _) if a.entries.len() == 3 && b.entries.len() == 3 => Ok(cross(&mut self.graph, a, b)),
+            _ => match wanted_arguments(&name) {
+                Some(wanted) => fault(at, format!("`{written}` takes {wanted}")),
+                None => fault(at, format!("`{written}` is neither declared nor a built-in function")),
+            },
+        }
+    }
+
+    fn cardinal(&mut self, at: u32, quotient: Quotient, value: &Tensor) -> Checked<Tensor> {
+        self.spend(at, value.entries.len())?;
+        let entry = |&argument| self.write_out(Composite::Cardinal(Cardinal { quotient, order: 0, argument }));
+        let result = Tensor::new(value.shape, value.entries.iter().map(entry));
+        self.defined(at, result)
+    }
+
+    /// `op` is `Min` or `Max`.
+    fn extreme(&mut self, op: Op, ids: &[Id]) -> Id {
+        let mut extreme = ids[0];
+        for &next in &ids[1..] {
+            extreme = self.graph.apply(op, &[extreme, next]);
+        }
+        extreme
+    }
+
+    fn apply_to_scalars(&mut self, at: u32, op: Op, ids: &[Id]) -> Checked<Tensor> {
+        if op == Op::Chi && ids[1..].iter().any(|&id| self.graph.is_partial(id)) {
+            self.warn(
+                at,
+                "`chi` is undefined wherever either branch is, even the one not taken; keep each defined, as in \
+                 `sqrt(max(x, 0))`",
+            );
+        }
+        let id = self.graph.apply(op, ids);
+        self.defined(at, id.into())
+    }
+
+    fn trace(&mut self, at: u32, matrix: &Tensor) -> Checked<Tensor> {
+        self.spend(at, matrix.shape.rows)?;
+        let mut sum = Graph::ZERO;
+        for &id in matrix.entries.iter().step_by(matrix.shape.rows + 1) {
+            sum = self.graph.add(sum, id);
+        }
+        Ok(sum.into())
     }
 }

@@ -5,21 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::cardinal::Cardinal;
-use super::power::UncertainPower;
+use super::composite::Composite;
 use super::scope::Scope;
-use super::tensor::{Shape, Tensor};
+use super::value::tensor::{Shape, Tensor};
 use crate::interval::Op;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::minibex::reading::syntax::{Argument, Expr, Form, Function};
 use crate::model::problem::{Graph, Id, Node};
-
-/// Variables from this number on stand for a function's arguments while its body is written out.
-const FIRST_PLACEHOLDER: usize = 1 << 30;
-/// The same for arguments that may be undefined.
-const FIRST_PARTIAL_PLACEHOLDER: usize = 1 << 31;
 
 /// Zero, and certainly defined only where `distance` is not zero.
 fn away_from(graph: &mut Graph, distance: Id) -> Id {
@@ -74,15 +68,14 @@ pub fn differentiated_names<'a>(
     function: &'a Function<'a>,
     mut is_built_in: impl FnMut(&str) -> bool,
 ) -> Option<FxHashSet<&'a str>> {
+    let is_local = |spelling: &str| {
+        function.parameters.iter().any(|parameter| parameter.name.text == spelling)
+            || function.assignments.iter().any(|(name, _)| name.text == spelling)
+    };
     let mut names = None::<FxHashSet<&str>>;
     for expr in function.assignments.iter().map(|(_, value)| value).chain([&function.result]) {
         find_derivatives(expr, &mut |spelling, arguments| {
-            let mut locals = function
-                .parameters
-                .iter()
-                .map(|parameter| parameter.name)
-                .chain(function.assignments.iter().map(|(name, _)| *name));
-            if !is_built_in(spelling) || locals.any(|name| name.text == spelling) {
+            if !is_built_in(spelling) || is_local(spelling) {
                 return;
             }
             let names = names.get_or_insert_default();
@@ -96,10 +89,7 @@ pub fn differentiated_names<'a>(
     names
 }
 
-/// Each placeholder, with the argument that it stands for.
-pub type Substitution = FxHashMap<Id, Id>;
-
-impl<'a> Scope<'a> {
+impl Scope<'_> {
     /// A gradient as a column, as in IBEX, or a Jacobian with a row for each entry of `function`.
     pub fn derivative(&mut self, at: u32, function: &Tensor, variables: &[Tensor]) -> Checked<Tensor> {
         let mut indices = Vec::new();
@@ -136,9 +126,7 @@ impl<'a> Scope<'a> {
                 gradient.insert(index as usize, adjoint);
             }
             for (argument, slope) in self.slopes(id) {
-                let term = self.graph.mul(adjoint, slope);
-                let sum = adjoints.entry(argument).or_insert(Graph::ZERO);
-                *sum = self.graph.add(*sum, term);
+                self.graph.add_product(adjoints.entry(argument).or_insert(Graph::ZERO), adjoint, slope);
             }
         }
         gradient
@@ -146,12 +134,9 @@ impl<'a> Scope<'a> {
 
     /// The arguments that a node varies with, and its derivative in each.
     fn slopes(&mut self, id: Id) -> Vec<(Id, Id)> {
-        if let Some(&cardinal) = self.cardinals.get(&id) {
+        if let Some(&composite) = self.composites.get(&id) {
             self.is_revised = true;
-            return vec![(cardinal.argument, self.cardinal(Cardinal { order: cardinal.order + 1, ..cardinal }))];
-        }
-        if let Some(&power) = self.powers.get(&id) {
-            return vec![(power.base, self.uncertain_power(UncertainPower { order: power.order + 1, ..power }))];
+            return vec![(composite.argument(), self.write_out(composite.derivative()))];
         }
         let node = self.graph.node(id);
         let mut slopes = Vec::new();
@@ -169,82 +154,13 @@ impl<'a> Scope<'a> {
         slopes
     }
 
-    /// Writes it out, and remembers it, so that `diff` and computed ranges take it whole.
-    pub fn cardinal(&mut self, cardinal: Cardinal) -> Id {
-        let id = cardinal.build(&mut self.graph, FIRST_PLACEHOLDER + self.placeholders);
-        if self.graph.varies(id) || self.graph.is_thick(id) {
-            self.cardinals.insert(id, cardinal);
+    /// Builds its nodes, and remembers it, so that it can be taken whole.
+    pub fn write_out(&mut self, composite: Composite) -> Id {
+        let spare = self.spare_variable();
+        let id = composite.build(&mut self.graph, spare);
+        if composite.must_be_remembered(&self.graph, id) {
+            self.composites.insert(id, composite);
         }
         id
-    }
-
-    /// For a function that differentiates: replaces its arguments by variables of their own, so that
-    /// each can move while the others stay. Constants are kept, as they may be indices or exponents,
-    /// unless their parameter is among the `differentiated`.
-    pub fn separate_arguments(
-        &mut self,
-        function: &Function<'_>,
-        differentiated: &FxHashSet<&str>,
-        values: &mut [Tensor],
-    ) -> Substitution {
-        let moves = |graph: &Graph, place: usize, id: Id| {
-            graph.varies(id) || differentiated.contains(function.parameters[place].name.text)
-        };
-        let mut seen = FxHashSet::default();
-        let mut are_separate = true;
-        for (place, value) in values.iter().enumerate() {
-            for &id in value.entries.iter().filter(|&&id| moves(&self.graph, place, id)) {
-                are_separate &= matches!(self.graph.node(id), Node::Variable(_)) && seen.insert(id);
-            }
-        }
-        let mut substitution = Substitution::default();
-        if are_separate {
-            return substitution;
-        }
-        self.is_revised = true;
-        for (place, value) in values.iter_mut().enumerate() {
-            let mut entries = value.entries.to_vec();
-            for entry in &mut entries {
-                if moves(&self.graph, place, *entry) {
-                    let placeholder = if self.graph.is_partial(*entry) {
-                        self.graph.partial_variable(FIRST_PARTIAL_PLACEHOLDER + self.placeholders)
-                    } else {
-                        self.graph.variable(FIRST_PLACEHOLDER + self.placeholders)
-                    };
-                    self.placeholders += 1;
-                    substitution.insert(placeholder, std::mem::replace(entry, placeholder));
-                }
-            }
-            *value = Tensor::new(value.shape, entries);
-        }
-        substitution
-    }
-
-    /// Undoes `separate_arguments` in the function's result.
-    pub fn restore_arguments(&mut self, at: u32, result: Tensor, substitution: &Substitution) -> Checked<Tensor> {
-        if substitution.is_empty() {
-            return Ok(result);
-        }
-        self.placeholders -= substitution.len();
-        let (cardinals, powers) = (&mut self.cardinals, &mut self.powers);
-        let mut images = FxHashMap::<Id, Id>::default();
-        let entries = self.graph.rebuild(&result.entries, |graph, old, new| {
-            let image = substitution.get(&old).copied().unwrap_or(new);
-            if let Some(&cardinal) = cardinals.get(&old)
-                && graph.varies(old)
-                && (graph.varies(image) || graph.is_thick(image))
-            {
-                cardinals.insert(image, Cardinal { argument: images[&cardinal.argument], ..cardinal });
-            }
-            if let Some(&power) = powers.get(&old)
-                && graph.varies(image)
-            {
-                powers.insert(image, UncertainPower { base: images[&power.base], ..power });
-            }
-            images.insert(old, image);
-            image
-        });
-        self.spend(at, images.len() + substitution.len())?;
-        self.defined(at, Tensor::new(result.shape, entries))
     }
 }

@@ -4,14 +4,13 @@
 //! number. What it cannot follow counts as little as it might, so it is never above the true count,
 //! which `Scope::spend` still keeps.
 
-use rustc_hash::FxHashMap;
-
-use super::scope::{Frame, Meaning, Scope};
-use super::tensor::Shape;
+use super::bindings::Bindings;
+use super::scope::{Callee, Frame, Meaning, Scope};
+use super::value::tensor::Shape;
 use crate::budget;
 use crate::model::input::limits;
 use crate::model::input::remark::{Checked, fault};
-use crate::model::minibex::reading::syntax::{Argument, Counter, Declaration, Expr, Form, Function, Item, Statement};
+use crate::model::minibex::reading::syntax::{Argument, Counter, Declaration, Expr, Form, Item, Name, Statement};
 
 /// Up to this size, whole numbers are doubles, so the graph computes them exactly too.
 const LARGEST_NUMBER: i64 = 1 << 53;
@@ -53,11 +52,31 @@ fn computed(operator: char, a: i64, b: i64) -> Option<i64> {
     result.filter(|number| number.unsigned_abs() <= LARGEST_NUMBER as u64)
 }
 
+/// How much of an axis an index picks.
+#[derive(Clone, Copy)]
+enum Picked {
+    All,
+    Count(usize),
+    Unknown,
+}
+
+/// The shape of what indices pick from a value of shape `whole`.
+fn selected_shape(whole: Shape, indices: &[Picked]) -> Option<Shape> {
+    let mut sizes = whole.sizes();
+    for (axis, picked) in whole.axes(indices.len())?.zip(indices) {
+        match *picked {
+            Picked::All => {}
+            Picked::Count(count) => sizes[axis] = sizes[axis].min(count),
+            Picked::Unknown => return None,
+        }
+    }
+    Some(sizes.into())
+}
+
 struct Tally<'s, 'a> {
     scope: &'s Scope<'a>,
-    /// Counters, parameters and temporaries, each with the place of the one that it hides.
-    locals: Vec<(&'a str, Sketch, Option<usize>)>,
-    latest: FxHashMap<&'a str, usize>,
+    /// Counters, parameters and temporaries.
+    locals: Bindings<'a, Sketch>,
     /// In a function, the globals that it sees, and its first local.
     frame: Option<Frame>,
     loops: u32,
@@ -73,8 +92,7 @@ impl<'a> Scope<'a> {
     pub fn forecast(&self, items: &'a [Item<'a>]) -> Checked<usize> {
         let mut tally = Tally {
             scope: self,
-            locals: Vec::new(),
-            latest: FxHashMap::default(),
+            locals: Bindings::default(),
             frame: None,
             loops: 0,
             depth: 0,
@@ -85,7 +103,9 @@ impl<'a> Scope<'a> {
             match item {
                 Item::Constant(Declaration { value: Some(value), .. })
                 | Item::Variable(Declaration { value: Some(value), .. })
-                | Item::Objective { value, .. } => _ = tally.expression(value)?,
+                | Item::Objective { value, .. } => {
+                    tally.expression(value)?;
+                }
                 Item::Constraints(statements) => tally.statements(statements)?,
                 Item::Constant(_) | Item::Variable(_) | Item::Function(_) => {}
             }
@@ -100,40 +120,27 @@ impl<'s, 'a> Tally<'s, 'a> {
         if self.count > limits::EXPANDED_SIZE { fault(at, limits::too_large()) } else { Ok(()) }
     }
 
-    fn bind(&mut self, name: &'a str, sketch: Sketch) {
-        let hides = self.latest.insert(name, self.locals.len());
-        self.locals.push((name, sketch, hides));
-    }
-
-    fn forget_from(&mut self, first: usize) {
-        for (name, _, hides) in self.locals.drain(first..).rev() {
-            match hides {
-                Some(index) => self.latest.insert(name, index),
-                None => self.latest.remove(name),
-            };
-        }
-    }
-
     fn local(&self, name: &str) -> Option<Sketch> {
-        let index = *self.latest.get(name)?;
-        self.frame.is_none_or(|frame| index >= frame.locals).then(|| self.locals[index].1)
+        let (index, binding) = self.locals.of(name).next()?;
+        self.frame.is_none_or(|frame| index >= frame.locals).then_some(binding.meaning)
     }
 
-    fn global(&self, name: &str) -> Option<(&'s Meaning<'a>, usize)> {
-        self.scope.find(name, self.frame.map_or(Frame::default(), |frame| Frame { locals: usize::MAX, ..frame }))
+    fn global(&self, name: &str) -> Option<&'s Meaning<'a>> {
+        let frame = self.frame.map_or(Frame::default(), |frame| Frame { locals: usize::MAX, ..frame });
+        Some(&self.scope.find(name, frame)?.meaning)
     }
 
     fn named(&self, name: &str) -> Sketch {
-        self.local(name).unwrap_or_else(|| match self.global(name) {
-            Some((Meaning::Constant(reading) | Meaning::Local(reading), _)) => {
-                let value = reading.value.scalar().and_then(|id| self.scope.graph.value(id));
-                match value.filter(|value| value.lo == value.hi) {
-                    Some(value) => Sketch::of_number(value.lo),
-                    None => Sketch::of_shape(Some(reading.value.shape)),
-                }
-            }
-            _ => Sketch::default(),
-        })
+        if let Some(sketch) = self.local(name) {
+            return sketch;
+        }
+        let Some(Meaning::Constant(named) | Meaning::Local(named)) = self.global(name) else {
+            return Sketch::default();
+        };
+        match named.value.scalar().and_then(|id| self.scope.graph.value(id)) {
+            Some(value) if value.lo == value.hi => Sketch::of_number(value.lo),
+            _ => Sketch::of_shape(Some(named.value.shape)),
+        }
     }
 
     /// The number, which decides how much is written out.
@@ -145,16 +152,21 @@ impl<'s, 'a> Tally<'s, 'a> {
 
     /// Returns the number of passes, or zero if that is not known.
     fn repeat(&mut self, counter: &'a Counter<'a>, mut body: impl FnMut(&mut Self) -> Checked<()>) -> Checked<usize> {
-        let (Some(from), Some(to)) = (self.decisive(&counter.from)?, self.decisive(&counter.to)?) else { return Ok(0) };
-        let (at, own, bound) = (counter.name.at, 1u64 << self.loops.min(u64::BITS - 1), self.locals.len());
+        let from = self.decisive(&counter.from)?;
+        let to = self.decisive(&counter.to)?;
+        let (Some(from), Some(to)) = (from, to) else { return Ok(0) };
+        let at = counter.name.at;
+        // Loops that are nested too deep to have a bit of their own share the last one.
+        let own = 1u64 << self.loops.min(u64::BITS - 1);
+        let bound = self.locals.count();
         let passes = (to - from + 1).max(0) as usize;
         self.spend(at, 2 * passes)?;
         self.loops += 1;
         for value in from..=to {
             let before = self.count;
-            self.bind(counter.name.text, Sketch { number: Some(value), counters: own, ..Sketch::SCALAR });
+            self.locals.bind(counter.name, Sketch { number: Some(value), counters: own, ..Sketch::SCALAR });
             body(self)?;
-            self.forget_from(bound);
+            self.locals.truncate(bound);
             if self.uneven & own == 0 {
                 self.spend(at, (self.count - before).saturating_mul((to - value) as usize))?;
                 break;
@@ -168,14 +180,14 @@ impl<'s, 'a> Tally<'s, 'a> {
     }
 
     fn statements(&mut self, statements: &'a [Statement<'a>]) -> Checked<()> {
-        let bound = self.locals.len();
+        let bound = self.locals.count();
         for statement in statements {
             match statement {
-                Statement::Compare { left: Expr { form: Form::Name(name), .. }, right, may_define: true, .. }
-                    if self.local(name).is_none() && self.global(name).is_none() =>
+                Statement::Compare { left: Expr { at, form: Form::Name(text) }, right, may_define: true, .. }
+                    if self.local(text).is_none() && self.global(text).is_none() =>
                 {
                     let value = self.expression(right)?;
-                    self.bind(name, value);
+                    self.locals.bind(Name { text, at: *at }, value);
                 }
                 Statement::Compare { left, right, .. } | Statement::Member(left, right) => {
                     let size = self.expression(left)?.least_count().max(self.expression(right)?.least_count());
@@ -185,20 +197,22 @@ impl<'s, 'a> Tally<'s, 'a> {
                     let size = self.expression(value)?.least_count();
                     self.spend(value.at, size)?;
                 }
-                Statement::Loop(counter, body) => _ = self.repeat(counter, |tally| tally.statements(body))?,
+                Statement::Loop(counter, body) => {
+                    self.repeat(counter, |tally| tally.statements(body))?;
+                }
                 Statement::Quantified { parameters, body, .. } => {
-                    let outside = self.locals.len();
+                    let outside = self.locals.count();
                     for parameter in parameters {
                         let shape = parameter.dimensions.is_empty().then_some(Shape::SCALAR);
-                        self.bind(parameter.name.text, Sketch::of_shape(shape));
+                        self.locals.bind(parameter.name, Sketch::of_shape(shape));
                     }
                     self.statements(std::slice::from_ref(body))?;
-                    self.forget_from(outside);
+                    self.locals.truncate(outside);
                 }
                 Statement::AtLeast(_, body) => self.statements(body)?,
             }
         }
-        self.forget_from(bound);
+        self.locals.truncate(bound);
         Ok(())
     }
 
@@ -237,43 +251,46 @@ impl<'s, 'a> Tally<'s, 'a> {
             Form::Transpose(inner) => {
                 let inner = self.expression(inner)?;
                 self.spend(at, inner.least_count())?;
-                Sketch {
-                    shape: inner.shape.map(|Shape([layers, rows, columns])| Shape([layers, columns, rows])),
-                    ..inner
-                }
+                Sketch { shape: inner.shape.map(Shape::transposed), ..inner }
             }
             Form::Apply { target, arguments, first } => self.application(target, arguments, *first)?,
-            Form::Sum(counter, term) => {
-                let mut last = Sketch::default();
-                let passes = self.repeat(counter, |tally| tally.expression(term).map(|term| last = term))?;
-                self.spend(at, passes.saturating_sub(1).saturating_mul(last.least_count()))?;
-                Sketch::of_shape(last.shape)
-            }
-            Form::Row(elements) | Form::Column(elements) => {
-                let mut are_scalars = true;
-                for element in elements {
-                    let part = self.expression(element)?;
-                    self.spend(at, part.least_count())?;
-                    are_scalars &= part.shape == Some(Shape::SCALAR);
-                }
-                let [rows, columns] =
-                    if matches!(expr.form, Form::Row(_)) { [1, elements.len()] } else { [elements.len(), 1] };
-                Sketch::of_shape(are_scalars.then_some(Shape::matrix(rows, columns)))
-            }
+            Form::Sum(counter, term) => self.sum(at, counter, term)?,
+            Form::Row(elements) => self.list(at, elements, Shape::matrix(1, elements.len()))?,
+            Form::Column(elements) => self.list(at, elements, Shape::matrix(elements.len(), 1))?,
             Form::Interval(_) => Sketch::SCALAR,
             Form::Ball(_) => Sketch::default(),
         })
     }
 
+    fn sum(&mut self, at: u32, counter: &'a Counter<'a>, term: &'a Expr<'a>) -> Checked<Sketch> {
+        let mut last = Sketch::default();
+        let passes = self.repeat(counter, |tally| {
+            last = tally.expression(term)?;
+            Ok(())
+        })?;
+        self.spend(at, passes.saturating_sub(1).saturating_mul(last.least_count()))?;
+        Ok(Sketch::of_shape(last.shape))
+    }
+
+    /// A row or a column, which has that `shape` if its elements are scalars.
+    fn list(&mut self, at: u32, elements: &'a [Expr<'a>], shape: Shape) -> Checked<Sketch> {
+        let mut are_scalars = true;
+        for element in elements {
+            let part = self.expression(element)?;
+            self.spend(at, part.least_count())?;
+            are_scalars &= part.shape == Some(Shape::SCALAR);
+        }
+        Ok(Sketch::of_shape(are_scalars.then_some(shape)))
+    }
+
     fn binary(&mut self, at: u32, operator: char, a: Sketch, b: Sketch) -> Checked<Sketch> {
-        let is_scalar = |sketch: Sketch| sketch.shape == Some(Shape::SCALAR);
         let (shape, size) = match (operator, a.shape, b.shape) {
             ('^', ..) => (Some(Shape::SCALAR), 0),
             ('+' | '-', ..) => (a.shape.or(b.shape), a.least_count().max(b.least_count())),
-            _ if operator == '/' || is_scalar(b) => (a.shape, a.least_count()),
-            _ if is_scalar(a) => (b.shape, b.least_count()),
-            (_, Some(Shape([1, rows, inner])), Some(Shape([1, other_rows, columns]))) if inner == other_rows => {
-                (Some(Shape::matrix(rows, columns)), (2 * inner).saturating_mul(rows).saturating_mul(columns))
+            ('/', ..) | (_, _, Some(Shape::SCALAR)) => (a.shape, a.least_count()),
+            (_, Some(Shape::SCALAR), _) => (b.shape, b.least_count()),
+            (_, Some(left), Some(right)) if left.conforms_to(right) => {
+                (Some(Shape::matrix(left.rows, right.columns)), left.product_cost(right))
             }
             (_, Some(column), Some(other)) if column == other && column.is_vector() => {
                 (Some(Shape::SCALAR), 2 * column.count())
@@ -288,65 +305,68 @@ impl<'s, 'a> Tally<'s, 'a> {
     fn application(&mut self, target: &'a Expr<'a>, arguments: &'a [Argument<'a>], first: i64) -> Checked<Sketch> {
         if let (Form::Name(name), 1) = (&target.form, first)
             && self.local(name).is_none()
-            && let meaning @ (None | Some((Meaning::Function(..), _))) = self.global(name)
+            && let meaning @ (None | Some(Meaning::Function(_))) = self.global(name)
         {
             let values = arguments.iter().flat_map(Argument::parts).map(|value| self.expression(value));
             let values = values.collect::<Checked<Vec<_>>>()?;
             return match meaning {
-                Some((Meaning::Function(function, _), globals)) => self.call(function, globals, values),
+                Some(Meaning::Function(callee)) => self.call(callee, values),
                 _ => self.built_in(target.at, name, &values),
             };
         }
         let whole = self.expression(target)?;
-        let mut lengths = Vec::new();
-        for argument in arguments {
-            lengths.push(match argument {
-                Argument::All => None,
-                Argument::Value(index) => self.expression(index).map(|_| Some(Some(1)))?,
-                Argument::Range(ends) => {
-                    let (from, to) = (self.decisive(&ends[0])?, self.decisive(&ends[1])?);
-                    Some(from.zip(to).map(|(from, to)| (to - from + 1).max(1) as usize))
-                }
-            });
-        }
-        let selected = whole.shape.and_then(|mut shape| {
-            for (axis, length) in shape.axes(arguments.len())?.zip(lengths) {
-                shape.0[axis] = length.unwrap_or(Some(shape.0[axis]))?.min(shape.0[axis]);
-            }
-            Some(shape)
-        });
+        let indices = arguments.iter().map(|argument| self.index(argument)).collect::<Checked<Vec<_>>>()?;
+        let selected = whole.shape.and_then(|shape| selected_shape(shape, &indices));
         self.spend(target.at, selected.map_or(0, |shape| shape.count() - 1))?;
         Ok(Sketch::of_shape(selected))
     }
 
+    fn index(&mut self, argument: &'a Argument<'a>) -> Checked<Picked> {
+        match argument {
+            Argument::All => Ok(Picked::All),
+            Argument::Value(index) => {
+                self.expression(index)?;
+                Ok(Picked::Count(1))
+            }
+            Argument::Range(ends) => {
+                let from = self.decisive(&ends[0])?;
+                let to = self.decisive(&ends[1])?;
+                Ok(from.zip(to).map_or(Picked::Unknown, |(from, to)| Picked::Count((to - from + 1).max(1) as usize)))
+            }
+        }
+    }
+
     fn built_in(&mut self, at: u32, name: &str, values: &[Sketch]) -> Checked<Sketch> {
         let is = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
+        if is(&["diff", "cross"]) {
+            return Ok(Sketch::default());
+        }
         Ok(match *values {
-            _ if is(&["diff", "cross"]) => Sketch::default(),
             [a, b] if is(&["min", "max"]) => {
                 let number = a.number.zip(b.number).map(|(a, b)| if is(&["min"]) { a.min(b) } else { a.max(b) });
                 Sketch { number, counters: a.counters | b.counters, ..Sketch::SCALAR }
             }
             [value] if !is(&["inf", "mid", "sup", "trace"]) => {
                 self.spend(at, value.least_count())?;
-                Sketch { number: value.number.filter(|_| is(&["floor", "ceil"])), ..value }
+                if is(&["floor", "ceil"]) { value } else { Sketch { number: None, ..value } }
             }
             _ => Sketch::SCALAR,
         })
     }
 
-    fn call(&mut self, function: &'a Function<'a>, globals: usize, values: Vec<Sketch>) -> Checked<Sketch> {
-        let locals = self.locals.len();
+    fn call(&mut self, callee: &Callee<'a>, values: Vec<Sketch>) -> Checked<Sketch> {
+        let Callee { function, globals, .. } = *callee;
+        let locals = self.locals.count();
         let outer = self.frame.replace(Frame { globals, locals });
         for (parameter, value) in function.parameters.iter().zip(values) {
-            self.bind(parameter.name.text, value);
+            self.locals.bind(parameter.name, value);
         }
         for (name, value) in &function.assignments {
             let value = self.expression(value)?;
-            self.bind(name.text, value);
+            self.locals.bind(*name, value);
         }
         let result = self.expression(&function.result)?;
-        self.forget_from(locals);
+        self.locals.truncate(locals);
         self.frame = outer;
         Ok(result)
     }

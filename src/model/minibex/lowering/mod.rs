@@ -1,16 +1,23 @@
-//! Syntax to a `Problem`.
+//! Syntax to a `Problem`: names are resolved, and loops, sums, vectors and functions are written out.
+//!
+//! The work is done by methods of `Scope`, from `items` down through `statements` to `expressions`. What it works on is in
+//! `bindings`, `value` and `composite`, which know nothing of it.
 
+mod bindings;
 mod built_in;
-mod cardinal;
+mod calls;
+mod composite;
 mod differentiate;
 mod expressions;
-mod extent;
 mod forecast;
 mod intervals;
 mod items;
-mod power;
+mod operators;
+mod placeholders;
+mod ranges;
 mod scope;
-mod tensor;
+mod statements;
+mod value;
 
 use scope::Scope;
 

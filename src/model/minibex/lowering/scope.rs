@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::cardinal::Cardinal;
-use super::intervals::{Intervals, Reading};
-use super::power::UncertainPower;
+use super::bindings::{Binding, Bindings};
+use super::composite::Composites;
+use super::value::interval_table::IntervalTable;
+use super::value::tensor::RangedValue;
 use crate::budget;
 use crate::interval::Interval;
 use crate::model::input::limits;
@@ -16,18 +17,20 @@ use crate::model::problem::{Graph, Id};
 
 #[derive(Clone)]
 pub enum Meaning<'a> {
-    Constant(Reading),
+    Constant(RangedValue),
     /// A variable, a counter, a parameter or a temporary: none is seen from inside a function.
-    Local(Reading),
-    /// With its `differentiated_names`.
-    Function(&'a Function<'a>, Option<Rc<FxHashSet<&'a str>>>),
+    Local(RangedValue),
+    Function(Callee<'a>),
 }
 
-struct Binding<'a> {
-    name: Name<'a>,
-    meaning: Meaning<'a>,
-    /// The binding of the same name that this one hides.
-    hides: Option<usize>,
+/// A function that the model declares.
+#[derive(Clone)]
+pub struct Callee<'a> {
+    pub function: &'a Function<'a>,
+    /// Its `differentiated_names`.
+    pub differentiated: Option<Rc<FxHashSet<&'a str>>>,
+    /// The number of bindings made before it. Its body sees no later ones.
+    pub globals: usize,
 }
 
 /// Which bindings are in sight: the first `globals` that are not local, and all from `locals` on.
@@ -44,11 +47,9 @@ pub struct Scope<'a> {
     pub frame: Frame,
     /// The text that places point into.
     pub text: &'a str,
-    pub intervals: Intervals,
-    /// The nodes that `diff` and computed ranges take whole.
-    pub cardinals: FxHashMap<Id, Cardinal>,
-    /// Those that only `diff` takes whole.
-    pub powers: FxHashMap<Id, UncertainPower>,
+    pub bindings: Bindings<'a, Meaning<'a>>,
+    pub intervals: IntervalTable,
+    pub composites: Composites,
     /// How many variables stand for the arguments of the calls in progress.
     pub placeholders: usize,
     /// The declarations of variables that have been finished.
@@ -56,10 +57,8 @@ pub struct Scope<'a> {
     /// See `Problem::is_revised`.
     pub is_revised: bool,
     /// The places of the declarations whose names have been read.
-    pub used: FxHashSet<u32>,
+    used: FxHashSet<u32>,
     warned: FxHashSet<u32>,
-    bindings: Vec<Binding<'a>>,
-    latest: FxHashMap<&'a str, usize>,
     spent: usize,
     depth: usize,
 }
@@ -69,47 +68,36 @@ impl<'a> Scope<'a> {
         Self { text, ..Self::default() }
     }
 
-    /// The meaning of a name, and the number of bindings before it.
-    pub fn look_up(&mut self, name: &str) -> Option<(Meaning<'a>, usize)> {
-        let (meaning, index) = self.find(name, self.frame)?;
-        let meaning = meaning.clone();
-        self.used.insert(self.bindings[index].name.at);
-        Some((meaning, index))
+    /// The meaning of a name, which counts as a use of it.
+    pub fn look_up(&mut self, name: &str) -> Option<Meaning<'a>> {
+        let binding = self.find(name, self.frame)?;
+        let meaning = binding.meaning.clone();
+        self.used.insert(binding.name.at);
+        Some(meaning)
     }
 
-    /// The same from any frame, which does not count as a use.
-    pub fn find(&self, name: &str, frame: Frame) -> Option<(&Meaning<'a>, usize)> {
-        let mut index = *self.latest.get(name)?;
-        loop {
-            let binding = &self.bindings[index];
-            let global = index < frame.globals && !matches!(binding.meaning, Meaning::Local(_));
-            if global || index >= frame.locals {
-                return Some((&binding.meaning, index));
+    /// The binding that is in sight from any frame. This does not count as a use.
+    pub fn find(&self, name: &str, frame: Frame) -> Option<&Binding<'a, Meaning<'a>>> {
+        for (index, binding) in self.bindings.of(name) {
+            let is_global = index < frame.globals && !matches!(binding.meaning, Meaning::Local(_));
+            if is_global || index >= frame.locals {
+                return Some(binding);
             }
-            index = binding.hides?;
         }
+        None
     }
 
-    /// A name in sight that differs from `name` only in letter case.
+    /// A name that is bound, in sight or not, and differs from `name` in letter case at most.
     pub fn resembling(&self, name: &str) -> Option<&'a str> {
-        self.bindings.iter().map(|binding| binding.name.text).find(|known| known.eq_ignore_ascii_case(name))
-    }
-
-    pub fn bind(&mut self, name: Name<'a>, meaning: Meaning<'a>) {
-        let hides = self.latest.insert(name.text, self.bindings.len());
-        self.bindings.push(Binding { name, meaning, hides });
+        self.bindings.names().find(|known| known.eq_ignore_ascii_case(name))
     }
 
     pub fn declare(&mut self, name: Name<'a>, meaning: Meaning<'a>) -> Checked<()> {
         if self.look_up(name.text).is_some() {
             return fault(name.at, format!("`{}` is already declared; choose another name", name.text));
         }
-        self.bind(name, meaning);
+        self.bindings.bind(name, meaning);
         Ok(())
-    }
-
-    pub fn bound(&self) -> usize {
-        self.bindings.len()
     }
 
     /// Runs `work` one level deeper, and then forgets the names that it bound.
@@ -121,19 +109,17 @@ impl<'a> Scope<'a> {
             );
         }
         self.spend(at, 1)?;
-        let (count, frame) = (self.bindings.len(), self.frame);
+        let count = self.bindings.count();
+        let frame = self.frame;
         self.depth += 1;
         let result = work(self);
-        (self.depth, self.frame) = (self.depth - 1, frame);
-        for binding in self.bindings.drain(count..).rev() {
-            match binding.hides {
-                Some(index) => self.latest.insert(binding.name.text, index),
-                None => self.latest.remove(binding.name.text),
-            };
-        }
+        self.depth -= 1;
+        self.frame = frame;
+        self.bindings.truncate(count);
         result
     }
 
+    /// Counts `size` towards `limits::EXPANDED_SIZE`.
     pub fn spend(&mut self, at: u32, size: usize) -> Checked<()> {
         self.spent = self.spent.saturating_add(size);
         if self.spent > limits::EXPANDED_SIZE {
@@ -155,7 +141,23 @@ impl<'a> Scope<'a> {
         }
     }
 
+    pub fn warn_if_unused(&mut self, name: Name<'_>) {
+        if !self.used.contains(&name.at) {
+            self.warn(
+                name.at,
+                format!(
+                    "`{}` is not declared, so this defines a temporary, which is never used; is the name misspelt?",
+                    name.text
+                ),
+            );
+        }
+    }
+
+    /// The enclosure of a node that must be a constant.
     pub fn constant(&self, at: u32, id: Id, what: &str) -> Checked<Interval> {
-        self.graph.value(id).map_or_else(|| fault(at, format!("{what} must be a constant")), Ok)
+        match self.graph.value(id) {
+            Some(value) => Ok(value),
+            None => fault(at, format!("{what} must be a constant")),
+        }
     }
 }

@@ -4,45 +4,49 @@
 //! in it. An operation's values at members of its operands are members of its result, and a range is
 //! an interval, so all that lies between two members is in it.
 
-use super::cardinal::Cardinal;
+use super::ends::{End, Ends};
 use crate::interval::{Arithmetic, Interval, Op, rules};
-use crate::model::problem::Range;
-use crate::model::problem::{Graph, Id, Node};
+use crate::model::minibex::lowering::composite::cardinal::Cardinal;
+use crate::model::minibex::lowering::composite::{Composite, Composites};
+use crate::model::problem::{Graph, Id, Node, Range};
 
 #[derive(Clone, Copy)]
 pub struct Extent {
     /// Enclosures of the least and the greatest member that is known.
-    pub members: [Interval; 2],
+    pub members: Ends<Interval>,
     /// Whether it has no lower end, and no upper.
-    pub endless: [bool; 2],
+    pub endless: Ends<bool>,
     /// If so, it has those members only unless it is empty.
     pub may_be_empty: bool,
 }
 
-fn outermost(mut values: Vec<Interval>) -> [Interval; 2] {
+fn outermost(mut values: Vec<Interval>) -> Ends<Interval> {
     values.retain(|value| !value.is_empty());
     let low = values.iter().copied().min_by(|a, b| a.hi.total_cmp(&b.hi));
     let high = values.iter().copied().max_by(|a, b| a.lo.total_cmp(&b.lo));
-    [low, high].map(|member| member.unwrap_or(Interval::ENTIRE))
+    Ends { lower: low.unwrap_or(Interval::ENTIRE), upper: high.unwrap_or(Interval::ENTIRE) }
 }
 
 impl Extent {
     pub fn point(value: Interval) -> Self {
-        Self { members: [value; 2], endless: [false; 2], may_be_empty: false }
+        Self { members: Ends::both(value), endless: Ends::both(false), may_be_empty: false }
     }
 
     /// From one end to the other; `None` is an infinite end.
-    pub fn between(from: Option<Interval>, to: Option<Interval>) -> Self {
+    pub fn between(Ends { lower, upper }: Ends<Option<Interval>>) -> Self {
         Self {
-            members: [from.unwrap_or(Interval::ENTIRE.lower()), to.unwrap_or(Interval::ENTIRE.upper())],
-            endless: [from.is_none(), to.is_none()],
-            may_be_empty: from.zip(to).is_some_and(|(from, to)| from.hi > to.lo),
+            members: Ends {
+                lower: lower.unwrap_or(Interval::ENTIRE.lower()),
+                upper: upper.unwrap_or(Interval::ENTIRE.upper()),
+            },
+            endless: Ends { lower: lower.is_none(), upper: upper.is_none() },
+            may_be_empty: lower.zip(upper).is_some_and(|(lower, upper)| lower.hi > upper.lo),
         }
     }
 
     fn inner(self) -> Interval {
-        let lo = if self.endless[0] { f64::NEG_INFINITY } else { self.members[0].hi };
-        let hi = if self.endless[1] { f64::INFINITY } else { self.members[1].lo };
+        let lo = if self.endless.lower { f64::NEG_INFINITY } else { self.members.lower.hi };
+        let hi = if self.endless.upper { f64::INFINITY } else { self.members.upper.lo };
         let holds_a_real = lo <= hi && lo < f64::INFINITY && hi > f64::NEG_INFINITY;
         if holds_a_real && !self.may_be_empty { Interval::new(lo, hi) } else { Interval::EMPTY }
     }
@@ -60,33 +64,36 @@ impl Extent {
             turns.extend((-4..=4).map(|step| Interval::point(nearest + f64::from(step)) * Interval::HALF_PI));
         }
         turns.retain(|turn| turn.within(inner));
-        turns.extend(self.members);
+        turns.extend([self.members.lower, self.members.upper]);
         turns
     }
 
     fn negated(self) -> Self {
-        let [low, high] = self.members;
-        let [downward, upward] = self.endless;
-        Self { members: [-high, -low], endless: [upward, downward], ..self }
+        Self {
+            members: Ends::from_fn(|end| -self.members[end.opposite()]),
+            endless: Ends::from_fn(|end| self.endless[end.opposite()]),
+            ..self
+        }
     }
 
     fn plus(self, other: Self) -> Self {
         Self {
-            members: [0, 1].map(|end| self.members[end] + other.members[end]),
-            endless: [0, 1].map(|end| self.endless[end] || other.endless[end]),
+            members: Ends::from_fn(|end| self.members[end] + other.members[end]),
+            endless: Ends::from_fn(|end| self.endless[end] || other.endless[end]),
             may_be_empty: self.may_be_empty || other.may_be_empty,
         }
     }
 
     /// Whether it still has no such end when it is multiplied or divided by `factor`.
-    fn stays_endless(self, factor: Self, end: usize) -> bool {
-        (self.endless[end] && factor.members[1].positive()) || (self.endless[1 - end] && factor.members[0].negative())
+    fn stays_endless(self, factor: Self, end: End) -> bool {
+        (self.endless[end] && factor.members.upper.positive())
+            || (self.endless[end.opposite()] && factor.members.lower.negative())
     }
 
     /// `op` must be defined throughout.
     fn applied(op: Op, operands: [Self; 3]) -> Self {
         let choices = |place: usize| {
-            if place < op.arity() { operands[place].candidates(op) } else { vec![operands[0].members[0]] }
+            if place < op.arity() { operands[place].candidates(op) } else { vec![operands[0].members.lower] }
         };
         let mut values = Vec::new();
         for x in choices(0) {
@@ -102,7 +109,7 @@ impl Extent {
         };
         Self {
             members: outermost(values),
-            endless: [0, 1].map(is_endless),
+            endless: Ends::from_fn(is_endless),
             may_be_empty: operands.iter().any(|operand| operand.may_be_empty),
         }
     }
@@ -116,16 +123,16 @@ impl Extent {
             graph.value(id).unwrap_or(Interval::ENTIRE)
         };
         let values = self.candidates(Op::Abs).into_iter().map(value).collect();
-        Self { members: outermost(values), endless: [false; 2], ..self }
+        Self { members: outermost(values), endless: Ends::both(false), ..self }
     }
 
     /// That of a constant of the graph, from those of its operands that are ranges. `None` if none is.
-    pub fn of(graph: &Graph, id: Id, cardinal: Option<&Cardinal>, known: impl Fn(Id) -> Option<Self>) -> Option<Self> {
+    pub fn of(graph: &Graph, id: Id, composites: &Composites, known: impl Fn(Id) -> Option<Self>) -> Option<Self> {
         let node = graph.node(id);
         if graph.value(id).is_none() || node.arguments().all(|argument| known(argument).is_none()) {
             return None;
         }
-        if let Some(&cardinal) = cardinal {
+        if let Some(&Composite::Cardinal(cardinal)) = composites.get(&id) {
             return Some(known(cardinal.argument)?.through(cardinal));
         }
         let operand = |id| known(id).unwrap_or(Self::point(graph.value(id).unwrap_or(Interval::ENTIRE)));

@@ -130,7 +130,12 @@ impl Cardinal {
         let away = graph.rebuild(&[formula], |_, old, new| if old == variable { nonzero } else { new })[0];
         let limit = quotient.at_zero(graph, order);
         let value = graph.apply(Op::Chi, &[size, limit, away]);
+        self.within_taylor_bounds(graph, value, limit, size)
+    }
 
+    /// Clamps `value`, which is `limit` at zero. `size` is that of the argument.
+    fn within_taylor_bounds(self, graph: &mut Graph, value: Id, limit: Id, size: Id) -> Id {
+        let Self { quotient, order, argument: x } = self;
         let mut polynomial = limit;
         for degree in 1..=TAYLOR_DEGREE {
             let coefficient = quotient.at_zero(graph, order + degree);
