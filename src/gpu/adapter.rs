@@ -2,40 +2,36 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use serde::{Deserialize, Serialize};
-
 use super::context::Context;
-use super::{Trouble, guarded};
-use crate::error::printable;
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Identity {
-    pub name: String,
-    /// The PCI identifier.
-    pub vendor: u32,
-    pub backend: String,
-    pub driver: String,
-    pub version: String,
-    /// Whether it runs on the CPU.
-    pub software: bool,
-}
+use super::identity::Identity;
+use super::trouble::{Trouble, guarded};
 
 #[derive(Clone)]
 pub struct Adapter {
     pub identity: Identity,
-    pub(super) handle: wgpu::Adapter,
+    handle: wgpu::Adapter,
     opened: Arc<Mutex<Option<Arc<Context>>>>,
 }
 
 impl Adapter {
+    fn new(handle: wgpu::Adapter) -> Self {
+        Self { identity: Identity::of(&handle), handle, opened: Arc::default() }
+    }
+
     /// It is opened and tested once for the process, and again only after a fault.
     pub fn context(&self) -> Result<Arc<Context>, Trouble> {
         let mut opened = self.opened.lock().unwrap_or_else(PoisonError::into_inner);
-        let context = opened
-            .take()
-            .filter(|context| context.check().is_ok())
-            .map_or_else(|| Context::open(self).map(Arc::new), Ok)?;
+        let working = opened.take().filter(|context| context.connection().check().is_ok());
+        let context = match working {
+            Some(context) => context,
+            None => Arc::new(self.open()?),
+        };
         Ok(Arc::clone(opened.insert(context)))
+    }
+
+    /// Opens and tests it afresh, for the caller alone.
+    pub fn open(&self) -> Result<Context, Trouble> {
+        Context::open(&self.handle, &self.identity)
     }
 }
 
@@ -46,31 +42,23 @@ pub fn adapters() -> Vec<Adapter> {
 }
 
 fn find() -> Vec<Adapter> {
-    let found = guarded(|| {
-        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-        // It would add a kernel to each dispatch. The sizes are bounded by the lanes, and no kernel reads them.
-        descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
-        let backends = descriptor.backends;
-        Ok(pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends)))
-    });
-    let mut found = found.unwrap_or_default();
+    let mut found = guarded(|| Ok(enumerate())).unwrap_or_default();
     let needed = wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;
     found.retain(|handle| handle.get_downlevel_capabilities().flags.contains(needed));
     found.sort_by_key(|handle| {
-        let (info, kind) = (handle.get_info(), |kind| handle.get_info().device_type == kind);
-        (kind(wgpu::DeviceType::Cpu), info.backend == wgpu::Backend::Gl, !kind(wgpu::DeviceType::DiscreteGpu))
-    });
-    let adapter = |handle: wgpu::Adapter| {
         let info = handle.get_info();
-        let identity = Identity {
-            name: printable(&info.name),
-            vendor: info.vendor,
-            backend: info.backend.to_string(),
-            driver: printable(&info.driver),
-            version: printable(&info.driver_info),
-            software: info.device_type == wgpu::DeviceType::Cpu,
-        };
-        Adapter { identity, handle, opened: Arc::default() }
-    };
-    found.into_iter().map(adapter).collect()
+        let is_software = info.device_type == wgpu::DeviceType::Cpu;
+        let is_opengl = info.backend == wgpu::Backend::Gl;
+        let is_discrete = info.device_type == wgpu::DeviceType::DiscreteGpu;
+        (is_software, is_opengl, !is_discrete)
+    });
+    found.into_iter().map(Adapter::new).collect()
+}
+
+fn enumerate() -> Vec<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    // It would add a kernel to each dispatch. The sizes are bounded by the lanes, and no kernel reads them.
+    descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
+    let backends = descriptor.backends;
+    pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends))
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::THREAD;
+use super::trouble::THREAD;
 use crate::budget::Budget;
 use crate::error::Error;
 

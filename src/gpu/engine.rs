@@ -1,19 +1,23 @@
-//! Sends batches of boxes through the kernels, and believes only results that add up.
+//! Sends batches of boxes through one model's kernels on one device.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytemuck::{bytes_of, cast_slice};
 
-use super::context::{Buffers, Context, Size, Submission};
-use super::kernels::{Kernels, PRELUDE, ROUNDS};
-use super::layout::{self, DEPTH, FOR_HOST, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
-use super::{Trouble, guarded};
-use crate::budget;
+use super::buffers::{BufferBytes, Buffers, Dispatch};
+use super::connection::{Readback, Submission};
+use super::context::Context;
+use super::kernels::Kernels;
+use super::layout::{self, CELL_BYTES, HEAD_BYTES, Ledger, Plan, SAMPLES, SLICES_EACH, WORKGROUP, record_length};
+use super::results::{Account, Fate, Job};
+use super::round::Round;
+use super::trouble::{Trouble, guarded};
 use crate::interval::Interval;
 
 /// No buffer is larger than this.
 const BUFFER_BYTES: usize = 48 << 20;
+const MOST_LANES: usize = 1 << 17;
 /// The stack holds this many batches.
 const STACK_DEPTH: usize = 12;
 /// The most rounds in one submission, which is what a driver's watchdog times.
@@ -24,67 +28,35 @@ pub struct Engine {
     pub kernels: Kernels,
     /// The time that opening, testing and compiling took.
     pub ready_after: Duration,
-    /// The kernels of one round.
-    round: Vec<(wgpu::ComputePipeline, Size)>,
-    /// Buffers that are not in flight, each with the lanes that it has room for.
-    spare: Vec<(Buffers, usize)>,
+    round: Round,
+    /// Those that are not in flight.
+    spare: Vec<Allocation>,
+    /// Of the latest batch.
     stamp: u32,
+    /// Scratch space for `upload`.
     words: Vec<u32>,
     #[cfg(test)]
     pub fault: Option<super::Fault>,
 }
 
+struct Allocation {
+    buffers: Buffers,
+    /// The most that they have room for.
+    lanes: usize,
+}
+
 /// A batch that is on the device.
 pub struct Flight {
-    buffers: (Buffers, usize),
+    allocation: Allocation,
     submission: Submission,
-    plan: Plan,
-    sent: usize,
-    rounds: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fate {
-    /// Still on the stack when the rounds ran out.
-    Open,
-    /// Contracted, and ready for the CPU's tools.
-    Returned,
-    /// The same, and f32 can do no more for it or its parts.
-    ForHost,
-    /// One of the few discards that are sent back to be examined.
-    Sample,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Account {
-    pub boxes: u64,
-    pub bisections: u64,
+    job: Job,
 }
 
 impl Engine {
     pub fn new(context: Arc<Context>, kernels: Kernels) -> Result<Self, Trouble> {
         guarded(|| {
             let start = Instant::now();
-            let names = ["advance", "take", "compact", "slice", "gather", "split"];
-            let [advance, take, compact, slice, gather, split] =
-                context.rounds.get_or_init(|| context.compile(&format!("{PRELUDE}{ROUNDS}"), names)).clone()?;
-            let compile = |kernel: &String| {
-                if budget::is_cancelled() {
-                    return Err("the run has ended".to_owned());
-                }
-                context.compile(&format!("{}{kernel}", kernels.prelude), ["main"]).map(|[main]| main)
-            };
-            let [propagation, newton] = [&kernels.propagation, &kernels.newton]
-                .map(|texts| texts.iter().map(compile).collect::<Result<Vec<_>, _>>());
-            let (propagation, newton) = (propagation?, newton?);
-            let pass = |size: Size| propagation.iter().map(move |kernel| (kernel.clone(), size));
-            let mut round = vec![(advance, Size::Fixed(1)), (take, Size::Taken)];
-            round.extend(pass(Size::Taken).chain([(compact, Size::Taken)]));
-            round.extend(newton.into_iter().map(|stage| (stage, Size::Live)));
-            if kernels.shave {
-                round.extend([(slice, Size::Live)].into_iter().chain(pass(Size::Slices)).chain([(gather, Size::Live)]));
-            }
-            round.push((split, Size::Taken));
+            let round = Round::compile(context.connection(), context.common_kernels()?, &kernels)?;
             let mut engine = Self {
                 context,
                 kernels,
@@ -99,106 +71,29 @@ impl Engine {
             // Some drivers compile at the first dispatch.
             let flight = engine.submit(&[], WORKGROUP, 1)?;
             engine.finish(flight, |_, _, _, _| {})?;
-            Ok(Self { ready_after: start.elapsed(), ..engine })
+            engine.ready_after = start.elapsed();
+            Ok(engine)
         })
-    }
-
-    fn pitch(&self, lanes: usize) -> usize {
-        if self.kernels.shave { lanes * (1 + SLICES_EACH) } else { lanes }
-    }
-
-    fn capacity(&self, lanes: usize) -> usize {
-        lanes * if self.kernels.splittable > 0 { STACK_DEPTH } else { 2 }
-    }
-
-    pub fn most_lanes(&self) -> usize {
-        let records = 4 * self.capacity(1) * record_length(self.kernels.variables);
-        (BUFFER_BYTES / records.max(self.cell_bytes(1))).clamp(WORKGROUP, 1 << 17)
-    }
-
-    fn cell_bytes(&self, lanes: usize) -> usize {
-        16 * self.pitch(lanes) * (self.kernels.slots + self.kernels.scratch)
-    }
-
-    fn record_bytes(&self, lanes: usize) -> usize {
-        4 * (SAMPLES + self.capacity(lanes)) * record_length(self.kernels.variables)
-    }
-
-    fn buffers(&self, lanes: usize) -> Result<Buffers, Trouble> {
-        let (records, heads) = (self.record_bytes(lanes), HEAD_BYTES * self.pitch(lanes));
-        self.context.buffers(records, heads, self.cell_bytes(lanes), size_of::<Ledger>() + records)
-    }
-
-    /// `words` is scratch space.
-    fn upload(&self, buffers: &Buffers, words: &mut Vec<u32>, boxes: &[Interval], lanes: usize) -> Plan {
-        let (n, queue) = (self.kernels.variables, &self.context.queue);
-        let sizes = [lanes, self.pitch(lanes), self.capacity(lanes), n, self.kernels.slots, self.kernels.splittable];
-        let [lanes, pitch, capacity, variables, slots, splittable] = sizes.map(|size| size as u32);
-        let plan =
-            Plan { stamp: self.stamp, lanes, pitch, capacity, variables, slots, splittable, eps: self.kernels.eps };
-        words.clear();
-        words.resize(SAMPLES * record_length(n), 0);
-        boxes.chunks_exact(n).zip(0..).for_each(|(sides, origin)| layout::pack(words, plan.stamp, origin, sides));
-        queue.write_buffer(&buffers.plan, 0, bytes_of(&plan));
-        queue.write_buffer(
-            &buffers.ledger,
-            0,
-            bytes_of(&Ledger { top: (boxes.len() / n) as u32, ..Ledger::default() }),
-        );
-        queue.write_buffer(&buffers.records, 0, cast_slice(words));
-        plan
-    }
-
-    /// For the kernels of `Kernels::one_pass`: their time on the boxes, and that of converting the
-    /// boxes and moving them there and back.
-    pub fn time(&self, boxes: &[Interval]) -> Result<[Duration; 2], Trouble> {
-        let lanes = boxes.len() / self.kernels.variables;
-        let (buffers, passes) = (self.buffers(lanes)?, 2..2 + self.kernels.propagation.len());
-        let run = |kernels: std::ops::Range<usize>, bytes: usize| {
-            let dispatches = self.round[kernels].iter().map(|(pipeline, size)| (pipeline, *size));
-            let start = Instant::now();
-            let submission = self.context.submit(&buffers, dispatches, &[(&buffers.records, bytes)])?;
-            self.context
-                .read(&buffers, submission, |words| std::hint::black_box(words.to_vec()))
-                .map(|_| start.elapsed())
-        };
-        // New buffers are cleared at their first use.
-        run(0..0, self.record_bytes(lanes))?;
-        let start = Instant::now();
-        self.upload(&buffers, &mut Vec::new(), boxes, lanes);
-        let there = start.elapsed() + run(0..passes.start, 16)?;
-        Ok([run(passes, 16)?, there + run(0..0, self.record_bytes(lanes) / 16 * 8)?])
     }
 
     /// Starts `rounds` rounds, each of `lanes` boxes at most, on a stack of `boxes`, which are laid
     /// end to end. There must be fewer than twice `lanes` of them.
     pub fn submit(&mut self, boxes: &[Interval], lanes: usize, rounds: usize) -> Result<Flight, Trouble> {
-        let (context, sent) = (Arc::clone(&self.context), boxes.len() / self.kernels.variables);
-        let room = lanes.next_power_of_two().min(self.most_lanes()).max(lanes);
-        let buffers = match self.spare.pop().filter(|spare| spare.1 >= lanes) {
-            Some(spare) => spare,
-            None => (self.buffers(room)?, room),
-        };
+        let allocation = self.allocate(lanes)?;
+        let buffers = &allocation.buffers;
         self.stamp += 1;
+        let plan = self.plan(lanes);
         let mut words = std::mem::take(&mut self.words);
-        let (own, records) = (&buffers.0, self.record_bytes(lanes));
-        let plan = self.upload(own, &mut words, boxes, lanes);
+        self.upload(buffers, &plan, boxes, &mut words);
         self.words = words;
-        let dispatches = (0..rounds).flat_map(|_| self.round.iter().map(|(pipeline, size)| (pipeline, *size)));
-        #[cfg(test)]
-        let dispatches = super::tests::disturb_dispatches(self.fault, &context, dispatches.collect()).into_iter();
-        let mut dispatches = dispatches;
-        for _ in 1..rounds.div_ceil(ROUNDS_EACH) {
-            context.dispatch(own, dispatches.by_ref().take(ROUNDS_EACH * self.round.len()));
-        }
-        let submission =
-            context.submit(own, dispatches, &[(&own.ledger, size_of::<Ledger>()), (&own.records, records)])?;
-        Ok(Flight { buffers, submission, plan, sent, rounds })
+        let submission = self.start_rounds(buffers, lanes, rounds)?;
+        let job = Job { plan, sent: boxes.len() / self.kernels.variables, rounds };
+        Ok(Flight { allocation, submission, job })
     }
 
     /// Waits, for `patience` at most. True once the flight has ended.
     pub fn wait(&self, flight: &Flight, patience: Duration) -> Result<bool, Trouble> {
-        self.context.wait(&flight.submission, patience)
+        self.context.connection().wait(&flight.submission, patience)
     }
 
     /// Shows each box that is left to `visit`, with its fate, the number of the box that it came
@@ -206,40 +101,131 @@ impl Engine {
     pub fn finish(
         &mut self,
         flight: Flight,
-        mut visit: impl FnMut(Fate, usize, u32, &[[f32; 2]]),
+        visit: impl FnMut(Fate, usize, u32, &[[f32; 2]]),
     ) -> Result<Account, Trouble> {
-        let Flight { buffers, submission, plan, sent, rounds } = flight;
-        let read = |words: &[u32]| {
+        let Flight { allocation, submission, job } = flight;
+        let account = self.context.connection().read(&allocation.buffers, submission, |words| {
             #[cfg(test)]
-            let words = &super::tests::disturb_results(self.fault, words, &plan)[..];
-            let (ledger, records) = words.split_at(size_of::<Ledger>() / 4);
-            let ledger: Ledger = cast_slice(ledger)[0];
-            if ledger.stamp != plan.stamp || ledger.round as usize != rounds {
-                return Err("its results were stale or incomplete");
-            }
-            ledger.balances(sent, plan.capacity).then_some(()).ok_or("it did not account for every box")?;
-            let (length, end) = (record_length(plan.variables as usize), SAMPLES + plan.capacity as usize);
-            let places = (0..SAMPLES + ledger.top as usize).chain(end - ledger.returned as usize..end);
-            for (place, record) in places.map(|place| (place, &records[place * length..][..length])) {
-                let (origin, tag, bounds) = (record[0], record[1], &record[3..]);
-                let (fate, summed) = match tag & FOR_HOST {
-                    0 if place < SAMPLES => continue,
-                    _ if place < SAMPLES => (Fate::Sample, 0),
-                    0 if place < SAMPLES + ledger.top as usize => (Fate::Open, tag),
-                    0 => (Fate::Returned, tag),
-                    _ => (Fate::ForHost, tag),
-                };
-                let sides: &[[f32; 2]] = cast_slice(bounds);
-                let intact = record[2] == layout::checksum(plan.stamp, origin, summed, bounds);
-                if !(intact && (origin as usize) < sent && sides.iter().all(|[lo, hi]| lo <= hi)) {
-                    return Err("a box came back damaged");
-                }
-                visit(fate, origin as usize, tag & DEPTH, sides);
-            }
-            Ok(Account { boxes: ledger.popped.into(), bisections: ledger.split.into() })
-        };
-        let account = self.context.read(&buffers.0, submission, read)??;
-        self.spare.push(buffers);
+            let words = &super::tests::disturb_results(self.fault, words, &job.plan)[..];
+            job.read_results(words, visit)
+        })??;
+        self.spare.push(allocation);
         Ok(account)
+    }
+
+    /// For the kernels of `Kernels::one_pass`: their time on the boxes, and that of converting the
+    /// boxes and moving them there and back.
+    pub fn time(&self, boxes: &[Interval]) -> Result<[Duration; 2], Trouble> {
+        const FEW_BYTES: usize = 16;
+        let lanes = boxes.len() / self.kernels.variables;
+        let buffers = self.buffers(lanes)?;
+        let (opening, rest) = self.round.dispatches.split_at(Round::OPENING);
+        let pass = &rest[..self.kernels.propagation.len()];
+        // New buffers are cleared at their first use.
+        self.time_submission(&buffers, &[], self.record_bytes(lanes))?;
+
+        let start = Instant::now();
+        self.upload(&buffers, &self.plan(lanes), boxes, &mut Vec::new());
+        let there = start.elapsed() + self.time_submission(&buffers, opening, FEW_BYTES)?;
+        let kernels = self.time_submission(&buffers, pass, FEW_BYTES)?;
+        // The records have room for two batches, and one comes back.
+        let back = self.time_submission(&buffers, &[], self.record_bytes(lanes) / 16 * 8)?;
+        Ok([kernels, there + back])
+    }
+
+    /// The time to run the kernels, and to fetch so many bytes of the records.
+    fn time_submission(&self, buffers: &Buffers, dispatches: &[Dispatch], bytes: usize) -> Result<Duration, Trouble> {
+        let connection = self.context.connection();
+        let start = Instant::now();
+        let submission = connection.submit(buffers, dispatches, &[Readback { buffer: &buffers.records, bytes }])?;
+        let _fetched = connection.read(buffers, submission, |words| std::hint::black_box(words.to_vec()))?;
+        Ok(start.elapsed())
+    }
+
+    fn allocate(&mut self, lanes: usize) -> Result<Allocation, Trouble> {
+        if let Some(spare) = self.spare.pop().filter(|spare| spare.lanes >= lanes) {
+            return Ok(spare);
+        }
+        let lanes = lanes.next_power_of_two().min(self.most_lanes()).max(lanes);
+        Ok(Allocation { buffers: self.buffers(lanes)?, lanes })
+    }
+
+    /// `words` is scratch space.
+    fn upload(&self, buffers: &Buffers, plan: &Plan, boxes: &[Interval], words: &mut Vec<u32>) {
+        let variables = self.kernels.variables;
+        words.clear();
+        words.resize(SAMPLES * record_length(variables), 0);
+        for (sides, origin) in boxes.chunks_exact(variables).zip(0..) {
+            layout::pack(words, plan.stamp, origin, sides);
+        }
+        let ledger = Ledger { top: (boxes.len() / variables) as u32, ..Ledger::default() };
+        let queue = &self.context.connection().queue;
+        queue.write_buffer(&buffers.plan, 0, bytes_of(plan));
+        queue.write_buffer(&buffers.ledger, 0, bytes_of(&ledger));
+        queue.write_buffer(&buffers.records, 0, cast_slice(words));
+    }
+
+    /// Submits `ROUNDS_EACH` rounds at a time. Only the last submission has results for the host.
+    fn start_rounds(&self, buffers: &Buffers, lanes: usize, rounds: usize) -> Result<Submission, Trouble> {
+        let connection = self.context.connection();
+        let round = &self.round.dispatches;
+        #[cfg(test)]
+        let round = &super::tests::disturb_round(self.fault, connection, round.clone());
+        let mut dispatches = (0..rounds).flat_map(|_| round);
+        for _ in 1..rounds.div_ceil(ROUNDS_EACH) {
+            connection.dispatch(buffers, dispatches.by_ref().take(ROUNDS_EACH * round.len()));
+        }
+        let ledger = Readback { buffer: &buffers.ledger, bytes: size_of::<Ledger>() };
+        let records = Readback { buffer: &buffers.records, bytes: self.record_bytes(lanes) };
+        connection.submit(buffers, dispatches, &[ledger, records])
+    }
+}
+
+/// The sizes of things, for rounds of so many lanes.
+impl Engine {
+    pub fn most_lanes(&self) -> usize {
+        let record_bytes = size_of::<u32>() * self.capacity(1) * record_length(self.kernels.variables);
+        (BUFFER_BYTES / record_bytes.max(self.cell_bytes(1))).clamp(WORKGROUP, MOST_LANES)
+    }
+
+    fn plan(&self, lanes: usize) -> Plan {
+        Plan {
+            stamp: self.stamp,
+            lanes: lanes as u32,
+            pitch: self.pitch(lanes) as u32,
+            capacity: self.capacity(lanes) as u32,
+            variables: self.kernels.variables as u32,
+            slots: self.kernels.slots as u32,
+            splittable: self.kernels.splittable as u32,
+            eps: self.kernels.eps,
+        }
+    }
+
+    fn buffers(&self, lanes: usize) -> Result<Buffers, Trouble> {
+        let records = self.record_bytes(lanes);
+        self.context.connection().buffers(BufferBytes {
+            records,
+            heads: HEAD_BYTES * self.pitch(lanes),
+            cells: self.cell_bytes(lanes),
+            readable: size_of::<Ledger>() + records,
+        })
+    }
+
+    /// The lanes in a column of `cells`, those for slices included.
+    fn pitch(&self, lanes: usize) -> usize {
+        if self.kernels.shave { lanes * (1 + SLICES_EACH) } else { lanes }
+    }
+
+    /// The records that the stack and the returned boxes may fill together.
+    fn capacity(&self, lanes: usize) -> usize {
+        lanes * if self.kernels.splittable > 0 { STACK_DEPTH } else { 2 }
+    }
+
+    fn cell_bytes(&self, lanes: usize) -> usize {
+        CELL_BYTES * self.pitch(lanes) * (self.kernels.slots + self.kernels.scratch)
+    }
+
+    fn record_bytes(&self, lanes: usize) -> usize {
+        size_of::<u32>() * (SAMPLES + self.capacity(lanes)) * record_length(self.kernels.variables)
     }
 }

@@ -1,6 +1,6 @@
 //! Boxes as the kernels read and write them. This mirrors `shaders/batch.wgsl` and `rounds.wgsl`.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice};
 
 use crate::interval::Interval;
 
@@ -10,14 +10,22 @@ const TINY: f32 = 1.0 / (1u128 << 100) as f32;
 /// A box with a bound beyond this is left to the CPU: its products would all look infinite.
 pub const LARGEST_BOUND: f64 = 1e12;
 
+/// The first records, which hold samples of the discards.
 pub const SAMPLES: usize = 4;
+/// Shaving cuts a box into so many slices.
 pub const SLICES_EACH: usize = 4;
+/// In a record's tag: f32 can do no more for this box or its parts. In a sample's: its box was discarded.
 pub const FOR_HOST: u32 = 1 << 31;
 /// The bits of a record's tag that count its splits.
 pub const DEPTH: u32 = (1 << 30) - 1;
 pub const HEAD_BYTES: usize = 20;
+pub const CELL_BYTES: usize = 16;
+pub const LEDGER_WORDS: usize = size_of::<Ledger>() / size_of::<u32>();
+/// A record's origin, tag and checksum, which come before its bounds.
+const HEADER_WORDS: usize = 3;
 pub const WORKGROUP: usize = 64;
 
+/// What the kernels are told about a batch. `batch.wgsl` explains the fields.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Plan {
@@ -31,6 +39,7 @@ pub struct Plan {
     pub eps: f32,
 }
 
+/// The kernels' count of what became of the boxes.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Ledger {
@@ -81,19 +90,41 @@ pub fn widen([lo, hi]: [f32; 2]) -> Interval {
     )
 }
 
-/// In words.
-pub fn record_length(variables: usize) -> usize {
-    3 + 2 * variables
+/// One box, as it travels.
+pub struct Record<'w> {
+    /// The number of the box that was sent, of which this is a part.
+    pub origin: u32,
+    /// Its `DEPTH`, and flags.
+    pub tag: u32,
+    pub checksum: u32,
+    pub bounds: &'w [u32],
 }
 
-pub fn checksum(stamp: u32, origin: u32, depth: u32, bounds: &[u32]) -> u32 {
-    [origin, depth].iter().chain(bounds).fold(stamp, |sum, word| (sum ^ word).wrapping_mul(0x0100_0193))
+impl<'w> Record<'w> {
+    pub fn unpack(words: &'w [u32]) -> Self {
+        Self { origin: words[0], tag: words[1], checksum: words[2], bounds: &words[HEADER_WORDS..] }
+    }
+
+    pub fn sides(&self) -> &'w [[f32; 2]] {
+        cast_slice(self.bounds)
+    }
+}
+
+/// In words.
+pub fn record_length(variables: usize) -> usize {
+    HEADER_WORDS + 2 * variables
+}
+
+pub fn checksum(stamp: u32, origin: u32, tag: u32, bounds: &[u32]) -> u32 {
+    [origin, tag].iter().chain(bounds).fold(stamp, |sum, word| (sum ^ word).wrapping_mul(0x0100_0193))
 }
 
 /// Appends a record.
 pub fn pack(words: &mut Vec<u32>, stamp: u32, origin: u32, sides: &[Interval]) {
     let start = words.len();
-    words.extend([origin, 0, 0]);
+    words.extend([0; HEADER_WORDS]);
     words.extend(sides.iter().flat_map(|&side| narrow_outward(side).map(f32::to_bits)));
-    words[start + 2] = checksum(stamp, origin, 0, &words[start + 3..]);
+    let (header, bounds) = words[start..].split_at_mut(HEADER_WORDS);
+    let tag = 0;
+    header.copy_from_slice(&[origin, tag, checksum(stamp, origin, tag, bounds)]);
 }

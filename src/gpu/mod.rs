@@ -1,47 +1,42 @@
 //! WGSL kernels, generated for the problem and run through wgpu. They narrow, split and discard
 //! boxes in f32; they prove nothing.
+//!
+//! - The WGSL: `kernels` runs the contractors on the values of `arithmetic` and `recorder`, which write a `recording`.
+//! - The device: an `adapter` opens a `connection`, which becomes a `context` by passing the `self_test`.
+//! - A batch: the `engine` packs boxes by their `layout` into `buffers`, runs each `round`, and checks the `results`.
+//! - A run: its `launch` makes an engine for each `device` that was asked for, on a `driver_thread`.
 
 mod adapter;
 mod arithmetic;
+mod buffers;
+mod connection;
 mod context;
 mod device;
 mod driver_thread;
 mod engine;
+mod identity;
 mod kernels;
 mod launch;
 mod layout;
+mod probe;
 mod recorder;
 mod recording;
+mod results;
+mod round;
 mod self_test;
 #[cfg(test)]
 pub mod tests;
+mod trouble;
 
-pub use adapter::{Adapter, Identity, adapters};
-pub use context::Context;
+pub use adapter::{Adapter, adapters};
 pub use device::{Device, Request};
 pub use driver_thread::{on_driver_thread, promise_abrupt_exit};
-pub use engine::{Engine, Fate, Flight, ROUNDS_EACH};
+pub use engine::{Engine, Flight, ROUNDS_EACH};
+pub use identity::Identity;
 pub use kernels::{Kernels, Offload};
 pub use launch::{Arrival, Launch};
 pub use layout::{LARGEST_BOUND, widen};
+pub use results::Fate;
 #[cfg(test)]
 pub use tests::Fault;
-
-/// What went wrong with a device, as a clause.
-pub type Trouble = String;
-
-/// Threads that call a driver have this name. Their panics are caught, and reported as trouble.
-pub const THREAD: &str = "gpu";
-
-/// Runs calls to wgpu, which panics on some faults of a device.
-pub fn guarded<T>(work: impl FnOnce() -> Result<T, Trouble>) -> Result<T, Trouble> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(format!("the driver failed ({})", brief(text.unwrap_or("no reason given"))))
-    })
-}
-
-/// A driver's message, on one line.
-fn brief(text: &str) -> String {
-    crate::error::printable(&text.split_whitespace().take(40).collect::<Vec<_>>().join(" "))
-}
+pub use trouble::{THREAD, Trouble, guarded};

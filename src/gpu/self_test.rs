@@ -1,64 +1,16 @@
 //! Holds a device's arithmetic against the CPU's before the device is trusted.
 
-use bytemuck::{bytes_of, cast_slice};
-
-use super::Trouble;
-use super::arithmetic::Span;
-use super::context::{Context, Size};
-use super::kernels::entry_point;
-use super::layout::{Plan, WORKGROUP, narrow_outward, widen};
-use super::recording::{self, Kind, record};
+use super::connection::Connection;
+use super::layout::{narrow_outward, widen};
+use super::probe::probe;
+use super::trouble::Trouble;
 use crate::interval::{Arithmetic, Interval, Weight};
 
-const TRIALS: usize = 512;
+const TRIALS: u32 = 512;
+/// Among numbers of ordinary size, a result may be this much wider than the CPU's.
+const EXCESS_WIDTH: f64 = 0.1;
 
-/// A kernel that applies `rule` to the first cells of each lane, and stores its results in their place.
-pub fn probe_kernel<const N: usize>(rule: impl FnOnce([Span; N]) -> Vec<Span>) -> (String, usize) {
-    let results = rule(std::array::from_fn(|k| {
-        Span::Recorded(record(Kind::Span, 0, &format!("cells[cell({k}u, id.x)].xy"), &[]))
-    }));
-    let store =
-        |(k, result): (usize, &Span)| (format!("cells[cell({k}u, id.x)] = vec4($, 0.0, 0.0);"), vec![result.value()]);
-    (
-        entry_point(
-            &recording::finish(&results.iter().enumerate().map(store).collect::<Vec<_>>(), usize::MAX, 0).bodies[0],
-        ),
-        results.len(),
-    )
-}
-
-/// The results of `rule` on the device, for each set of arguments. Those must be f32 intervals.
-pub fn probe<const N: usize>(
-    context: &Context,
-    prelude: &str,
-    arguments: &[[Interval; N]],
-    rule: impl FnOnce([Span; N]) -> Vec<Span>,
-) -> Result<Vec<Vec<Interval>>, Trouble> {
-    let ((kernel, outputs), pitch) = (probe_kernel(rule), arguments.len().next_multiple_of(WORKGROUP));
-    let [pipeline] = context.compile(&format!("{prelude}{kernel}"), ["main"])?;
-    let mut cells = vec![[[0f32; 2]; 2]; pitch * outputs.max(N)];
-    for (lane, sides) in arguments.iter().enumerate() {
-        sides.iter().enumerate().for_each(|(k, &side)| cells[k * pitch + lane][0] = narrow_outward(side));
-    }
-    let bytes = size_of_val(&cells[..]);
-    let buffers = context.buffers(16, 32, bytes, bytes)?;
-    context.queue.write_buffer(
-        &buffers.plan,
-        0,
-        bytes_of(&Plan { pitch: pitch as u32, ..bytemuck::Zeroable::zeroed() }),
-    );
-    context.queue.write_buffer(&buffers.cells, 0, cast_slice(&cells));
-    let submission = context.submit(
-        &buffers,
-        [(&pipeline, Size::Fixed(pitch / WORKGROUP))].into_iter(),
-        &[(&buffers.cells, bytes)],
-    )?;
-    context.read(&buffers, submission, |words| {
-        let cells: &[[[f32; 2]; 2]] = cast_slice(words);
-        (0..arguments.len()).map(|lane| (0..outputs).map(|k| widen(cells[k * pitch + lane][0])).collect()).collect()
-    })
-}
-
+/// Of the results of `primitives`.
 const NAMES: [&str; 12] =
     ["x + y", "x * y", "x / y", "x^2", "sqrt", "exp", "ln", "sin", "cos", "atan", "0.1 x - 7 y + 3", "x * y = 1"];
 
@@ -78,19 +30,28 @@ fn argument(trial: u32, which: u32) -> Interval {
         _ => 8.0 * size,
     };
     let lo = f64::from(size.copysign(sign - 0.4) as f32);
-    widen(narrow_outward(Interval::new(lo, if width < 0.6 { lo } else { lo + (width - 0.6) * 8.0 * size })))
+    let hi = if width < 0.6 { lo } else { lo + (width - 0.6) * 8.0 * size };
+    widen(narrow_outward(Interval::new(lo, hi)))
 }
 
-pub fn run(context: &Context, prelude: &str) -> Result<(), Trouble> {
-    let arguments: Vec<[Interval; 2]> =
-        (0..TRIALS as u32).map(|trial| [0, 1].map(|which| argument(trial, which))).collect();
-    for (&[x, y], results) in arguments.iter().zip(probe(context, prelude, &arguments, primitives)?) {
+/// Whether `got` encloses the CPU's result, and is nearly as narrow where all sizes are ordinary.
+fn is_acceptable(got: Interval, truth: Interval, [x, y]: [Interval; 2]) -> bool {
+    if truth.is_empty() {
+        return true;
+    }
+    // The CPU's enclosure may itself stick out by a few doubles.
+    let slack = |bound: f64| if bound.is_finite() { 1e-14 * bound.abs() + 1e-300 } else { 0.0 };
+    let encloses = got.lo <= truth.lo + slack(truth.lo) && truth.hi - slack(truth.hi) <= got.hi;
+    let is_ordinary = [x, y, truth].iter().all(|side| side.mignitude() > 1e-3 && side.magnitude() < 1e3);
+    let is_too_wide = is_ordinary && got.width() > truth.width() + EXCESS_WIDTH;
+    encloses && !is_too_wide
+}
+
+pub fn run(connection: &Connection, prelude: &str) -> Result<(), Trouble> {
+    let arguments: Vec<[Interval; 2]> = (0..TRIALS).map(|trial| [argument(trial, 0), argument(trial, 1)]).collect();
+    for (&[x, y], results) in arguments.iter().zip(probe(connection, prelude, &arguments, primitives)?) {
         for ((name, truth), got) in NAMES.iter().zip(primitives([x, y])).zip(results) {
-            // The CPU's enclosure may itself stick out by a few doubles.
-            let core = |bound: f64| if bound.is_finite() { 1e-14 * bound.abs() + 1e-300 } else { 0.0 };
-            let ordinary = [x, y, truth].iter().all(|side| side.mignitude() > 1e-3 && side.magnitude() < 1e3);
-            let holds = got.lo <= truth.lo + core(truth.lo) && truth.hi - core(truth.hi) <= got.hi;
-            if !truth.is_empty() && (!holds || (ordinary && got.width() > truth.width() + 0.1)) {
+            if !is_acceptable(got, truth, [x, y]) {
                 let [x, y, got] = [x, y, got].map(|side| [side.lo, side.hi]);
                 return Err(format!("it failed the self-test: for x = {x:?} and y = {y:?}, {name} gave {got:?}"));
             }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::cli::console::print;
 use crate::cli::exit::Exit;
 use crate::error::Error;
-use crate::gpu::{self, Adapter, Context, Identity, Trouble};
+use crate::gpu::{self, Adapter, Identity, Trouble};
 use crate::interval::simd::Level;
 use crate::report::summary::counted;
 
@@ -32,7 +32,7 @@ pub fn run() -> Result<Exit, Error> {
 }
 
 fn test(adapter: Adapter) -> Tested {
-    let trouble = Context::open(&adapter).err();
+    let trouble = adapter.open().err();
     Tested { identity: adapter.identity, trouble }
 }
 

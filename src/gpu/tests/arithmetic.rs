@@ -4,7 +4,8 @@ use super::adapters_for_test;
 use crate::gpu::arithmetic::Span;
 use crate::gpu::kernels::{Kernels, PRELUDE, ROUNDS};
 use crate::gpu::layout::{narrow_outward, widen};
-use crate::gpu::self_test::{self, probe};
+use crate::gpu::probe::probe;
+use crate::gpu::self_test;
 use crate::interval::oracle::{Random, assert_encloses, every_op, exact, plain, planted, range};
 use crate::interval::{Arithmetic, Bounds, Interval, Weight, rules};
 use crate::model::Model;
@@ -21,7 +22,8 @@ fn single(x: Interval) -> Interval {
 fn every_operation_is_enclosed_projected_and_linearised() {
     let (_turn, adapters) = adapters_for_test();
     for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
-        let (name, mut random) = (format!("{:?}", context.identity), Random::new(21));
+        let name = format!("{:?}", context.identity);
+        let mut random = Random::new(21);
         for op in every_op() {
             let cases: Vec<_> = (0..TRIALS).map(|_| planted(op, &mut random)).collect();
             let arguments: Vec<_> = cases.iter().map(|&([x, y, z], _, value)| [x, y, z, value].map(single)).collect();
@@ -30,15 +32,17 @@ fn every_operation_is_enclosed_projected_and_linearised() {
                 let ranges = [rules::forward(op, [x, y, z]), line.offset].into_iter();
                 ranges.chain(rules::backward(op, value, [x, y, z])).chain(line.slopes.map(Span::thin)).collect()
             };
-            let results = probe(&context, PRELUDE, &arguments, rule).unwrap();
+            let results = probe(context.connection(), PRELUDE, &arguments, rule).unwrap();
             for ((got, &[x, y, z, value]), (_, point, _)) in results.iter().zip(&arguments).zip(cases) {
                 let case = || format!("{name}: {op:?} of {:?} in {value:?} gave {got:?}, at {point:?}", [x, y, z]);
-                assert_encloses(&name, op, [x, y, z], got[0], UNIT);
-                assert!((0..3).all(|i| point[i].within(got[2 + i])), "{}", case());
-                let line = (0..op.arity()).fold(exact(got[1]), |sum, i| sum + exact(got[5 + i]) * exact(point[i]));
+                let &[forward, offset, ref rest @ ..] = &got[..] else { panic!("{}", case()) };
+                let (projections, slopes) = rest.split_at(3);
+                assert_encloses(&name, op, [x, y, z], forward, UNIT);
+                assert!((0..3).all(|i| point[i].within(projections[i])), "{}", case());
+                let line = (0..op.arity()).fold(exact(offset), |sum, i| sum + exact(slopes[i]) * exact(point[i]));
                 assert!(plain(line).intersects(range(op, point)), "{}", case());
                 let subnormal = |bound: f64| bound != 0.0 && bound.abs() < f64::from(f32::MIN_POSITIVE);
-                assert!(!subnormal(got[0].lo) && !subnormal(got[0].hi), "{}", case());
+                assert!(!subnormal(forward.lo) && !subnormal(forward.hi), "{}", case());
             }
         }
     }
@@ -68,7 +72,9 @@ fn weighted_sums_are_enclosed_both_ways() {
                     Span::constant(Interval::ENTIRE).solve_term(v[3], rest, &weights[0]),
                 ]
             };
-            for (got, (first, sum)) in probe(&context, PRELUDE, &arguments, rule).unwrap().iter().zip(truths) {
+            for (got, (first, sum)) in
+                probe(context.connection(), PRELUDE, &arguments, rule).unwrap().iter().zip(truths)
+            {
                 assert!(
                     got[0].intersects(sum) && first.within(got[1]),
                     "{values:?}: {got:?} for {sum:?} and {first:?}"
@@ -84,7 +90,7 @@ fn the_self_test_notices_a_missing_outward_step() {
     let unstepped = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits");
     assert_ne!(unstepped, PRELUDE);
     for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
-        assert!(self_test::run(&context, &unstepped).unwrap_err().contains("failed the self-test"));
+        assert!(self_test::run(context.connection(), &unstepped).unwrap_err().contains("failed the self-test"));
     }
 }
 

@@ -5,12 +5,14 @@ use std::time::Instant;
 
 use super::adapters_for_test;
 use crate::gpu::adapter::Adapter;
-use crate::gpu::context::{Context, Dispatch, Size};
+use crate::gpu::buffers::{BufferBytes, Dispatch, Size};
+use crate::gpu::connection::Connection;
 use crate::gpu::device::Device;
 use crate::gpu::engine::Engine;
 use crate::gpu::kernels::{Kernels, PRELUDE};
-use crate::gpu::layout::{Ledger, Plan, SAMPLES, record_length};
-use crate::gpu::{Trouble, self_test};
+use crate::gpu::layout::{LEDGER_WORDS, Plan, SAMPLES, record_length};
+use crate::gpu::self_test;
+use crate::gpu::trouble::Trouble;
 use crate::model::Model;
 use crate::options::Options;
 use crate::prove::Status;
@@ -40,9 +42,11 @@ pub fn disturb_deadline(fault: Option<Fault>, deadline: Instant) -> Instant {
 }
 
 pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Kernels) -> Result<Engine, Trouble> {
-    let context = if fault == Some(Fault::Lost) { Arc::new(Context::open(adapter)?) } else { adapter.context()? };
+    let context = if fault == Some(Fault::Lost) { Arc::new(adapter.open()?) } else { adapter.context()? };
     match fault {
-        Some(Fault::SelfTest) => self_test::run(&context, &PRELUDE.replace("a.xxyy * b.xyxy", "a.xxyy * b.xyxx"))?,
+        Some(Fault::SelfTest) => {
+            self_test::run(context.connection(), &PRELUDE.replace("a.xxyy * b.xyxy", "a.xxyy * b.xyxx"))?
+        }
         Some(Fault::Unstepped) => {
             kernels.prelude = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits").replace("0x1p-23f", "0f").leak()
         }
@@ -57,29 +61,26 @@ pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Ke
     Ok(engine)
 }
 
-pub fn disturb_dispatches<'p>(
-    fault: Option<Fault>,
-    context: &Context,
-    mut dispatches: Vec<Dispatch<'p>>,
-) -> Vec<Dispatch<'p>> {
-    match (fault, dispatches.last().map(|last| last.0)) {
-        (Some(Fault::Lost), _) => context.device.destroy(),
-        (Some(Fault::OutOfMemory), _) => _ = context.buffers(1 << 60, 16, 16, 16),
-        (Some(Fault::Panic), _) => panic!("injected"),
-        (Some(Fault::Stale), _) => dispatches.clear(),
-        (Some(Fault::CutShort), Some(last)) => {
-            dispatches.iter_mut().filter(|own| own.0 == last).for_each(|own| own.1 = Size::Fixed(1))
+pub fn disturb_round(fault: Option<Fault>, connection: &Connection, mut round: Vec<Dispatch>) -> Vec<Dispatch> {
+    match fault {
+        Some(Fault::Lost) => connection.device.destroy(),
+        Some(Fault::OutOfMemory) => {
+            _ = connection.buffers(BufferBytes { records: 1 << 60, heads: 16, cells: 16, readable: 16 });
         }
+        Some(Fault::Panic) => panic!("injected"),
+        Some(Fault::Stale) => round.clear(),
+        Some(Fault::CutShort) => round.last_mut().unwrap().size = Size::Fixed(1),
         _ => {}
     }
-    dispatches
+    round
 }
 
 pub fn disturb_results(fault: Option<Fault>, words: &[u32], plan: &Plan) -> Vec<u32> {
-    let (mut words, length) = (words.to_vec(), record_length(plan.variables as usize));
+    let mut words = words.to_vec();
+    let length = record_length(plan.variables as usize);
     if fault == Some(Fault::Missing) {
         for record in [SAMPLES, SAMPLES + plan.capacity as usize - 1] {
-            words[size_of::<Ledger>() / 4 + record * length..][..length].fill(0);
+            words[LEDGER_WORDS + record * length..][..length].fill(0);
         }
     }
     words
@@ -106,7 +107,10 @@ fn each_fault_gives_one_warning_and_loses_nothing() {
         (Discarding, "discarded a solution"),
         (SlowShader, "took too long"),
     ];
-    for (fault, says) in faults.into_iter().filter(|_| !adapters.is_empty()) {
+    if adapters.is_empty() {
+        return;
+    }
+    for (fault, says) in faults {
         let outcome =
             crate::solve(&model, &Options { device: Device::Gpu, fault: Some(fault), ..Options::default() }).unwrap();
         assert!(

@@ -5,7 +5,7 @@ mod faults;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use faults::{Fault, disturb_deadline, disturb_dispatches, disturb_results, disturbed_engine};
+pub use faults::{Fault, disturb_deadline, disturb_results, disturb_round, disturbed_engine};
 
 use super::adapter::{Adapter, adapters};
 
@@ -13,7 +13,8 @@ use super::adapter::{Adapter, adapters};
 /// Without any, the test fails under CI and is skipped elsewhere.
 pub fn adapters_for_test() -> (MutexGuard<'static, ()>, Vec<Adapter>) {
     static TURN: Mutex<()> = Mutex::new(());
-    let (turn, found) = (TURN.lock().unwrap_or_else(PoisonError::into_inner), adapters());
+    let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let found = adapters();
     assert!(!found.is_empty() || std::env::var_os("CI").is_none(), "no GPU adapter, not even a software one");
     (turn, found)
 }
