@@ -7,7 +7,8 @@ use crate::interval::{Mask, Real};
 
 /// A float, exactly: WGSL may round a decimal either way, but not a hexadecimal literal.
 pub fn literal(value: f32) -> String {
-    let (bits, sign) = (value.to_bits(), if value < 0.0 { "-" } else { "" });
+    let bits = value.to_bits();
+    let sign = if value < 0.0 { "-" } else { "" };
     match bits >> 23 & 0xff {
         0 => "0f".to_owned(),
         exponent => format!("{sign}0x1.{:06x}p{}f", (bits & 0x7f_ffff) << 1, exponent as i32 - 127),
