@@ -12,6 +12,6 @@ mod tests;
 pub use choice::gauge::Gauge;
 pub use choice::toolbox::{Narrowed, Toolbox};
 pub use choice::tools::{Bisection, Counters, Policy, Tally, Tool, name_of};
-pub use propagation::propagate::Propagator;
+pub use propagation::propagator::Propagator;
 pub use splitting::cut::{self, Cut};
 pub use system::{Differentiator, Evaluator, Linearisation, System};

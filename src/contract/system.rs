@@ -11,7 +11,7 @@ use super::linear::slabs::{RELAX_SCRATCH, Slabs};
 use super::linear::sparse::Sparse;
 use super::literature::expansion::expand;
 use super::literature::quadratic::Gradients;
-use super::splitting::smear;
+use super::splitting::blame;
 use crate::budget::{self, Stopped};
 use crate::interval::rules::Regularity;
 use crate::interval::simd::{Portable, Vector, dispatch};
@@ -186,12 +186,12 @@ impl<'s> Linearisation<'s> {
         })
     }
 
-    /// After `relax`: see `smear::blame_curvature`.
+    /// After `relax`: see `blame::blame_curvature`.
     pub fn blame(&mut self, blame: &mut [Portable]) {
         budget::glance();
         dispatch!(V => {
             let (errors, lines) = cast_slice_mut::<_, V>(&mut self.scratch).split_at_mut(self.tape.registers());
-            smear::blame_curvature(self.tape, lines.as_chunks().0, errors, cast_slice_mut(blame));
+            blame::blame_curvature(self.tape, lines.as_chunks().0, errors, cast_slice_mut(blame));
         });
     }
 

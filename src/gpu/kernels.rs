@@ -8,7 +8,7 @@ use super::recording::{self, Kind, Stages, Value, record};
 use crate::contract::linear::newton;
 use crate::contract::linear::slabs::{RELAX_SCRATCH, Slabs};
 use crate::contract::propagation::revise::revise;
-use crate::contract::splitting::smear::{blame_curvature, smear};
+use crate::contract::splitting::blame::{blame_curvature, smear};
 use crate::contract::{Policy, System, Tool};
 use crate::interval::{Arithmetic, Bounds, Interval, Real};
 use crate::tape::{Block, Pattern, Tape};

@@ -1,5 +1,5 @@
 //! Propagation: ranges passed forward and backward through the tape, and shaving, which is built on that.
 
-pub mod propagate;
+pub mod propagator;
 pub mod revise;
 pub mod shaving;

@@ -1,6 +1,6 @@
 //! Shaving, of those variables on which it has lately paid.
 
-use super::propagate::Propagator;
+use super::propagator::Propagator;
 use crate::budget::Stopped;
 use crate::interval::Interval;
 

@@ -1,5 +1,5 @@
 //! Which side of a box is split, and where.
 
-pub mod bisect;
+pub mod blame;
 pub mod cut;
-pub mod smear;
+pub mod splitter;
