@@ -1,17 +1,43 @@
 //! Contractors: each narrows a box, or discards it, and keeps every solution in it.
+//!
+//! That is all that a contractor promises, and the header of each says why it holds. Most take eight boxes
+//! as `[Pack]` with a `LaneSet`, narrow them in place, and return those of the lanes that may still hold a
+//! solution; the sides of the others mean nothing afterwards. One that takes a single box returns false
+//! if that holds none. So any contractors may follow each other, in any order, and any may stop early.
+//!
+//! Each part imports only from those above it:
+//!
+//! | Part | Its job |
+//! |---|---|
+//! | `system` | The constraints, compiled once for all threads |
+//! | `evaluation`, `differentiation` | Their ranges and their Jacobian over boxes |
+//! | `narrowing` | Cutting sides to what a contractor has found |
+//! | `linear` | Their linear relaxation, Newton steps and linear programming |
+//! | `splitting` | Which side of a box is split, and where |
+//! | `propagation` | HC4 and shaving |
+//! | `literature` | The papers' other tools |
+//! | `choice` | Which tools a box gets. `Toolbox::contract` is the place to start reading. |
 
 mod choice;
+mod differentiation;
+mod evaluation;
 pub mod linear;
 pub mod literature;
+mod narrowing;
 pub mod propagation;
 pub mod splitting;
 mod system;
 #[cfg(test)]
 mod tests;
 
+pub use choice::counters::{Counters, Tally};
 pub use choice::gauge::Gauge;
 pub use choice::toolbox::{Narrowed, Toolbox};
-pub use choice::tools::{Bisection, Counters, Policy, Tally, Tool, name_of};
+pub use choice::tools::{Policy, Tool, name_of};
+pub use differentiation::Differentiator;
+pub use evaluation::Evaluator;
+pub use linear::linearisation::Linearisation;
 pub use propagation::propagator::Propagator;
 pub use splitting::cut::{self, Cut};
-pub use system::{Differentiator, Evaluator, Linearisation, System};
+pub use splitting::splitter::Bisection;
+pub use system::System;

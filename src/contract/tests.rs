@@ -6,7 +6,7 @@ use super::literature::exclusion::{Seeds, Variant, exclude};
 use super::*;
 use crate::interval::oracle::Random;
 use crate::interval::simd::LANES;
-use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, broadcast, lane_of};
 use crate::model::Model;
 use crate::tape::Expansion;
 use crate::trials::planted;
@@ -20,20 +20,27 @@ fn only(tools: &[Tool]) -> Policy {
     Policy { tools: tools.to_vec(), gauged: false, bisection: Bisection::Curvature, eps: 0.0, timed: false }
 }
 
+/// Boxes in the domain that hold the point, some on their boundary. Each lane's is about a tenth as wide as the last.
+fn boxes_around(point: &[f64], domain: &[Interval], random: &mut Random) -> Vec<Pack> {
+    let mut sides = vec![Pack::default(); domain.len()];
+    for lane in 0..LANES {
+        for (j, &at) in point.iter().enumerate() {
+            let mut share = || random.between(-0.2, 1.0).max(0.0) * 0.1f64.powi(lane as i32);
+            let (below, above) = (share(), share());
+            sides[j].set(lane, Interval::new(at - below * (at - domain[j].lo), at + above * (domain[j].hi - at)));
+        }
+    }
+    sides
+}
+
 #[test]
 fn no_contractor_loses_a_planted_solution() {
     let mut random = Random::new(11);
     for seed in 0..600 {
         let planted = planted::system(seed, seed % 3 == 0);
         let (system, domain) = compiled(&planted.text);
-        for &tool in &Tool::value_variants()[..Tool::CONTRACTORS] {
-            let mut sides = vec![Pack::default(); domain.len()];
-            for (lane, (j, &at)) in
-                (0..LANES).flat_map(|lane| planted.point.iter().enumerate().map(move |entry| (lane, entry)))
-            {
-                let [below, above] = [(); 2].map(|()| random.between(-0.2, 1.0).max(0.0) * 0.1f64.powi(lane as i32));
-                sides[j].set(lane, Interval::new(at - below * (at - domain[j].lo), at + above * (domain[j].hi - at)));
-            }
+        for tool in Tool::contractors() {
+            let mut sides = boxes_around(&planted.point, &domain, &mut random);
             let mut toolbox = Toolbox::new(&system, &only(&[tool]));
             for _ in 0..3 {
                 let alive = toolbox.contract(&mut sides, LaneSet::ALL, &mut Default::default(), &|| false).alive;
@@ -49,13 +56,19 @@ fn no_contractor_loses_a_planted_solution() {
     }
 }
 
-/// The first side after one round, or `None` if the box is discarded; and where it would be split.
-fn narrowed(tools: &[Tool], text: &str) -> (Option<Interval>, Option<Cut>) {
+/// One round on a model's domain.
+struct Narrowing {
+    /// The first side, or `None` if the box is discarded.
+    side: Option<Interval>,
+    cut: Option<Cut>,
+}
+
+fn narrowed(tools: &[Tool], text: &str) -> Narrowing {
     let (system, domain) = compiled(text);
-    let (mut sides, mut toolbox): (Vec<Pack>, _) =
-        (domain.into_iter().map(Pack::constant).collect(), Toolbox::new(&system, &only(tools)));
+    let mut sides = broadcast(&domain);
+    let mut toolbox = Toolbox::new(&system, &only(tools));
     let alive = toolbox.contract(&mut sides, LaneSet::FIRST, &mut Default::default(), &|| false).alive;
-    ((alive != LaneSet::NONE).then(|| sides[0].get(0)), toolbox.bisection(&sides, 0, 0.0))
+    Narrowing { side: alive.any().then(|| sides[0].get(0)), cut: toolbox.bisection(&sides, 0, 0.0) }
 }
 
 #[test]
@@ -76,32 +89,32 @@ fn each_contractor_narrows_where_propagation_cannot() {
         (&[Quadratic], flat, 1e-6),
         (&[CommonSubterms, Neighbors, Linearizing, FullSplit], common, 1e-12),
     ] {
-        assert!(narrowed(&[Hc4], text).0.unwrap().width() > 1.4 * width, "propagation is enough for {text}");
+        assert!(narrowed(&[Hc4], text).side.unwrap().width() > 1.4 * width, "propagation is enough for {text}");
         for &tool in tools {
-            let side = narrowed(&[tool], text).0.unwrap();
+            let side = narrowed(&[tool], text).side.unwrap();
             assert!(side.width() < width, "{tool:?} left {side:?} of {text}");
         }
     }
-    assert!(narrowed(&[Original], common).0.unwrap().width() > 1.0, "as written, the subterm is no variable");
+    assert!(narrowed(&[Original], common).side.unwrap().width() > 1.0, "as written, the subterm is no variable");
 }
 
 #[test]
 fn propagation_solves_a_triangular_system() {
     let text = "variables x; y in [0, 9]; constraints y^2 = 4; exp(x) = y; end";
-    let side = narrowed(&[Tool::Hc4], text).0.unwrap();
+    let side = narrowed(&[Tool::Hc4], text).side.unwrap();
     assert!(side.contains(2f64.ln()) && side.width() < 1e-14);
 }
 
 #[test]
 fn the_mean_value_form_discards_what_the_natural_one_cannot() {
     let text = "variables x in [-0.1, 0.1]; constraints exp(x) - x = 0.95; end";
-    assert!(narrowed(&[], text).0.is_some());
-    assert_eq!(narrowed(&[Tool::MeanValue], text).0, None);
+    assert!(narrowed(&[], text).side.is_some());
+    assert_eq!(narrowed(&[Tool::MeanValue], text).side, None);
 }
 
 #[test]
 fn a_box_is_split_at_the_gap_between_two_roots() {
-    let cut = narrowed(&[Tool::Gap], "variables x in [-2, 2]; constraints x^2 = 1; end").1.unwrap();
+    let cut = narrowed(&[Tool::Gap], "variables x in [-2, 2]; constraints x^2 = 1; end").cut.unwrap();
     assert!(cut.gap.within(Interval::UNIT) && cut.gap.width() > 0.49, "{cut:?}");
 }
 
@@ -109,7 +122,7 @@ fn a_box_is_split_at_the_gap_between_two_roots() {
 fn each_rule_of_bisection_chooses_its_side() {
     let choice = |bisection, text: &str| {
         let (system, domain) = compiled(text);
-        let mut sides: Vec<Pack> = domain.into_iter().map(Pack::constant).collect();
+        let mut sides = broadcast(&domain);
         let mut toolbox = Toolbox::new(&system, &Policy { bisection, ..only(&[Tool::Affine]) });
         toolbox.contract(&mut sides, LaneSet::FIRST, &mut Default::default(), &|| false);
         toolbox.bisection(&sides, 0, 0.0).unwrap().variable
@@ -125,8 +138,8 @@ fn a_factor_that_may_be_zero_says_nothing_of_the_other() {
     let forms = ["c*x", "c*x^2", "c*sin(x)", "x*c/(2 + x)", "(c*x)^3", "c*x*abs(x)", "(1 + c)^x - 1", "atan2(c*x, 1)"];
     for (form, range) in forms.into_iter().flat_map(|form| ["[-0.5, 0.5]", "[0, 0.5]"].map(|range| (form, range))) {
         let text = format!("constants c in {range}; variables x in [-1, 1]; constraints {form} = 0; end");
-        for &tool in &Tool::value_variants()[..Tool::CONTRACTORS] {
-            assert_eq!(narrowed(&[tool], &text).0, Some(Interval::UNIT), "{tool:?}: {text}");
+        for tool in Tool::contractors() {
+            assert_eq!(narrowed(&[tool], &text).side, Some(Interval::UNIT), "{tool:?}: {text}");
         }
     }
 }
@@ -146,8 +159,8 @@ fn exclusion_keeps_planted_solutions_in_every_variant() {
 fn exclusion_removes_much_of_a_domain_of_any_extent_or_dimension() {
     let variant = Variant { seeds: Seeds::Squared, whole: false };
     let (system, domain) = compiled("variables x in [-3, 5]; y in [-3, 5]; constraints x^2 + y^2 = 1; end");
-    let area: f64 =
-        exclude(&system, &domain, variant, &|| false).0.iter().map(|sides| sides[0].width() * sides[1].width()).sum();
+    let (boxes, _) = exclude(&system, &domain, variant, &|| false);
+    let area: f64 = boxes.iter().map(|sides| sides[0].width() * sides[1].width()).sum();
     assert!(area < 48.0, "{area} of 64 is left");
     for text in [
         "variables x; y; constraints x^2 + y^2 = 1; end",
@@ -165,10 +178,10 @@ fn exclusion_removes_much_of_a_domain_of_any_extent_or_dimension() {
 fn the_gauge_drops_a_tool_that_fails_and_keeps_one_that_pays() {
     let calls = |text: &str| {
         let (system, domain) = compiled(text);
-        let (mut toolbox, mut gauges) =
-            (Toolbox::new(&system, &Policy { gauged: true, ..only(&[Tool::ThreeB]) }), Default::default());
+        let mut toolbox = Toolbox::new(&system, &Policy { gauged: true, ..only(&[Tool::ThreeB]) });
+        let mut gauges = Default::default();
         for _ in 0..200 {
-            let mut sides: Vec<Pack> = domain.iter().copied().map(Pack::constant).collect();
+            let mut sides = broadcast(&domain);
             toolbox.contract(&mut sides, LaneSet::FIRST, &mut gauges, &|| false);
         }
         toolbox.counters.tools[Tool::ThreeB as usize].calls
@@ -184,13 +197,9 @@ fn linear_programs_side_by_side_narrow_as_one_at_a_time_does() {
         "variables x in [-1, 1]; y in [-1, 1]; z in [-1, 1]; constraints x + y + z >= 0.3; x - y >= 0; x - z >= 0; 3*x - y - z <= 0.7; end",
     );
     for lanes in [LaneSet::FIRST, LaneSet::ALL] {
-        let mut sides: Vec<Pack> = domain.iter().copied().map(Pack::constant).collect();
-        assert_eq!(
-            Toolbox::new(&system, &only(&[Tool::Simplex]))
-                .contract(&mut sides, lanes, &mut Default::default(), &|| false)
-                .alive,
-            lanes
-        );
+        let mut sides = broadcast(&domain);
+        let mut toolbox = Toolbox::new(&system, &only(&[Tool::Simplex]));
+        assert_eq!(toolbox.contract(&mut sides, lanes, &mut Default::default(), &|| false).alive, lanes);
         let side = sides[0].get(0);
         assert!((0.1 - 1e-9..=0.1).contains(&side.lo) && (0.7..1.0 + 1e-9).contains(&side.hi), "{side:?}");
     }

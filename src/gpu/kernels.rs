@@ -5,10 +5,11 @@
 use super::arithmetic::{LONGEST_SUM, Span};
 use super::recorder::{Flag, Float};
 use super::recording::{self, Kind, Stages, Value, record};
+use crate::contract::linear::affine::{self, Scratch};
 use crate::contract::linear::newton;
-use crate::contract::linear::slabs::{RELAX_SCRATCH, Slabs};
+use crate::contract::linear::slabs::Slabs;
 use crate::contract::propagation::revise::revise;
-use crate::contract::splitting::blame::{blame_curvature, smear};
+use crate::contract::splitting::blame;
 use crate::contract::{Policy, System, Tool};
 use crate::interval::{Arithmetic, Bounds, Interval, Real};
 use crate::tape::{Block, Pattern, Tape};
@@ -102,18 +103,22 @@ impl<'t> Draft<'t> {
 
     /// Returns each variable's blame, and its width before the step.
     fn newton(&mut self, pattern: &Pattern) -> Vec<[Float; 2]> {
-        let (tape, numbers) = (self.tape, |count| vec![Float::splat(0.0); count]);
-        let (n, mut blame, mut storage) =
-            (tape.variables, numbers(tape.registers()), numbers(Slabs::<Float>::size(pattern)));
-        let mut lines = numbers(RELAX_SCRATCH * tape.registers());
-        let (mut slabs, mut images) = (Slabs::new(pattern, &mut storage), vec![Span::point(0.0); n]);
-        self.empty = self.empty | slabs.relax(tape, &self.registers, &mut lines);
-        let (errors, lines) = lines.split_at_mut(tape.registers());
-        blame_curvature(tape, lines.as_chunks().0, errors, &mut blame);
-        smear(tape, &self.registers, &mut blame);
-        let marks = (0..n).map(|j| [blame[j], self.registers[j].extent()]).collect();
-        let mut scratch = numbers(newton::dense_scratch(tape.equations, n, pattern.width));
-        self.empty = self.empty | newton::dense(&slabs, &mut scratch, &mut images).empty;
+        let tape = self.tape;
+        let numbers = |count| vec![Float::splat(0.0); count];
+        let mut storage = numbers(Slabs::<Float>::size(pattern));
+        let mut slabs = Slabs::new(pattern, &mut storage);
+        let mut lines = numbers(Scratch::<Float>::size(tape));
+        let mut scratch = Scratch::new(tape, &mut lines);
+        self.empty = self.empty | affine::relax(&mut slabs, tape, &self.registers, &mut scratch);
+
+        let mut blame = numbers(tape.registers());
+        blame::curvature(tape, scratch, &mut blame);
+        blame::smear(tape, &self.registers, &mut blame);
+        let marks = (0..tape.variables).map(|j| [blame[j], self.registers[j].extent()]).collect();
+
+        let mut matrix = numbers(newton::dense_scratch(pattern));
+        let mut images = vec![Span::point(0.0); tape.variables];
+        self.empty = self.empty | newton::dense(&slabs, &mut matrix, &mut images).empty;
         for (j, &image) in images.iter().enumerate() {
             self.registers[j] = self.registers[j].meet(slabs.unscale(j, image));
             self.empty = self.empty | self.registers[j].is_empty();

@@ -7,9 +7,10 @@
 //! tool. So a tool that stops paying takes a bounded share of the time, and is still noticed
 //! when it starts to pay again.
 
+use super::counters::Effect;
 use super::tools::Tool;
 use crate::interval::LaneSet;
-use crate::interval::simd::{LANES, Portable};
+use crate::interval::simd::LANES;
 
 /// The running mean at which a tool just pays, the highest, and the first.
 const PAYS: f64 = 60.0;
@@ -29,15 +30,19 @@ const ALLOWANCE: f64 = 0.15;
 const MOST_CREDIT: f64 = 3000.0;
 const MOST_DEBT: f64 = 20.0;
 
+/// A box's running mean of each tool's yield.
 #[derive(Clone, Copy, Debug)]
-pub struct Gauge([u8; Tool::CONTRACTORS]);
+pub struct Gauge {
+    means: [u8; Tool::CONTRACTORS],
+}
 
 impl Default for Gauge {
     fn default() -> Self {
-        Self([FIRST; Tool::CONTRACTORS])
+        Self { means: [FIRST; Tool::CONTRACTORS] }
     }
 }
 
+/// One thread's account for each tool.
 #[derive(Default)]
 pub struct Accounts {
     /// In multiplications of lanes.
@@ -47,7 +52,7 @@ pub struct Accounts {
 }
 
 impl Accounts {
-    pub fn begin_round(&mut self, cost: u64, boxes: LaneSet) {
+    pub fn set_plain_cost(&mut self, cost: u64, boxes: LaneSet) {
         self.plain = cost as f64 / boxes.len() as f64;
     }
 
@@ -55,25 +60,21 @@ impl Accounts {
     pub fn choose(&mut self, tool: Tool, lanes: LaneSet, gauges: &[Gauge; LANES]) -> LaneSet {
         let credit = &mut self.credit[tool as usize];
         *credit = (*credit + ALLOWANCE * self.plain * lanes.len() as f64).min(MOST_CREDIT * self.plain);
-        let paying = lanes.iter().filter(|&lane| f64::from(gauges[lane].0[tool as usize]) >= PAYS);
-        if *credit > 0.0 { lanes } else { paying.fold(LaneSet::NONE, |bits, lane| bits | LaneSet::only(lane)) }
+        if *credit > 0.0 {
+            return lanes;
+        }
+        lanes.filter(|lane| f64::from(gauges[lane].means[tool as usize]) >= PAYS)
     }
 
-    /// Books a use of the tool on `lanes`, which left `share` of each volume, or discarded it.
-    pub fn book(
-        &mut self,
-        tool: Tool,
-        (lanes, discarded): (LaneSet, LaneSet),
-        share: Portable,
-        cost: u64,
-        gauges: &mut [Gauge; LANES],
-    ) {
-        let cost = cost.max(1) as f64 / lanes.len() as f64;
-        for lane in lanes.iter() {
-            let bits =
-                if discarded.contains(lane) { DISCARD_BITS } else { -share.0[lane].log2() }.clamp(0.0, MOST_BITS);
-            let (earned, mean) = (WORTH * bits * self.plain, &mut gauges[lane].0[tool as usize]);
-            self.credit[tool as usize] = (self.credit[tool as usize] + earned - cost).max(-MOST_DEBT * cost);
+    /// Books a use of the tool, to its account and to the gauge of each box that it was applied to.
+    pub fn book(&mut self, tool: Tool, effect: &Effect, cost: u64, gauges: &mut [Gauge; LANES]) {
+        let cost = cost.max(1) as f64 / effect.lanes.len() as f64;
+        let credit = &mut self.credit[tool as usize];
+        for lane in effect.lanes {
+            let bits = if effect.discarded.contains(lane) { DISCARD_BITS } else { -effect.share.0[lane].log2() };
+            let earned = WORTH * bits.clamp(0.0, MOST_BITS) * self.plain;
+            *credit = (*credit + earned - cost).max(-MOST_DEBT * cost);
+            let mean = &mut gauges[lane].means[tool as usize];
             *mean = (MEMORY * f64::from(*mean) + (1.0 - MEMORY) * (PAYS * earned / cost).min(HIGHEST)) as u8;
         }
     }

@@ -1,9 +1,12 @@
-//! The tools by name, and what is counted of each.
+//! The tools by name, and the policy that says which a search may use.
 
-use serde::{Deserialize, Serialize};
+use clap::ValueEnum;
+
+use crate::contract::splitting::splitter::Bisection;
+use crate::contract::system::Subterms;
 
 /// A way to narrow, discard or prove boxes. Contractors are applied in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Tool {
     /// Forward and backward propagation
     Hc4,
@@ -69,19 +72,22 @@ impl Tool {
         Self::Borsuk,
         Self::Degree,
     ];
-}
 
-/// How the side to split is chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Bisection {
-    /// The widest side
-    Widest,
-    /// The side most to blame for the width of the constraints' ranges
-    Smear,
-    /// The side most to blame for the error of their linear relaxation
-    Curvature,
-    /// Kubica's rule for underdetermined systems: prefer a side that Newton steps do not narrow
-    Kubica,
+    pub fn contractors() -> impl Iterator<Item = Self> {
+        Self::value_variants()[..Self::CONTRACTORS].iter().copied()
+    }
+
+    /// If it works on an expanded system, the subterms that have variables there.
+    pub(super) fn expansion(self) -> Option<Subterms> {
+        match self {
+            Self::Original => Some(Subterms::None),
+            Self::CommonSubterms => Some(Subterms::Common),
+            Self::Neighbors => Some(Subterms::Neighbors),
+            Self::Linearizing => Some(Subterms::Nonlinear),
+            Self::FullSplit => Some(Subterms::All),
+            _ => None,
+        }
+    }
 }
 
 /// Which tools a search may use, and how it chooses.
@@ -103,49 +109,6 @@ impl Policy {
 }
 
 /// What a choice is called on the command line.
-pub fn name_of(choice: &impl clap::ValueEnum) -> String {
+pub fn name_of(choice: &impl ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Tally {
-    /// Boxes that the tool was applied to.
-    pub calls: u64,
-    pub discards: u64,
-    /// Calls that took a tenth or more off the volume; for an existence test, its proofs.
-    pub contractions: u64,
-    pub seconds: f64,
-}
-
-impl Tally {
-    pub fn add(&mut self, other: &Self) {
-        self.calls += other.calls;
-        self.discards += other.discards;
-        self.contractions += other.contractions;
-        self.seconds += other.seconds;
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Counters {
-    pub boxes: u64,
-    pub bisections: u64,
-    pub gpu_boxes: u64,
-    /// Boxes over which a Jacobian or a linear relaxation was computed.
-    pub gradients: u64,
-    pub preconditioners: u64,
-    pub tools: [Tally; Tool::COUNT],
-}
-
-impl Counters {
-    pub fn add(&mut self, other: &Self) {
-        self.boxes += other.boxes;
-        self.bisections += other.bisections;
-        self.gpu_boxes += other.gpu_boxes;
-        self.gradients += other.gradients;
-        self.preconditioners += other.preconditioners;
-        for (own, other) in self.tools.iter_mut().zip(&other.tools) {
-            own.add(other);
-        }
-    }
 }

@@ -5,12 +5,22 @@
 
 use super::slabs::{Slabs, rounding};
 use crate::interval::{Bounds, Interval, Mask, Real};
+use crate::tape::Pattern;
 
 /// `|constant + sum(coefficients * z)| <= radius`, from rows times their multipliers.
 pub struct Combination<R> {
-    pub constant: R,
-    pub radius: R,
+    constant: R,
+    radius: R,
+    /// The sum of the multipliers' sizes.
     weight: R,
+}
+
+/// What a combined slab says of its pivot.
+pub struct Image<A, M> {
+    /// The values that it can have at a solution.
+    pub z: A,
+    /// The lanes in which the slab misses the box.
+    pub empty: M,
 }
 
 impl<R: Real> Combination<R> {
@@ -26,8 +36,7 @@ impl<R: Real> Combination<R> {
         self.weight = self.weight + multiplier.abs();
     }
 
-    /// Solves for the variable with coefficient `pivot`, given the sum of the other coefficients'
-    /// sizes. Also returns where the slab misses the box.
+    /// Solves for the variable with coefficient `pivot`, given the sum of the other coefficients' sizes.
     #[inline(always)]
     pub fn solve<A: Bounds<Real = R, Mask = R::Mask>>(
         &self,
@@ -35,7 +44,7 @@ impl<R: Real> Combination<R> {
         others: R,
         rows: usize,
         width: usize,
-    ) -> (A, R::Mask) {
+    ) -> Image<A, R::Mask> {
         // Each row's constant, radius and coefficients are below 1.1 in size, and each is rounded.
         let slack = self.weight.mul_add(rounding::<R>(rows) * R::splat(3.0), self.radius + others + R::splat(R::FLOOR));
         let slack = slack.mul_add(rounding::<R>(width), slack);
@@ -44,7 +53,7 @@ impl<R: Real> Combination<R> {
         let product = A::span(-spread, spread) - A::thin(self.constant.clamp(R::LIMIT));
         let factor = A::thin(pivot.clamp(R::LIMIT));
         let z = A::select(tame & factor.nonzero(), product / factor, A::constant(Interval::ENTIRE));
-        (z, tame & factor.abs().below(product.abs()))
+        Image { z, empty: tame & factor.abs().below(product.abs()) }
     }
 }
 
@@ -56,8 +65,10 @@ pub struct Outcome<M> {
     pub complete: M,
 }
 
-pub fn dense_scratch(equations: usize, variables: usize, width: usize) -> usize {
-    equations * (variables + equations + 1) + 2 * variables + width
+/// The numbers that `dense` needs as scratch.
+pub fn dense_scratch(pattern: &Pattern) -> usize {
+    let (m, n) = (pattern.equations, pattern.variables);
+    m * (n + m + 1) + 2 * n + pattern.width
 }
 
 /// Gauss-Jordan elimination with a pivot column for each lane, and no branch.
@@ -70,44 +81,96 @@ pub fn dense<A: Bounds<Real = R, Mask = R::Mask>, R: Real>(
     scratch: &mut [R],
     images: &mut [A],
 ) -> Outcome<R::Mask> {
-    let pattern = slabs.pattern;
-    let (m, n, zero, one) = (pattern.equations, pattern.variables, R::splat(0.0), R::splat(1.0));
-    scratch.fill(zero);
-    let (matrix, rest) = scratch.split_at_mut(m * (n + m));
-    let (pivots, rest) = rest.split_at_mut(m);
-    let (free, rest) = rest.split_at_mut(n);
-    let (chosen, combined) = rest.split_at_mut(n);
-    free.fill(one);
-    for (i, row) in matrix.chunks_exact_mut(n + m).enumerate() {
-        for place in pattern.rows[i].clone() {
-            if pattern.columns[place] < n {
-                row[pattern.columns[place]] = slabs.coefficients[place];
-            }
-        }
-        row[n + i] = one;
+    let mut elimination = Elimination::new(slabs, scratch);
+    let mut complete = R::Mask::splat(true);
+    for i in 0..elimination.equations {
+        let pivot = elimination.choose_pivot(i);
+        complete = complete & R::splat(0.0).le(elimination.pivots[i]);
+        elimination.clear_column(i, pivot);
     }
 
-    let mut outcome = Outcome { empty: R::Mask::splat(false), complete: R::Mask::splat(true) };
-    for i in 0..m {
-        let (above, rest) = matrix.split_at_mut(i * (n + m));
-        let (row, below) = rest.split_at_mut(n + m);
-        let (mut largest, mut column, mut pivot) = (R::splat(1.0 / R::LIMIT), -one, one);
-        for j in 0..n {
-            let size = row[j].abs() * free[j];
+    let mut empty = R::Mask::splat(false);
+    images.fill(A::constant(Interval::ENTIRE));
+    for i in 0..elimination.equations {
+        let found = elimination.solve_row::<A>(slabs, i);
+        empty = empty | found.empty;
+        let column = elimination.pivots[i];
+        for (j, image) in images.iter_mut().enumerate() {
+            *image = A::select(column.eq(R::splat(j as f64)), found.z, *image);
+        }
+    }
+    Outcome { empty, complete }
+}
+
+struct Elimination<'s, R> {
+    equations: usize,
+    variables: usize,
+    /// Each row has the variables' coefficients, and then the multipliers of the slabs that it is made of.
+    matrix: &'s mut [R],
+    /// Each row's pivot column, or -1.
+    pivots: &'s mut [R],
+    /// For each variable, one if it is no pivot yet, and one if it is the latest; else zero.
+    free: &'s mut [R],
+    chosen: &'s mut [R],
+    /// The coefficients of a combined slab.
+    combined: &'s mut [R],
+}
+
+impl<'s, R: Real> Elimination<'s, R> {
+    #[inline(always)]
+    fn new(slabs: &Slabs<'_, R>, scratch: &'s mut [R]) -> Self {
+        let pattern = slabs.pattern;
+        let (m, n) = (pattern.equations, pattern.variables);
+        scratch.fill(R::splat(0.0));
+        let (matrix, rest) = scratch.split_at_mut(m * (n + m));
+        let (pivots, rest) = rest.split_at_mut(m);
+        let (free, rest) = rest.split_at_mut(n);
+        let (chosen, combined) = rest.split_at_mut(n);
+        free.fill(R::splat(1.0));
+        for (i, row) in matrix.chunks_exact_mut(n + m).enumerate() {
+            for place in pattern.rows[i].clone() {
+                if pattern.columns[place] < n {
+                    row[pattern.columns[place]] = slabs.coefficients[place];
+                }
+            }
+            row[n + i] = R::splat(1.0);
+        }
+        Self { equations: m, variables: n, matrix, pivots, free, chosen, combined }
+    }
+
+    /// Takes the largest entry of row `i` in a free column, and returns it.
+    #[inline(always)]
+    fn choose_pivot(&mut self, i: usize) -> R {
+        let (m, n) = (self.equations, self.variables);
+        let (zero, one) = (R::splat(0.0), R::splat(1.0));
+        let mut largest = R::splat(1.0 / R::LIMIT);
+        let mut column = -one;
+        let mut pivot = one;
+        for (j, &entry) in self.matrix[i * (n + m)..][..n].iter().enumerate() {
+            let size = entry.abs() * self.free[j];
             let better = largest.lt(size);
-            (largest, column, pivot) =
-                (size.max(largest), R::select(better, R::splat(j as f64), column), R::select(better, row[j], pivot));
+            largest = size.max(largest);
+            column = R::select(better, R::splat(j as f64), column);
+            pivot = R::select(better, entry, pivot);
         }
         for j in 0..n {
-            chosen[j] = R::select(column.eq(R::splat(j as f64)), one, zero);
-            free[j] = free[j] - chosen[j];
+            self.chosen[j] = R::select(column.eq(R::splat(j as f64)), one, zero);
+            self.free[j] = self.free[j] - self.chosen[j];
         }
-        pivots[i] = column;
-        outcome.complete = outcome.complete & zero.le(column);
-        let inverse = -one / pivot;
+        self.pivots[i] = column;
+        pivot
+    }
+
+    /// Takes from every other row the multiple of row `i` that clears the chosen column.
+    #[inline(always)]
+    fn clear_column(&mut self, i: usize, pivot: R) {
+        let (m, n) = (self.equations, self.variables);
+        let (above, rest) = self.matrix.split_at_mut(i * (n + m));
+        let (row, below) = rest.split_at_mut(n + m);
+        let inverse = -R::splat(1.0) / pivot;
         for other in above.chunks_exact_mut(n + m).chain(below.chunks_exact_mut(n + m)) {
-            let mut entry = zero;
-            for (a, pick) in other.iter().zip(chosen.iter()) {
+            let mut entry = R::splat(0.0);
+            for (a, pick) in other.iter().zip(self.chosen.iter()) {
                 entry = a.mul_add(*pick, entry);
             }
             let factor = (entry.clamp(R::LIMIT) * inverse).clamp(R::GROWTH);
@@ -117,30 +180,33 @@ pub fn dense<A: Bounds<Real = R, Mask = R::Mask>, R: Real>(
         }
     }
 
-    images.fill(A::constant(Interval::ENTIRE));
-    for (i, row) in matrix.chunks_exact(n + m).enumerate() {
+    /// Combines the slabs afresh with the multipliers of row `i`, and solves for its pivot. Soundness
+    /// rests on this alone, and on nothing that the elimination has computed.
+    #[inline(always)]
+    fn solve_row<A: Bounds<Real = R, Mask = R::Mask>>(&mut self, slabs: &Slabs<'_, R>, i: usize) -> Image<A, R::Mask> {
+        let pattern = slabs.pattern;
+        let (m, n) = (self.equations, self.variables);
+        let zero = R::splat(0.0);
         let mut sum = Combination::new();
-        combined.fill(zero);
-        for k in 0..m {
-            let (multiplier, places) = (row[n + k].clamp(R::LIMIT), pattern.rows[k].clone());
+        self.combined.fill(zero);
+        for (k, multiplier) in self.matrix[i * (n + m) + n..][..m].iter().enumerate() {
+            let multiplier = multiplier.clamp(R::LIMIT);
             sum.add(multiplier, slabs.constants[k], slabs.radii[k]);
+            let places = pattern.rows[k].clone();
             for (&j, &coefficient) in pattern.columns[places.clone()].iter().zip(&slabs.coefficients[places]) {
-                combined[j] = multiplier.mul_add(coefficient, combined[j]);
+                self.combined[j] = multiplier.mul_add(coefficient, self.combined[j]);
             }
         }
-        let (mut pivot, mut others) = (zero, zero);
-        for (j, &coefficient) in combined[..n].iter().enumerate() {
-            let own = pivots[i].eq(R::splat(j as f64));
-            (pivot, others) = (R::select(own, coefficient, pivot), others + R::select(own, zero, coefficient.abs()));
+        let mut pivot = zero;
+        let mut others = zero;
+        for (j, &coefficient) in self.combined[..n].iter().enumerate() {
+            let own = self.pivots[i].eq(R::splat(j as f64));
+            pivot = R::select(own, coefficient, pivot);
+            others = others + R::select(own, zero, coefficient.abs());
         }
-        for coefficient in &combined[n..] {
+        for coefficient in &self.combined[n..] {
             others = others + coefficient.abs();
         }
-        let (z, empty) = sum.solve::<A>(pivot, others, m, pattern.width);
-        outcome.empty = outcome.empty | empty;
-        for (j, image) in images.iter_mut().enumerate() {
-            *image = A::select(pivots[i].eq(R::splat(j as f64)), z, *image);
-        }
+        sum.solve(pivot, others, m, pattern.width)
     }
-    outcome
 }

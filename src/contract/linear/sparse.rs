@@ -1,12 +1,14 @@
 //! The Newton step of `newton`, for one box of a large system: a sparse LU factorisation, after
 //! which the lanes hold eight rows of the inverse at a time.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use bytemuck::{cast, cast_slice_mut};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 
-use super::newton::{Combination, Outcome};
+use super::newton::{Combination, Image, Outcome};
 use super::slabs::Slabs;
+use crate::budget::Stopped;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch};
 use crate::interval::{Interval, LaneSet, Lanes, Pack, Real};
 use crate::tape::Pattern;
@@ -15,23 +17,42 @@ use crate::tape::Pattern;
 const PIVOT_THRESHOLD: f64 = 0.1;
 /// The factorisation is given up at this many entries.
 const MOST_ENTRIES: usize = 6_000_000;
+/// Dropping multipliers up to this size keeps subnormal numbers, which are slow, away.
+const NEGLIGIBLE: f64 = 1e-100;
 
+#[derive(Clone, Copy)]
+struct Entry {
+    /// A row in the lower factor, and a column in the upper.
+    index: u32,
+    value: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Pivot {
+    column: usize,
+    value: f64,
+}
+
+/// One row of the factorisation, as places in `entries`.
 struct Factor {
     /// Multiples of earlier rows, by row.
     lower: Range<usize>,
     /// What is left, by column, without the pivot.
     upper: Range<usize>,
-    pivot: Option<(usize, f64)>,
+    pivot: Option<Pivot>,
 }
 
 #[derive(Default)]
 pub struct Sparse {
     factors: Vec<Factor>,
-    entries: Vec<(u32, f64)>,
+    entries: Vec<Entry>,
     /// How many rows have each variable.
     counts: Vec<u32>,
+    /// The row that is being factorised, by column.
     work: Vec<f64>,
+    /// Of the slabs, in the box's lane.
     coefficients: Vec<f64>,
+    /// For eight rows of the inverse: a number for each column, and then a multiplier for each equation.
     lanes: Vec<Portable>,
     /// Work done so far, in multiplications of lanes.
     pub cost: u64,
@@ -44,10 +65,12 @@ impl Sparse {
         slabs: &Slabs<'_, Portable>,
         lane: usize,
         images: &mut [Pack],
-        stopped: &dyn Fn() -> bool,
+        stopped: Stopped<'_>,
     ) -> Outcome<bool> {
         let pattern = slabs.pattern;
-        images.iter_mut().for_each(|image| image.set(lane, Interval::ENTIRE));
+        for image in images.iter_mut() {
+            image.set(lane, Interval::ENTIRE);
+        }
         self.coefficients.clear();
         self.coefficients.extend(slabs.coefficients.iter().map(|coefficient| coefficient.0[lane]));
         if !self.factorise(pattern, stopped) {
@@ -59,10 +82,16 @@ impl Sparse {
             if outcome.empty || stopped() {
                 return Outcome { complete: false, ..outcome };
             }
-            let (z, empty) = dispatch!(V => self.rows_of_inverse::<V>(slabs, lane, first));
+            let found = dispatch!(V => {
+                self.substitute_upper::<V>(pattern, first);
+                let sum = self.combine::<V>(slabs, lane);
+                self.solve(&sum, pattern, first)
+            });
             for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
-                outcome.empty |= empty.contains(k);
-                factor.pivot.iter().for_each(|&(column, _)| images[column].set(lane, z.get(k)));
+                outcome.empty |= found.empty.contains(k);
+                if let Some(pivot) = factor.pivot {
+                    images[pivot.column].set(lane, found.z.get(k));
+                }
             }
             self.cost += (self.entries.len() + pattern.columns.len() + 4 * self.lanes.len()) as u64 / 12;
         }
@@ -70,11 +99,13 @@ impl Sparse {
     }
 
     /// Row by row: take off the multiples of earlier rows, then choose a pivot among what is left.
-    fn factorise(&mut self, pattern: &Pattern, stopped: &dyn Fn() -> bool) -> bool {
-        let n = pattern.variables;
+    /// False if it was given up.
+    fn factorise(&mut self, pattern: &Pattern, stopped: Stopped<'_>) -> bool {
         if self.counts.is_empty() {
             self.counts = vec![0; pattern.width];
-            pattern.columns.iter().for_each(|&column| self.counts[column] += 1);
+            for &column in &pattern.columns {
+                self.counts[column] += 1;
+            }
         }
         self.factors.clear();
         self.entries.clear();
@@ -84,66 +115,90 @@ impl Sparse {
             if self.entries.len() > MOST_ENTRIES || stopped() {
                 return false;
             }
-            row.clone().for_each(|place| self.work[pattern.columns[place]] = self.coefficients[place]);
-            let start = self.entries.len();
-            for (k, factor) in self.factors.iter().enumerate() {
-                let Some((column, pivot)) = factor.pivot.filter(|&(column, _)| self.work[column] != 0.0) else {
-                    continue;
-                };
-                let multiple = std::mem::take(&mut self.work[column]) / pivot;
-                self.entries[factor.upper.clone()]
-                    .iter()
-                    .for_each(|&(j, entry)| self.work[j as usize] -= multiple * entry);
-                self.entries.push((k as u32, multiple));
-                steps += factor.upper.len();
+            for place in row.clone() {
+                self.work[pattern.columns[place]] = self.coefficients[place];
             }
+            let start = self.entries.len();
+            steps += self.subtract_earlier_rows();
             let middle = self.entries.len();
-            let left = self.work[..n].iter_mut().enumerate().filter(|(_, entry)| **entry != 0.0);
-            self.entries.extend(left.map(|(j, entry)| (j as u32, std::mem::take(entry))));
-            let upper = &mut self.entries[middle..];
-            let least =
-                PIVOT_THRESHOLD * upper.iter().fold(1.0 / Portable::LIMIT, |largest, entry| entry.1.abs().max(largest));
-            // With spare variables, the largest entry gives the widest proofs.
-            let crowd = |j: u32| if pattern.equations < n { 0 } else { self.counts[j as usize].ilog2() / 2 };
-            let candidates = (0..upper.len()).filter(|&k| upper[k].1.abs() >= least);
-            let best = candidates.min_by_key(|&k| (crowd(upper[k].0), !upper[k].1.abs().to_bits()));
-            let pivot = best.map(|k| self.entries.swap_remove(middle + k)).map(|(j, entry)| (j as usize, entry));
+            let left = self.work[..pattern.variables].iter_mut().enumerate().filter(|(_, value)| **value != 0.0);
+            self.entries.extend(left.map(|(j, value)| Entry { index: j as u32, value: std::mem::take(value) }));
+            let pivot = self.take_pivot(pattern, middle);
             self.factors.push(Factor { lower: start..middle, upper: middle..self.entries.len(), pivot });
         }
-        self.cost += (steps + 2 * n * pattern.equations) as u64 / 20;
+        self.cost += (steps + 2 * pattern.variables * pattern.equations) as u64 / 20;
         true
     }
 
-    /// Lane `k` solves for the pivot of row `first + k`.
+    /// Clears the earlier pivots' columns in `work`, and adds the multiples to `entries`. Returns the
+    /// number of multiplications.
     #[inline(always)]
-    fn rows_of_inverse<V: Vector>(
-        &mut self,
-        slabs: &Slabs<'_, Portable>,
-        lane: usize,
-        first: usize,
-    ) -> (Pack, LaneSet) {
-        let (pattern, zero) = (slabs.pattern, V::splat(0.0));
+    fn subtract_earlier_rows(&mut self) -> usize {
+        let mut steps = 0;
+        for (k, factor) in self.factors.iter().enumerate() {
+            let Some(pivot) = factor.pivot.filter(|pivot| self.work[pivot.column] != 0.0) else { continue };
+            let multiple = std::mem::take(&mut self.work[pivot.column]) / pivot.value;
+            for entry in &self.entries[factor.upper.clone()] {
+                self.work[entry.index as usize] -= multiple * entry.value;
+            }
+            self.entries.push(Entry { index: k as u32, value: multiple });
+            steps += factor.upper.len();
+        }
+        steps
+    }
+
+    /// Removes one of the entries from `first` on: of those that are large enough, the largest in
+    /// the least crowded columns.
+    #[inline(always)]
+    fn take_pivot(&mut self, pattern: &Pattern, first: usize) -> Option<Pivot> {
+        let upper = &self.entries[first..];
+        let largest = upper.iter().fold(1.0 / Portable::LIMIT, |largest, entry| entry.value.abs().max(largest));
+        let least = PIVOT_THRESHOLD * largest;
+        // With spare variables, the largest entry gives the widest proofs.
+        let has_spare = pattern.equations < pattern.variables;
+        let crowd = |entry: Entry| if has_spare { 0 } else { self.counts[entry.index as usize].ilog2() / 2 };
+        let candidates = (0..upper.len()).filter(|&k| upper[k].value.abs() >= least);
+        let best = candidates.min_by_key(|&k| (crowd(upper[k]), Reverse(upper[k].value.abs().to_bits())))?;
+        let entry = self.entries.swap_remove(first + best);
+        Some(Pivot { column: entry.index as usize, value: entry.value })
+    }
+
+    /// Starts the multipliers with which lane `k` solves for the pivot of row `first + k`.
+    #[inline(always)]
+    fn substitute_upper<V: Vector>(&mut self, pattern: &Pattern, first: usize) {
         self.lanes.fill(Portable::default());
         for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
-            let place = factor.pivot.map_or(pattern.width + first + k, |(column, _)| column);
-            self.lanes[place].0[k] = factor.pivot.map_or(1.0, |(_, pivot)| pivot);
+            match factor.pivot {
+                Some(pivot) => self.lanes[pivot.column].0[k] = pivot.value,
+                None => self.lanes[pattern.width + first + k].0[k] = 1.0,
+            }
         }
         let (columns, multipliers) = cast_slice_mut::<_, V>(&mut self.lanes).split_at_mut(pattern.width);
         for (k, factor) in self.factors.iter().enumerate().skip(first) {
-            if let Some((column, pivot)) = factor.pivot {
-                multipliers[k] = columns[column].mul_add(V::splat(1.0 / pivot), multipliers[k]);
-                for &(j, entry) in &self.entries[factor.upper.clone()] {
-                    columns[j as usize] = multipliers[k].mul_add(V::splat(-entry), columns[j as usize]);
-                }
+            let Some(pivot) = factor.pivot else { continue };
+            multipliers[k] = columns[pivot.column].mul_add(V::splat(1.0 / pivot.value), multipliers[k]);
+            for entry in &self.entries[factor.upper.clone()] {
+                let j = entry.index as usize;
+                columns[j] = multipliers[k].mul_add(V::splat(-entry.value), columns[j]);
             }
         }
+    }
+
+    /// Completes the multipliers through the lower factor, and combines the slabs of the box in `lane`
+    /// with them. The coefficients are left in the columns.
+    #[inline(always)]
+    fn combine<V: Vector>(&mut self, slabs: &Slabs<'_, Portable>, lane: usize) -> Combination<V> {
+        let pattern = slabs.pattern;
+        let zero = V::splat(0.0);
+        let (columns, multipliers) = cast_slice_mut::<_, V>(&mut self.lanes).split_at_mut(pattern.width);
         let mut sum = Combination::new();
         columns.fill(zero);
         for (i, factor) in self.factors.iter().enumerate().rev() {
-            // Dropping negligible multipliers keeps subnormal numbers, which are slow, away.
-            let multiplier = V::select(V::splat(1e-100).lt(multipliers[i].abs()), multipliers[i].clamp(V::LIMIT), zero);
-            for &(k, entry) in &self.entries[factor.lower.clone()] {
-                multipliers[k as usize] = multiplier.mul_add(V::splat(-entry), multipliers[k as usize]);
+            let matters = V::splat(NEGLIGIBLE).lt(multipliers[i].abs());
+            let multiplier = V::select(matters, multipliers[i].clamp(V::LIMIT), zero);
+            for entry in &self.entries[factor.lower.clone()] {
+                let k = entry.index as usize;
+                multipliers[k] = multiplier.mul_add(V::splat(-entry.value), multipliers[k]);
             }
             sum.add(multiplier, V::splat(slabs.constants[i].0[lane]), V::splat(slabs.radii[i].0[lane]));
             let places = pattern.rows[i].clone();
@@ -151,17 +206,24 @@ impl Sparse {
                 columns[j] = multiplier.mul_add(V::splat(coefficient), columns[j]);
             }
         }
+        sum
+    }
+
+    /// Lane `k` solves its combined slab for the pivot of row `first + k`.
+    #[inline(always)]
+    fn solve<V: Vector>(&mut self, sum: &Combination<V>, pattern: &Pattern, first: usize) -> Image<Pack, LaneSet> {
+        let columns = &mut self.lanes[..pattern.width];
         let mut pivots = Portable::default();
         for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
-            if let Some((column, _)) = factor.pivot {
-                pivots.0[k] = std::mem::take(&mut cast_slice_mut::<V, Portable>(columns)[column].0[k]);
+            if let Some(pivot) = factor.pivot {
+                pivots.0[k] = std::mem::take(&mut columns[pivot.column].0[k]);
             }
         }
-        let mut others = zero;
-        for coefficient in columns.iter() {
+        let mut others = V::splat(0.0);
+        for coefficient in cast_slice::<_, V>(columns) {
             others = others + coefficient.abs();
         }
-        let (z, empty) = sum.solve::<Lanes<V>>(cast(pivots), others, pattern.equations, pattern.width);
-        (cast(z), V::lanes(empty))
+        let image = sum.solve::<Lanes<V>>(cast(pivots), others, pattern.equations, pattern.width);
+        Image { z: cast(image.z), empty: V::lanes(image.empty) }
     }
 }

@@ -8,8 +8,18 @@ use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use crate::interval::simd::{LANES, Portable, Vector};
 
-const FEASIBLE: f64 = 1e-9;
-const SMALLEST_PIVOT: f64 = 1e-9;
+/// A variable may be this far out of its bounds.
+pub const FEASIBLE: f64 = 1e-9;
+pub const SMALLEST_PIVOT: f64 = 1e-9;
+/// Added to each cost in the ratio test, this breaks ties in favour of large pivots.
+pub const TIE_BREAK: f64 = 1e-12;
+
+/// To minimise `sign * variable`: a sign of 1 seeks its lower bound, and -1 its upper.
+#[derive(Clone, Copy)]
+pub struct Objective {
+    pub variable: usize,
+    pub sign: f64,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum End {
@@ -19,26 +29,57 @@ pub enum End {
     Unfinished,
 }
 
+/// Of one of the rows, as they were pushed.
+#[derive(Clone, Copy)]
+pub struct Multiplier {
+    pub row: usize,
+    pub value: f64,
+}
+
+/// A row whose basic variable is out of its bounds.
+#[derive(Clone, Copy)]
+struct Leaving {
+    row: usize,
+    /// By how much, with its sign.
+    excess: f64,
+}
+
+/// A column in the ratio test.
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    ratio: f64,
+    /// How much of the excess it takes up on the way to its other bound.
+    room: f64,
+    column: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Pivot {
+    row: usize,
+    column: usize,
+}
+
 /// Variables are the `width` columns, then one for each row's value.
 #[derive(Default)]
 pub struct Tableau {
-    pub width: usize,
+    width: usize,
     /// Vectors in a row.
     stride: usize,
     /// Each basic variable is its row times the others, plus its constant.
     rows: Vec<Portable>,
     constants: Vec<f64>,
     /// The objective, in terms of the variables that are not basic.
-    pub costs: Vec<Portable>,
+    costs: Vec<Portable>,
     values: Vec<Portable>,
     basic_values: Vec<f64>,
     /// The squared length of each row.
     norms: Vec<f64>,
-    pub basic: Vec<usize>,
-    pub nonbasic: Vec<usize>,
-    pub middles: Vec<f64>,
-    pub halves: Vec<f64>,
-    candidates: Vec<(f64, f64, u32)>,
+    basic: Vec<usize>,
+    nonbasic: Vec<usize>,
+    /// Each variable lies within its half of its middle.
+    middles: Vec<f64>,
+    halves: Vec<f64>,
+    candidates: Vec<Candidate>,
     /// Work done so far, in multiplications of lanes.
     pub cost: u64,
 }
@@ -49,20 +90,43 @@ fn total<V: Vector>(lanes: V) -> f64 {
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
+/// The place of the first with the least ratio; zero if there is none.
+#[inline(always)]
+fn cheapest(candidates: &[Candidate]) -> usize {
+    let mut cheapest = 0;
+    let mut least = f64::INFINITY;
+    for (k, candidate) in candidates.iter().enumerate() {
+        if candidate.ratio < least {
+            cheapest = k;
+            least = candidate.ratio;
+        }
+    }
+    cheapest
+}
+
+/// Makes `values` so many copies of `value`, in the room that it has.
+#[inline(always)]
+pub fn refill<T: Clone>(values: &mut Vec<T>, count: usize, value: T) {
+    values.clear();
+    values.resize(count, value);
+}
+
 impl Tableau {
     /// Starts again with no rows, and all columns in `[-1, 1]`.
     pub fn reset(&mut self, width: usize) {
-        (self.width, self.stride) = (width, width.div_ceil(LANES));
-        [&mut self.constants, &mut self.middles, &mut self.halves, &mut self.basic_values, &mut self.norms]
-            .into_iter()
-            .for_each(Vec::clear);
-        [&mut self.rows, &mut self.costs, &mut self.values].into_iter().for_each(Vec::clear);
-        [&mut self.basic, &mut self.nonbasic].into_iter().for_each(Vec::clear);
+        self.width = width;
+        self.stride = width.div_ceil(LANES);
+        self.rows.clear();
+        self.constants.clear();
+        self.basic_values.clear();
+        self.norms.clear();
+        self.basic.clear();
+        self.nonbasic.clear();
         self.nonbasic.extend(0..width);
-        self.middles.resize(width, 0.0);
-        self.halves.resize(width, 1.0);
-        self.costs.resize(self.stride, Portable::default());
-        self.values.resize(self.stride, Portable::default());
+        refill(&mut self.middles, width, 0.0);
+        refill(&mut self.halves, width, 1.0);
+        refill(&mut self.costs, self.stride, Portable::default());
+        refill(&mut self.values, self.stride, Portable::default());
     }
 
     /// Adds `|constant + row * columns| <= radius`, and returns the row to be filled.
@@ -78,8 +142,32 @@ impl Tableau {
         cast_slice_mut(&mut self.rows[start..])
     }
 
-    pub fn row(&self, row: usize) -> &[f64] {
-        cast_slice(&self.rows[row * self.stride..][..self.stride])
+    /// Gives a variable new bounds.
+    #[inline(always)]
+    pub fn bound(&mut self, variable: usize, middle: f64, half: f64) {
+        self.middles[variable] = middle;
+        self.halves[variable] = half;
+    }
+
+    /// After `minimise` came to that end: the combination of rows that bounds the objective, or that
+    /// shows the program to be infeasible.
+    #[inline(always)]
+    pub fn multipliers(&self, end: End, multipliers: &mut Vec<Multiplier>) {
+        let entries: &[f64] = match end {
+            End::Infeasible(row) => cast_slice(&self.rows[row * self.stride..][..self.stride]),
+            End::Optimal | End::Unfinished => cast_slice(&self.costs),
+        };
+        multipliers.clear();
+        for (&own, &entry) in self.nonbasic.iter().zip(entries) {
+            if own >= self.width && entry != 0.0 {
+                multipliers.push(Multiplier { row: own - self.width, value: -entry });
+            }
+        }
+        if let End::Infeasible(row) = end
+            && self.basic[row] >= self.width
+        {
+            multipliers.push(Multiplier { row: self.basic[row] - self.width, value: 1.0 });
+        }
     }
 
     /// Each variable with its value at the present vertex.
@@ -88,17 +176,29 @@ impl Tableau {
         self.nonbasic.iter().chain(&self.basic).copied().zip(values.copied())
     }
 
-    /// Minimises `sign * variable`, with at most `pivots` pivots, or until it is seen that the
-    /// minimum is at least `enough`.
+    /// Minimises with at most `pivots` pivots.
     #[inline(always)]
-    pub fn minimise<V: Vector>(&mut self, variable: usize, sign: f64, pivots: usize) -> End {
+    pub fn minimise<V: Vector>(&mut self, objective: Objective, pivots: usize) -> End {
+        self.aim::<V>(objective);
+        for _ in 0..pivots {
+            let Some(leaving) = self.leaving() else { return End::Optimal };
+            let Some(column) = self.entering(leaving) else { return End::Infeasible(leaving.row) };
+            self.pivot::<V>(leaving, column);
+        }
+        if self.leaving().is_none() { End::Optimal } else { End::Unfinished }
+    }
+
+    /// Sets the costs, and puts each column at the bound that its cost favours.
+    #[inline(always)]
+    fn aim<V: Vector>(&mut self, Objective { variable, sign }: Objective) {
         self.costs.fill(Portable::default());
         if let Some(row) = self.basic.iter().position(|&basic| basic == variable) {
             for (cost, &entry) in self.costs.iter_mut().zip(&self.rows[row * self.stride..]) {
                 *cost = cast(cast::<_, V>(entry) * V::splat(sign));
             }
         }
-        let (costs, values) = (cast_slice_mut::<_, f64>(&mut self.costs), cast_slice_mut::<_, f64>(&mut self.values));
+        let costs = cast_slice_mut::<_, f64>(&mut self.costs);
+        let values = cast_slice_mut::<_, f64>(&mut self.values);
         for (column, &own) in self.nonbasic.iter().enumerate() {
             if own == variable {
                 costs[column] = sign;
@@ -107,23 +207,19 @@ impl Tableau {
             values[column] = self.middles[own] + self.halves[own].copysign(side);
         }
         self.update::<V>(None);
-        for _ in 0..pivots {
-            let Some((row, excess)) = self.leaving() else { return End::Optimal };
-            let Some(column) = self.entering(row, excess) else { return End::Infeasible(row) };
-            self.pivot::<V>(row, column, excess);
-        }
-        if self.leaving().is_none() { End::Optimal } else { End::Unfinished }
     }
 
-    /// The row that is furthest out of bounds for its length, and by how much, with its sign.
+    /// The row that is furthest out of bounds for its length.
     #[inline(always)]
-    fn leaving(&self) -> Option<(usize, f64)> {
-        let (mut best, mut worst) = (None, 0.0);
+    fn leaving(&self) -> Option<Leaving> {
+        let mut best = None;
+        let mut worst = 0.0;
         for (row, &own) in self.basic.iter().enumerate() {
             let offset = self.basic_values[row] - self.middles[own];
             let excess = offset.abs() - self.halves[own];
             if excess > FEASIBLE && excess * excess > worst * self.norms[row] {
-                (best, worst) = (Some((row, excess.copysign(offset))), excess * excess / self.norms[row]);
+                best = Some(Leaving { row, excess: excess.copysign(offset) });
+                worst = excess * excess / self.norms[row];
             }
         }
         best
@@ -132,37 +228,38 @@ impl Tableau {
     /// The ratio test with long steps: the cheapest columns flip to their other bound until one
     /// has room to take up the rest of the excess.
     #[inline(always)]
-    fn entering(&mut self, row: usize, excess: f64) -> Option<usize> {
+    fn entering(&mut self, Leaving { row, excess }: Leaving) -> Option<usize> {
         let entries: &[f64] = cast_slice(&self.rows[row * self.stride..][..self.stride]);
-        let (costs, values) = (cast_slice::<_, f64>(&self.costs), cast_slice_mut::<_, f64>(&mut self.values));
-        self.candidates.resize(self.width + 1, (0.0, 0.0, 0));
+        let costs = cast_slice::<_, f64>(&self.costs);
+        let values = cast_slice_mut::<_, f64>(&mut self.values);
+        self.candidates.resize(self.width + 1, Candidate::default());
         let mut count = 0;
         for (column, &own) in self.nonbasic.iter().enumerate() {
-            let (entry, from) = (entries[column], values[column] - self.middles[own]);
+            let entry = entries[column];
+            let from = values[column] - self.middles[own];
             let room = 2.0 * entry * from * excess.signum();
-            // The small constant breaks ties in favour of large pivots.
-            self.candidates[count] = ((costs[column].abs() + 1e-12) / entry.abs(), room, column as u32);
+            let ratio = (costs[column].abs() + TIE_BREAK) / entry.abs();
+            self.candidates[count] = Candidate { ratio, room, column: column as u32 };
             count += usize::from((room > 0.0) & (entry.abs() > SMALLEST_PIVOT));
         }
-        let (mut left, mut candidates) = (excess.abs(), &mut self.candidates[..count]);
+        let mut left = excess.abs();
+        let mut candidates = &mut self.candidates[..count];
         loop {
-            let (mut cheapest, mut least) = (0, f64::INFINITY);
-            for (k, candidate) in candidates.iter().enumerate() {
-                (cheapest, least) = if candidate.0 < least { (k, candidate.0) } else { (cheapest, least) };
+            let cheapest = cheapest(candidates);
+            let candidate = *candidates.get(cheapest)?;
+            let column = candidate.column as usize;
+            if candidate.room >= left - FEASIBLE {
+                return Some(column);
             }
-            let (_, room, column) = *candidates.get(cheapest)?;
-            if room >= left - FEASIBLE {
-                return Some(column as usize);
-            }
-            left -= room;
-            values[column as usize] = 2.0 * self.middles[self.nonbasic[column as usize]] - values[column as usize];
+            left -= candidate.room;
+            values[column] = 2.0 * self.middles[self.nonbasic[column]] - values[column];
             candidates.swap(0, cheapest);
             candidates = &mut candidates[1..];
         }
     }
 
     #[inline(always)]
-    fn pivot<V: Vector>(&mut self, row: usize, column: usize, excess: f64) {
+    fn pivot<V: Vector>(&mut self, Leaving { row, excess }: Leaving, column: usize) {
         let own = self.basic[row];
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
         cast_slice_mut::<_, f64>(&mut self.values)[column] = self.middles[own] + self.halves[own].copysign(excess);
@@ -174,16 +271,19 @@ impl Tableau {
             *entry = *entry * V::splat(scale);
             *cost = entry.mul_add(V::splat(factor), *cost);
         }
-        self.update::<V>(Some((row, column)));
+        self.update::<V>(Some(Pivot { row, column }));
     }
 
     /// Substitutes the pivot row into the others, and computes every basic value and norm.
     #[inline(always)]
-    fn update<V: Vector>(&mut self, pivot: Option<(usize, usize)>) {
+    fn update<V: Vector>(&mut self, pivot: Option<Pivot>) {
         let stride = self.stride;
-        let (rows, values) = (cast_slice_mut::<_, V>(&mut self.rows), cast_slice::<_, V>(&self.values));
+        let rows = cast_slice_mut::<_, V>(&mut self.rows);
+        let values = cast_slice::<_, V>(&self.values);
         for i in 0..self.basic.len() {
-            if let Some((row, column)) = pivot.filter(|pivot| pivot.0 != i) {
+            if let Some(Pivot { row, column }) = pivot
+                && row != i
+            {
                 let factor = std::mem::take(&mut cast_slice_mut::<V, f64>(&mut rows[i * stride..][..stride])[column]);
                 if factor != 0.0 {
                     self.constants[i] += factor * self.constants[row];
@@ -192,11 +292,14 @@ impl Tableau {
                     }
                 }
             }
-            let (mut value, mut norm) = (V::splat(0.0), V::splat(0.0));
+            let mut value = V::splat(0.0);
+            let mut norm = V::splat(0.0);
             for (entry, at) in rows[i * stride..][..stride].iter().zip(values) {
-                (value, norm) = (entry.mul_add(*at, value), entry.mul_add(*entry, norm));
+                value = entry.mul_add(*at, value);
+                norm = entry.mul_add(*entry, norm);
             }
-            (self.basic_values[i], self.norms[i]) = (self.constants[i] + total(value), 1.0 + total(norm));
+            self.basic_values[i] = self.constants[i] + total(value);
+            self.norms[i] = 1.0 + total(norm);
         }
         self.cost += (self.basic.len() * (stride + 3) / 8 + self.width / 4 + 2) as u64;
     }

@@ -5,16 +5,15 @@
 
 use super::first_order::solve_for;
 use crate::budget::Stopped;
+use crate::contract::differentiation::Differentiator;
 use crate::contract::splitting::cut;
-use crate::contract::system::Differentiator;
-use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 
 /// After the first round, the outermost slice at each end is itself sliced this many times.
 const REFINEMENTS: usize = 2;
 
 /// Narrows each side of the box in turn. `refute` gets a batch and the variable that is sliced in
-/// it; it may narrow that variable, and returns the lanes that may hold a solution.
+/// it; it may narrow that variable, and returns the lanes that may hold a solution. False if the box holds none.
 pub fn trim(
     sides: &mut [Interval],
     eps: f64,
@@ -27,10 +26,9 @@ pub fn trim(
             continue;
         }
         let mut survivors = |part: Interval| -> Vec<Interval> {
-            let cuts = cut::slices(part);
             batch.clear();
             batch.extend(sides.iter().map(|&side| Pack::constant(side)));
-            (0..LANES).for_each(|lane| batch[variable].set(lane, Interval::new(cuts[lane], cuts[lane + 1])));
+            batch[variable] = cut::slices(part);
             refute(&mut batch, variable).iter().map(|lane| batch[variable].get(lane)).collect()
         };
         let mut slices = survivors(sides[variable]);
@@ -47,17 +45,20 @@ pub fn trim(
 
 /// BC3's test of a slice: the constraints' ranges over it, then a Newton step in that variable alone.
 pub fn univariate_newton(slopes: &mut Differentiator<'_>, batch: &mut [Pack], variable: usize) -> LaneSet {
-    let (tape, slice) = (slopes.over_box.tape, batch[variable]);
+    let tape = slopes.over_box.tape;
+    let slice = batch[variable];
     let valid = slopes.run(tape.rows.len(), batch);
-    let mut alive = !tape.verdict(0, &slopes.over_box.registers).1.lanes();
-    if valid & alive != LaneSet::NONE {
-        batch[variable] = slice.middle();
-        slopes.at_middle.run(batch);
-        batch[variable] = slice;
-        for row in 0..tape.rows.len() {
-            if let Some((_, slope)) = slopes.slopes(row).find(|entry| entry.0 == variable) {
-                alive &= !solve_for(&mut batch[variable], slice.middle(), slope, slopes.remainder(row), valid & alive);
-            }
+    let (_, fails) = tape.verdict(0, &slopes.over_box.registers);
+    let mut alive = !fails.lanes();
+    if (valid & alive).is_empty() {
+        return alive;
+    }
+    batch[variable] = slice.middle();
+    slopes.at_middle.run(batch);
+    batch[variable] = slice;
+    for row in 0..tape.rows.len() {
+        if let Some((_, slope)) = slopes.slopes(row).find(|&(j, _)| j == variable) {
+            alive -= solve_for(&mut batch[variable], slice.middle(), slope, slopes.remainder(row), valid & alive);
         }
     }
     alive

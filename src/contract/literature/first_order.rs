@@ -3,36 +3,14 @@
 //! Where `f` is Lipschitz on the box, `f(x) = f(m) + sum(J[j] * (x[j] - m[j]))` for some slopes `J`
 //! in the Jacobian's enclosure. At a solution, that value lies in the constraint's range.
 
-use crate::contract::splitting::cut::Cut;
-use crate::contract::system::Differentiator;
-use crate::interval::simd::{LANES, Portable, Vector};
+use crate::contract::differentiation::Differentiator;
+use crate::contract::narrowing::{Contraction, restrict};
+use crate::contract::splitting::cut::{Cut, Gaps};
+use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 
 /// A gap is worth a split if it takes this share of its side.
 const LEAST_GAP: f64 = 0.1;
-
-impl Differentiator<'_> {
-    /// After `run`: a row's slopes, each with its variable.
-    pub fn slopes(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, Pack)> + Clone {
-        let places =
-            self.pattern.rows[row].clone().filter(|&place| self.pattern.columns[place] < self.pattern.variables);
-        places.map(|place| (self.pattern.columns[place], self.jacobian[place]))
-    }
-
-    /// After `run`: where the row's linear terms must add up to, at a solution.
-    pub fn remainder(&self, row: usize) -> Pack {
-        let range = self.over_box.tape.row(row).range.map_or(Interval::ENTIRE, |range| range.outer);
-        Pack::constant(range) - *self.at_middle.row(row)
-    }
-}
-
-/// Cuts `side` to `image` in the `valid` lanes, and returns those in which nothing is left.
-pub fn restrict(side: &mut Pack, image: Pack, valid: LaneSet) -> LaneSet {
-    let narrowed = side.meet(image);
-    let empty = valid & narrowed.is_empty().lanes();
-    *side = Pack::select(Portable::mask(valid & !empty), narrowed, *side);
-    empty
-}
 
 /// Cuts `side` to the `x` for which `slope * (x - middle)` can lie in `total`, as `restrict` does.
 pub fn solve_for(side: &mut Pack, middle: Pack, slope: Pack, total: Pack, valid: LaneSet) -> LaneSet {
@@ -40,24 +18,34 @@ pub fn solve_for(side: &mut Pack, middle: Pack, slope: Pack, total: Pack, valid:
     restrict(side, Pack::select(offset.is_empty(), Pack::constant(Interval::EMPTY), middle + offset), valid)
 }
 
+/// The linear terms `J[j] * (x[j] - m[j])` of a row.
+fn terms(slopes: &Differentiator<'_>, row: usize, sides: &[Pack]) -> impl DoubleEndedIterator<Item = Pack> {
+    slopes.slopes(row).map(|(j, slope)| slope * (sides[j] - slopes.middles[j]))
+}
+
 /// The mean-value inclusion function. Returns the lanes that may hold a solution.
 pub fn mean_value(slopes: &mut Differentiator<'_>, sides: &[Pack], mut alive: LaneSet) -> LaneSet {
-    let valid = slopes.run(slopes.pattern.rows.len(), sides);
-    for row in (0..slopes.pattern.rows.len()).filter(|_| valid != LaneSet::NONE) {
-        let terms = slopes.slopes(row).map(|(j, slope)| slope * (sides[j] - slopes.middles[j]));
-        alive &= !valid | (!terms.fold(slopes.remainder(row), |rest, term| rest - term).nonzero()).lanes();
+    let rows = slopes.pattern.rows.len();
+    let valid = slopes.run(rows, sides);
+    if valid.is_empty() {
+        return alive;
+    }
+    for row in 0..rows {
+        let residual = terms(slopes, row, sides).fold(slopes.remainder(row), |rest, term| rest - term);
+        alive -= valid & residual.nonzero().lanes();
     }
     alive
 }
 
 /// The lanes in which that function shows the constraints from `first` on to hold at every point.
 pub fn holds_by_mean_value(slopes: &mut Differentiator<'_>, first: usize, sides: &[Pack]) -> LaneSet {
-    let (tape, mut lanes) = (slopes.over_box.tape, slopes.run(slopes.pattern.rows.len(), sides));
+    let tape = slopes.over_box.tape;
+    let mut lanes = slopes.run(slopes.pattern.rows.len(), sides);
     for row in first..tape.rows.len() {
-        let terms = slopes.slopes(row).map(|(j, slope)| slope * (sides[j] - slopes.middles[j]));
-        let value = terms.fold(*slopes.at_middle.row(row), |sum, term| sum + term).meet(*slopes.over_box.row(row));
-        lanes &=
-            value.within(Pack::constant(tape.row(row).range.map_or(Interval::ENTIRE, |range| range.inner))).lanes();
+        let centred = terms(slopes, row, sides).fold(*slopes.at_middle.row(row), |sum, term| sum + term);
+        let value = centred.meet(*slopes.over_box.row(row));
+        let allowed = tape.row(row).range.map_or(Interval::ENTIRE, |range| range.inner);
+        lanes &= value.within(Pack::constant(allowed)).lanes();
     }
     lanes
 }
@@ -68,29 +56,39 @@ pub fn componentwise(
     slopes: &mut Differentiator<'_>,
     sides: &mut [Pack],
     mut alive: LaneSet,
-    mut gaps: Option<&mut [Option<Cut>; LANES]>,
-) -> LaneSet {
-    let (valid, mut widest) = (slopes.run(slopes.pattern.rows.len(), sides), [LEAST_GAP; LANES]);
-    for row in (0..slopes.pattern.rows.len()).filter(|_| valid != LaneSet::NONE) {
-        let term = |sides: &[Pack], (j, slope): (usize, Pack)| slope * (sides[j] - slopes.middles[j]);
+    mut gaps: Option<&mut Gaps>,
+) -> Contraction {
+    let rows = slopes.pattern.rows.len();
+    let cost = 8 * slopes.pattern.columns.len() as u64;
+    let valid = slopes.run(rows, sides);
+    if valid.is_empty() {
+        return Contraction { alive, cost };
+    }
+    let mut widest = [LEAST_GAP; LANES];
+    for row in 0..rows {
+        // The sums of none of the row's terms, of the last, of the last two, and so on.
         let mut later = vec![Pack::point(0.0)];
-        slopes.slopes(row).rev().for_each(|entry| later.push(later[later.len() - 1] + term(sides, entry)));
+        for term in terms(slopes, row, sides).rev() {
+            later.push(later[later.len() - 1] + term);
+        }
         let mut rest = slopes.remainder(row);
         for ((j, slope), &later) in slopes.slopes(row).zip(later.iter().rev().skip(1)) {
+            let middle = slopes.middles[j];
             let total = rest - later;
-            alive &= !solve_for(&mut sides[j], slopes.middles[j], slope, total, valid & alive);
-            rest = rest - term(sides, (j, slope));
+            alive -= solve_for(&mut sides[j], middle, slope, total, valid & alive);
+            rest = rest - slope * (sides[j] - middle);
             let Some(gaps) = &mut gaps else { continue };
-            for lane in (valid & alive & (total.nonzero() & !slope.nonzero()).lanes()).iter() {
-                let (side, gap) =
-                    (sides[j].get(lane), gap(slopes.middles[j].get(lane), slope.get(lane), total.get(lane)));
+            for lane in valid & alive & (total.nonzero() & !slope.nonzero()).lanes() {
+                let side = sides[j].get(lane);
+                let gap = gap(middle.get(lane), slope.get(lane), total.get(lane));
                 if gap.is_interior_to(side) && gap.width() > widest[lane] * side.width() {
-                    (widest[lane], gaps[lane]) = (gap.width() / side.width(), Some(Cut { variable: j, gap }));
+                    widest[lane] = gap.width() / side.width();
+                    gaps[lane] = Some(Cut { variable: j, gap });
                 }
             }
         }
     }
-    alive
+    Contraction { alive, cost }
 }
 
 /// Between the two pieces of `middle + total / slope`. Empty unless there are two.

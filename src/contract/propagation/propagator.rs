@@ -11,25 +11,83 @@ use crate::interval::simd::{LANES, Portable, Vector, dispatch};
 use crate::interval::{Arithmetic, Bounds, Interval, LaneSet, Lanes, Op, Pack};
 use crate::tape::{Step, Tape};
 
+/// What is left of an underflow, and of a product with an exponential that has underflowed, is no larger than these.
 const UNDERFLOW: f64 = 1e-290;
 const MAGNIFIED_UNDERFLOW: f64 = 1e-20;
 
 /// In multiplications: some milliseconds.
 const COST_PER_GLANCE: u64 = 1 << 18;
+/// In a volume, no side counts as wider than this.
+const WIDEST: f64 = 1e100;
+
+/// The blocks that are to be revised, each once.
+struct Queue {
+    blocks: VecDeque<u32>,
+    is_queued: Vec<bool>,
+}
+
+impl Queue {
+    fn fill(&mut self) {
+        self.is_queued.fill(true);
+        self.blocks.clear();
+        self.blocks.extend(0..self.is_queued.len() as u32);
+    }
+
+    #[inline(always)]
+    fn push(&mut self, block: u32) {
+        if !std::mem::replace(&mut self.is_queued[block as usize], true) {
+            self.blocks.push_back(block);
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<u32> {
+        let block = self.blocks.pop_front()?;
+        self.is_queued[block as usize] = false;
+        Some(block)
+    }
+}
+
+/// A set of slots.
+struct Slots {
+    members: Vec<usize>,
+    is_member: Vec<bool>,
+}
+
+impl Slots {
+    #[inline(always)]
+    fn insert(&mut self, slot: usize) {
+        if !std::mem::replace(&mut self.is_member[slot], true) {
+            self.members.push(slot);
+        }
+    }
+
+    /// Removes the newest.
+    fn pop(&mut self) -> Option<usize> {
+        let slot = self.members.pop()?;
+        self.is_member[slot] = false;
+        Some(slot)
+    }
+
+    fn clear(&mut self) {
+        for slot in self.members.drain(..) {
+            self.is_member[slot] = false;
+        }
+    }
+}
 
 pub struct Propagator<'t> {
     tape: &'t Tape,
     /// The variables, then every step's range at the solutions in the box.
     pub registers: Vec<Pack>,
+    /// Scratch for `revise`, which leaves in the first each step's range from the forward pass.
     before: Vec<Pack>,
     sums: Vec<Pack>,
     /// For each slot, the width below which its neighbours are revised again.
     alarms: Vec<Portable>,
-    queue: VecDeque<u32>,
-    queued: Vec<bool>,
+    queue: Queue,
     /// The slots that may differ between lanes, while one box is being shaved.
-    touched: Vec<usize>,
-    is_touched: Vec<bool>,
+    touched: Slots,
     /// Of that box's sides.
     widths: Vec<f64>,
     /// Work done so far, in multiplications of lanes.
@@ -39,6 +97,7 @@ pub struct Propagator<'t> {
 }
 
 impl<'t> Propagator<'t> {
+    /// Propagation goes on while a width falls to `ratio` of what it was, for the work of so many `passes` at most.
     pub fn new(tape: &'t Tape, ratio: f64, passes: u64) -> Self {
         let count = tape.registers();
         Self {
@@ -47,10 +106,8 @@ impl<'t> Propagator<'t> {
             before: budget::filled(Pack::default(), count),
             sums: budget::filled(Pack::default(), 2 * tape.longest_sum),
             alarms: budget::filled(Portable::default(), count),
-            queue: VecDeque::new(),
-            queued: vec![false; tape.blocks.len()],
-            touched: Vec::new(),
-            is_touched: vec![false; count],
+            queue: Queue { blocks: VecDeque::new(), is_queued: vec![false; tape.blocks.len()] },
+            touched: Slots { members: Vec::new(), is_member: vec![false; count] },
             widths: vec![0.0; tape.variables],
             cost: 0,
             ratio,
@@ -81,7 +138,7 @@ impl<'t> Propagator<'t> {
             }
             let mut alive = alive;
             for register in registers {
-                alive &= !V::lanes(register.is_empty());
+                alive -= V::lanes(register.is_empty());
             }
             alive
         })
@@ -89,13 +146,11 @@ impl<'t> Propagator<'t> {
 
     /// Propagates from the variables' registers, with nothing known of the shared subterms.
     fn start(&mut self, alive: LaneSet) -> LaneSet {
-        for (index, block) in self.tape.blocks.iter().enumerate() {
+        for block in &self.tape.blocks {
             self.registers[block.root()] = Pack::constant(Interval::ENTIRE);
             self.alarms[block.root()] = Portable([f64::INFINITY; LANES]);
-            self.queued[index] = true;
         }
-        self.queue.clear();
-        self.queue.extend(0..self.tape.blocks.len() as u32);
+        self.queue.fill();
         for slot in 0..self.tape.variables {
             self.reset_alarm(slot);
         }
@@ -116,38 +171,36 @@ impl<'t> Propagator<'t> {
     fn run_in<V: Vector>(&mut self, mut alive: LaneSet) -> LaneSet {
         let tape = self.tape;
         let registers: &mut [Lanes<V>] = cast_slice_mut(&mut self.registers);
-        let (before, sums) = (cast_slice_mut(&mut self.before), cast_slice_mut(&mut self.sums));
+        let before = cast_slice_mut(&mut self.before);
+        let sums = cast_slice_mut(&mut self.sums);
         let alarms: &mut [V] = cast_slice_mut(&mut self.alarms);
         let limit = self.cost + self.passes * tape.cost;
         let mut next_glance = limit.min(self.cost + COST_PER_GLANCE);
         budget::glance();
-        while let Some(index) = self.queue.pop_front() {
+        while let Some(index) = self.queue.pop() {
             let block = &tape.blocks[index as usize];
-            self.queued[index as usize] = false;
-            if alive == LaneSet::NONE || self.cost > next_glance {
-                if alive == LaneSet::NONE || self.cost > limit {
+            if alive.is_empty() || self.cost > next_glance {
+                // Once the work has ended, the queue is only emptied.
+                if alive.is_empty() || self.cost > limit {
                     continue;
                 }
                 next_glance = limit.min(self.cost + COST_PER_GLANCE);
                 budget::glance();
             }
             self.cost += u64::from(block.cost);
-            alive &= !V::lanes(revise(tape, block, registers, before, sums));
+            alive -= V::lanes(revise(tape, block, registers, before, sums));
             let root = block.root();
-            for &slot in block.inputs.iter().chain(block.range.is_none().then_some(&root)) {
-                if !std::mem::replace(&mut self.is_touched[slot], true) {
-                    self.touched.push(slot);
-                }
+            let shared_root = block.range.is_none().then_some(&root);
+            for &slot in block.inputs.iter().chain(shared_root) {
+                self.touched.insert(slot);
                 let extent = registers[slot].extent();
-                if V::lanes(extent.lt(alarms[slot])) & alive == LaneSet::NONE {
+                if (V::lanes(extent.lt(alarms[slot])) & alive).is_empty() {
                     continue;
                 }
                 alarms[slot] = extent * V::splat(self.ratio);
                 for &neighbour in &tape.neighbours[slot] {
-                    if (neighbour != index || block.repeats)
-                        && !std::mem::replace(&mut self.queued[neighbour as usize], true)
-                    {
-                        self.queue.push_back(neighbour);
+                    if neighbour != index || block.repeats {
+                        self.queue.push(neighbour);
                     }
                 }
             }
@@ -161,28 +214,32 @@ impl<'t> Propagator<'t> {
             *register = Pack::constant(*side);
         }
         let alive = self.start(LaneSet::ALL);
-        self.touched.drain(..).for_each(|slot| self.is_touched[slot] = false);
-        self.widths
-            .iter_mut()
-            .zip(&self.registers)
-            .for_each(|(width, side)| *width = side.get(0).width().clamp(0.0, 1e100));
-        alive != LaneSet::NONE
+        self.touched.clear();
+        for (width, side) in self.widths.iter_mut().zip(&self.registers) {
+            *width = side.get(0).width().clamp(0.0, WIDEST);
+        }
+        alive.any()
     }
 
     /// After `contract`: the lanes in which that row's range, when last computed, was no more than
     /// what is left of an underflow, or of a product with an exponential that has underflowed.
     pub fn vanishes(&self, row: usize) -> LaneSet {
         let within = |register: usize, size: f64| self.before[register].within(Pack::between(-size, size)).lanes();
-        let (tape, root) = (self.tape, self.tape.row(row).root());
+        let root = self.tape.row(row).root();
         let tiny = within(root, MAGNIFIED_UNDERFLOW);
-        if tiny == LaneSet::NONE {
-            return LaneSet::NONE;
+        if tiny.is_empty() {
+            return tiny;
         }
-        let exponentials =
-            (tape.variables..root).filter(|&register| matches!(tape.step(register), Step::Apply(Op::Exp, _)));
-        tiny & exponentials.chain([root]).fold(LaneSet::NONE, |lanes, register| lanes | within(register, UNDERFLOW))
+        let mut underflowed = within(root, UNDERFLOW);
+        for register in self.tape.variables..root {
+            if matches!(self.tape.step(register), Step::Apply(Op::Exp, _)) {
+                underflowed |= within(register, UNDERFLOW);
+            }
+        }
+        tiny & underflowed
     }
 
+    /// Of the loaded box.
     pub fn side(&self, variable: usize) -> Interval {
         self.registers[variable].get(0)
     }
@@ -192,29 +249,25 @@ impl<'t> Propagator<'t> {
     /// survive. The slices cover the side, so no solution is lost.
     /// Returns the share of the volume that is left, or `None` if no slice survives.
     pub fn shave(&mut self, variable: usize, eps: f64) -> Option<f64> {
-        let cuts = cut::slices(self.side(variable));
-        for lane in 0..LANES {
-            self.registers[variable].set(lane, Interval::new(cuts[lane], cuts[lane + 1]));
-        }
+        self.registers[variable] = cut::slices(self.side(variable));
         self.reset_alarm(variable);
-        self.touched.push(variable);
-        self.is_touched[variable] = true;
+        self.touched.insert(variable);
         for &neighbour in &self.tape.neighbours[variable] {
-            self.queued[neighbour as usize] = true;
-            self.queue.push_back(neighbour);
+            self.queue.push(neighbour);
         }
-        let (alive, mut share) = (self.run(LaneSet::ALL), 1.0);
+        let alive = self.run(LaneSet::ALL);
+        let mut share = 1.0;
         while let Some(slot) = self.touched.pop() {
-            let lanes = &self.registers[slot];
-            self.registers[slot] =
-                Pack::constant(alive.iter().fold(Interval::EMPTY, |hull, lane| hull.hull(lanes.get(lane))));
-            self.is_touched[slot] = false;
+            let slices = &self.registers[slot];
+            let hull = alive.iter().fold(Interval::EMPTY, |hull, lane| hull.hull(slices.get(lane)));
+            self.registers[slot] = Pack::constant(hull);
             self.reset_alarm(slot);
             if let Some(width) = self.widths.get_mut(slot) {
-                let now = self.registers[slot].get(0).width().clamp(0.0, 1e100);
-                share *= now.max(eps) / std::mem::replace(width, now).max(eps);
+                let now = self.registers[slot].get(0).width().clamp(0.0, WIDEST);
+                share *= now.max(eps) / width.max(eps);
+                *width = now;
             }
         }
-        (alive != LaneSet::NONE).then_some(share)
+        alive.any().then_some(share)
     }
 }

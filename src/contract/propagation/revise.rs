@@ -3,8 +3,8 @@
 //! Every register holds its step's value at every solution in the box, before and after: forward
 //! and backward rules both keep each point at which the step is defined and in range.
 
-use crate::interval::{Arithmetic, Mask, Op, rules};
-use crate::tape::{Block, Step, Tape, read};
+use crate::interval::{Arithmetic, Mask, Op, Weight, rules};
+use crate::tape::{Block, Step, Tape, Term, read};
 
 /// Narrows the block's root and its inputs. Returns the lanes that it found to hold no solution;
 /// the registers of those lanes mean nothing afterwards.
@@ -26,7 +26,8 @@ pub fn revise<A: Arithmetic>(
     let mut empty = A::Mask::splat(false);
     for register in block.registers.clone() {
         let value = tape.forward(register, registers);
-        (registers[register], before[register]) = (value, value);
+        registers[register] = value;
+        before[register] = value;
         if block.partial {
             empty = empty | value.is_empty();
         }
@@ -55,20 +56,7 @@ pub fn revise<A: Arithmetic>(
                 }
             }
             Step::Sum { terms, offset } => {
-                // Each term is the total less the terms before it and the terms after it.
-                let terms = &tape.terms[terms.clone()];
-                let sums = &mut sums.as_chunks_mut::<2>().0[..terms.len()];
-                let mut earlier = A::offset(offset);
-                for (term, sum) in terms.iter().zip(sums.iter_mut()) {
-                    *sum = [earlier, registers[term.register].weigh(&term.weight)];
-                    earlier = earlier.accumulate(sum[1]);
-                }
-                let mut later = A::point(0.0);
-                for (term, &[earlier, own]) in terms.iter().zip(sums.iter()).rev() {
-                    let argument = &mut registers[term.register];
-                    *argument = argument.solve_term(value, earlier.accumulate(later), &term.weight);
-                    later = later.accumulate(own);
-                }
+                solve_sum(value, &tape.terms[terms.clone()], offset, registers, sums);
             }
         }
     }
@@ -76,4 +64,22 @@ pub fn revise<A: Arithmetic>(
         empty = empty | registers[slot].is_empty();
     }
     empty
+}
+
+/// Narrows each term of a sum to the `total`, less the terms before it and the terms after it.
+#[inline(always)]
+fn solve_sum<A: Arithmetic>(total: A, terms: &[Term], offset: &Weight, registers: &mut [A], sums: &mut [A]) {
+    let sums = &mut sums.as_chunks_mut::<2>().0[..terms.len()];
+    let mut earlier = A::offset(offset);
+    for (term, sum) in terms.iter().zip(sums.iter_mut()) {
+        let own = registers[term.register].weigh(&term.weight);
+        *sum = [earlier, own];
+        earlier = earlier.accumulate(own);
+    }
+    let mut later = A::point(0.0);
+    for (term, &[earlier, own]) in terms.iter().zip(sums.iter()).rev() {
+        let argument = &mut registers[term.register];
+        *argument = argument.solve_term(total, earlier.accumulate(later), &term.weight);
+        later = later.accumulate(own);
+    }
 }

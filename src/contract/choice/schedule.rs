@@ -1,0 +1,90 @@
+//! The heuristics that say which boxes of a batch get a tool: the gauge, and the exceptions to it.
+
+use super::counters::{Counters, Effect};
+use super::gauge::{Accounts, Gauge};
+use super::tools::{Policy, Tool};
+use crate::contract::linear::lane_polytope;
+use crate::contract::linear::polytope::Polytope;
+use crate::contract::propagation::shaving::Selection;
+use crate::contract::system::System;
+use crate::interval::LaneSet;
+use crate::interval::simd::LANES;
+use crate::tape::Pattern;
+
+/// A sparse system has at most this many entries in its mean row, and at least so many rows.
+const SPARSE_ROW: usize = 5;
+const FEWEST_SPARSE_ROWS: usize = SPARSE_ROW * SPARSE_ROW;
+
+pub struct Schedule<'s> {
+    system: &'s System,
+    /// The contractors after propagation, in order.
+    pub order: Vec<Tool>,
+    gauged: bool,
+    accounts: Accounts,
+}
+
+impl<'s> Schedule<'s> {
+    pub fn new(system: &'s System, policy: &Policy) -> Self {
+        let follows_propagation = |tool: Tool| match tool {
+            Tool::Hc4 => false,
+            Tool::Affine => system.tape.equations > 0,
+            Tool::Simplex => system.pattern.as_ref().is_some_and(Polytope::fits),
+            _ => true,
+        };
+        let order = Tool::contractors().filter(|&tool| policy.has(tool) && follows_propagation(tool)).collect();
+        Self { system, order, gauged: policy.gauged, accounts: Accounts::default() }
+    }
+
+    /// Those of the `candidates` that are to get the tool.
+    pub fn choose(&mut self, tool: Tool, candidates: LaneSet, gauges: &[Gauge; LANES], counters: &Counters) -> LaneSet {
+        if !self.is_gauged(tool) {
+            return candidates;
+        }
+        let chosen = self.accounts.choose(tool, candidates, gauges);
+        if self.is_side_by_side(tool, chosen) || self.is_on_trial(tool, counters) { candidates } else { chosen }
+    }
+
+    /// The variables on which the tool works, if it shaves.
+    pub fn selection(&self, tool: Tool, counters: &Counters) -> Selection {
+        if self.gauged && !self.is_on_trial(tool, counters) { Selection::Worthy } else { Selection::All }
+    }
+
+    /// Notes what the round has cost those boxes without the gauged tools.
+    pub fn set_plain_cost(&mut self, cost: u64, boxes: LaneSet) {
+        self.accounts.set_plain_cost(cost, boxes);
+    }
+
+    /// Tells the gauge what a use of the tool did, and what it cost.
+    pub fn book(&mut self, tool: Tool, effect: &Effect, cost: u64, gauges: &mut [Gauge; LANES]) {
+        if self.is_gauged(tool) {
+            self.accounts.book(tool, effect, cost, gauges);
+        }
+    }
+
+    /// Whether the tool is part of a plain round. A dense Newton step costs little, and every proof begins with one.
+    pub fn is_plain(&self, tool: Tool) -> bool {
+        tool == Tool::Affine && self.system.is_dense()
+    }
+
+    fn is_gauged(&self, tool: Tool) -> bool {
+        self.gauged && !self.is_plain(tool)
+    }
+
+    /// Along a sparse chain, shaving gains slowly, and only if it leaves no variable out; but it may then
+    /// need no tree at all. So there it is tried in full, on as many boxes as there are variables.
+    fn is_on_trial(&self, tool: Tool, counters: &Counters) -> bool {
+        tool == Tool::Shave
+            && self.system.pattern.as_ref().is_some_and(is_sparse)
+            && counters.tools[tool as usize].calls < self.system.tape.variables as u64
+    }
+
+    /// Whether the tool, if it is run on `lanes`, costs no more for the others too.
+    fn is_side_by_side(&self, tool: Tool, lanes: LaneSet) -> bool {
+        tool == Tool::Simplex
+            && self.system.pattern.as_ref().is_some_and(|pattern| lane_polytope::suits(pattern, lanes))
+    }
+}
+
+fn is_sparse(pattern: &Pattern) -> bool {
+    pattern.columns.len() <= SPARSE_ROW * pattern.rows.len() && pattern.rows.len() >= FEWEST_SPARSE_ROWS
+}

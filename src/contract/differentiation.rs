@@ -1,0 +1,72 @@
+//! The interval Jacobian of a system over a batch of boxes.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::evaluation::Evaluator;
+use crate::budget;
+use crate::interval::simd::dispatch;
+use crate::interval::{Arithmetic, Interval, LaneSet, Lanes, Pack};
+use crate::tape::{Pattern, Tape};
+
+/// Evaluates a system's Jacobian over boxes, and its value at their middles.
+pub struct Differentiator<'s> {
+    pub pattern: &'s Pattern,
+    pub over_box: Evaluator<'s>,
+    pub at_middle: Evaluator<'s>,
+    pub middles: Vec<Pack>,
+    /// In the places of the pattern.
+    pub jacobian: Vec<Pack>,
+    scratch: Vec<Pack>,
+}
+
+impl<'s> Differentiator<'s> {
+    pub fn new(tape: &'s Tape, pattern: &'s Pattern) -> Self {
+        let packs = |count| budget::filled(Pack::default(), count);
+        Self {
+            pattern,
+            over_box: Evaluator::new(tape),
+            at_middle: Evaluator::new(tape),
+            jacobian: packs(pattern.columns.len()),
+            scratch: packs(4 * tape.registers()),
+            middles: packs(tape.variables),
+        }
+    }
+
+    /// Differentiates the first `rows` rows. Returns the lanes in which the result is valid.
+    pub fn run(&mut self, rows: usize, sides: &[Pack]) -> LaneSet {
+        let lipschitz = self.over_box.run(sides).lipschitz;
+        if lipschitz.is_empty() {
+            return lipschitz;
+        }
+        for (middle, side) in self.middles.iter_mut().zip(sides) {
+            *middle = side.middle();
+        }
+        self.at_middle.run(&self.middles);
+        budget::glance();
+        dispatch!(V => {
+            let registers = cast_slice(&self.over_box.registers);
+            let scratch = cast_slice_mut(&mut self.scratch);
+            let jacobian = cast_slice_mut(&mut self.jacobian);
+            self.over_box.tape.differentiate::<Lanes<V>>(self.pattern, rows, registers, scratch, jacobian);
+        });
+        lipschitz
+    }
+
+    /// After `run`: a row's slopes, each with its variable.
+    pub fn slopes(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, Pack)> + Clone {
+        let places =
+            self.pattern.rows[row].clone().filter(|&place| self.pattern.columns[place] < self.pattern.variables);
+        places.map(|place| (self.pattern.columns[place], self.jacobian[place]))
+    }
+
+    /// After `run`: what the row's linear terms must add up to, at a solution.
+    pub fn remainder(&self, row: usize) -> Pack {
+        let range = self.over_box.tape.row(row).range.map_or(Interval::ENTIRE, |range| range.outer);
+        Pack::constant(range) - *self.at_middle.row(row)
+    }
+
+    /// The work of one `run`, in multiplications of lanes.
+    pub fn cost(&self) -> u64 {
+        2 * self.over_box.tape.cost + 4 * self.pattern.cost
+    }
+}

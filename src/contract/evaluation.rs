@@ -1,0 +1,48 @@
+//! The ranges of a system's constraints over a batch of boxes.
+
+use bytemuck::cast_slice_mut;
+
+use crate::budget;
+use crate::interval::rules::Regularity;
+use crate::interval::simd::{Vector, dispatch};
+use crate::interval::{LaneSet, Lanes, Pack};
+use crate::tape::Tape;
+
+/// Evaluates a system over boxes.
+pub struct Evaluator<'s> {
+    pub tape: &'s Tape,
+    pub registers: Vec<Pack>,
+}
+
+impl<'s> Evaluator<'s> {
+    pub fn new(tape: &'s Tape) -> Self {
+        Self { tape, registers: budget::filled(Pack::default(), tape.registers()) }
+    }
+
+    /// Fills the registers, and returns the lanes in which each property holds.
+    pub fn run(&mut self, sides: &[Pack]) -> Regularity<LaneSet> {
+        budget::glance();
+        self.registers[..sides.len()].copy_from_slice(sides);
+        dispatch!(V => {
+            let known = self.tape.evaluate::<Lanes<V>>(cast_slice_mut(&mut self.registers));
+            Regularity {
+                defined: V::lanes(known.defined),
+                continuous: V::lanes(known.continuous),
+                lipschitz: V::lanes(known.lipschitz),
+            }
+        })
+    }
+
+    /// Runs, and returns the lanes in which the constraints from `first` on hold at every point,
+    /// and those in which one of them holds at none.
+    pub fn judge(&mut self, first: usize, sides: &[Pack]) -> (LaneSet, LaneSet) {
+        let defined = self.run(sides).defined;
+        let (holds, fails) = self.tape.verdict(first, &self.registers);
+        (defined & holds.lanes(), fails.lanes())
+    }
+
+    /// After `run`: the range of that constraint's function.
+    pub fn row(&self, row: usize) -> &Pack {
+        &self.registers[self.tape.row(row).root()]
+    }
+}
