@@ -170,7 +170,7 @@ impl Plan<'_> {
         }
         entry.solve_seconds = Some(Spread::of(runs.iter().map(|stats| stats.seconds - stats.compile_seconds)));
         entry.compile_seconds = gpu.map(|_| Spread::of(runs.iter().map(|stats| stats.compile_seconds)));
-        let task = goal::task(&model.problem, &Options::default()).map_err(|error| error.to_string())?;
+        let task = goal::of(&model.problem, &Options::default()).map_err(|error| error.to_string())?;
         let (system, mut domain) = (task.offload().system, model.problem.domain());
         domain.resize(task.dimension(), Interval::ENTIRE);
         entry.batches = gpu.map_or_else(

@@ -3,12 +3,12 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Kind, Task, Witness};
+use super::kind::Kind;
 use crate::budget::Stopped;
 use crate::gpu::Offload;
 use crate::interval::Interval;
 use crate::model::Problem;
-use crate::search::{Goal, Judge, Paving};
+use crate::search::{Goal, Judge, Paving, Witness};
 
 pub struct Unprepared<'p> {
     problem: &'p Problem,
@@ -27,11 +27,7 @@ impl<'p> Unprepared<'p> {
     }
 }
 
-impl Task for Unprepared<'_> {
-    fn kind(&self) -> Kind {
-        self.kind
-    }
-
+impl Goal for Unprepared<'_> {
     fn eps(&self) -> f64 {
         self.eps
     }
@@ -64,14 +60,12 @@ impl Task for Unprepared<'_> {
     fn conclude(&self, found: Paving, _: Stopped<'_>) -> Paving {
         found
     }
-}
 
-impl Goal for Unprepared<'_> {
     fn dimension(&self) -> usize {
         self.problem.dimension() + self.problem.objectives.len()
     }
 
-    fn judge(&self) -> Box<dyn Judge + '_> {
+    fn new_judge(&self) -> Box<dyn Judge + '_> {
         unreachable!("a run that is stopped judges no box")
     }
 

@@ -68,19 +68,18 @@ impl Claim {
         Self { status, at_edge: false, parameters: Vec::new() }
     }
 
-    /// A claim that was proved elsewhere: by the certifier, by a goal's own argument, or in an earlier run.
+    /// For a box that the certifier has proved, or a goal by an argument of its own.
+    pub fn certified(status: Status) -> Self {
+        Self::proved(status)
+    }
+
+    /// A claim that a result file or another process makes.
     pub fn recorded(status: Status, at_edge: bool, parameters: Vec<usize>) -> Self {
         Self { status, at_edge, parameters }
     }
 
     pub(super) fn segment(at_edge: bool, parameters: Vec<usize>) -> Self {
         Self { status: Status::Segment, at_edge, parameters }
-    }
-
-    /// What can still be said of any larger box.
-    pub fn of_superset(&self) -> Self {
-        let holds_one = matches!(self.status, Status::Unique | Status::Exists | Status::Inner);
-        Self::proved(if holds_one { Status::Exists } else { Status::Possible })
     }
 
     pub fn status(&self) -> Status {

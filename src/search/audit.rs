@@ -1,11 +1,12 @@
 //! Searches a few of a GPU's discards again, in f64.
 
-use super::pool::Pool;
-use super::queue::{Batch, Note, Order, Queue};
-use super::worker::Sink;
-use super::{Goal, Judge};
+use super::goal::{Goal, Judge};
+use super::note::Note;
+use super::queue::{Order, Queue};
+use super::round::Subsearch;
+use crate::budget::Stopped;
 use crate::interval::{Arithmetic, Interval};
-use crate::prove::Status;
+use crate::prove::{Claim, Status};
 
 /// Rounds for one submission's samples. A rightful discard is nearly always confirmed in the first.
 const ROUNDS: usize = 200;
@@ -15,6 +16,14 @@ pub struct Auditor<'g> {
     /// Made for the first sample.
     judge: Option<Box<dyn Judge + 'g>>,
     samples: Queue,
+}
+
+fn promises_a_solution(claim: &Claim) -> bool {
+    matches!(claim.status(), Status::Unique | Status::Inner | Status::Segment) && !claim.at_edge()
+}
+
+fn is_within(inner: &[Interval], outer: &[Interval]) -> bool {
+    inner.iter().zip(outer).all(|(inner, outer)| inner.within(*outer))
 }
 
 impl<'g> Auditor<'g> {
@@ -27,25 +36,21 @@ impl<'g> Auditor<'g> {
     }
 
     /// Whether a solution can be proved to lie in one of the samples, which it then forgets.
-    pub fn finds_a_solution(&mut self, pool: &Pool) -> bool {
-        let (empty, dimension) = (self.samples.emptied(), self.goal.dimension());
-        let samples = std::mem::replace(&mut self.samples, empty.clone());
-        let (mut sink, mut batch) = (Sink::new(&empty, dimension), Batch::new(dimension));
-        sink.queue = samples.clone();
+    pub fn finds_a_solution(&mut self, stopped: Stopped<'_>) -> bool {
+        let empty = self.samples.emptied();
+        let samples = std::mem::replace(&mut self.samples, empty);
+        let mut search = Subsearch::new(self.goal.dimension(), Order::DepthFirst);
+        for (sides, note) in samples.iter() {
+            search.push(sides, note);
+        }
         for _ in 0..ROUNDS {
-            if sink.is_idle() || pool.is_aborted() {
+            if search.is_over() || stopped() {
                 break;
             }
-            sink.round(&mut **self.judge.get_or_insert_with(|| self.goal.judge()), &mut batch, true, &|| {
-                pool.is_aborted()
-            });
+            let judge = self.judge.get_or_insert_with(|| self.goal.new_judge());
+            search.round(&mut **judge, stopped);
         }
-        sink.found.iter().any(|(claim, found)| {
-            let inside =
-                |(sample, _): (&[Interval], Note)| found.iter().zip(sample).all(|(side, outer)| side.within(*outer));
-            matches!(claim.status(), Status::Unique | Status::Inner | Status::Segment)
-                && !claim.at_edge()
-                && samples.iter().any(inside)
-        })
+        let mut proved = search.found().iter().filter(|(claim, _)| promises_a_solution(claim));
+        proved.any(|(_, found)| samples.iter().any(|(sample, _)| is_within(found, sample)))
     }
 }

@@ -1,5 +1,7 @@
 //! Boxes with their claims: what a search has found.
 
+use std::cmp::Ordering;
+
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 
@@ -61,18 +63,21 @@ impl Paving {
         self.unlisted_at_edge += u64::from(claim.is_segment_at_edge());
     }
 
-    fn kind(&mut self, claim: &Claim) -> u32 {
-        self.places.get(claim).copied().unwrap_or_else(|| {
-            self.claims.push(claim.clone());
-            *self.places.entry(claim.clone()).or_insert(self.claims.len() as u32 - 1)
-        })
+    fn place_of(&mut self, claim: &Claim) -> u32 {
+        if let Some(&place) = self.places.get(claim) {
+            return place;
+        }
+        let place = self.claims.len() as u32;
+        self.claims.push(claim.clone());
+        self.places.insert(claim.clone(), place);
+        place
     }
 
     pub fn push(&mut self, claim: &Claim, sides: impl IntoIterator<Item = Interval>) {
-        let kind = self.kind(claim);
-        self.kinds.push(kind);
-        self.sides
-            .extend(sides.into_iter().take(self.dimension).map(|side| Interval::new(side.lo + 0.0, side.hi + 0.0)));
+        let place = self.place_of(claim);
+        self.kinds.push(place);
+        let without_negative_zero = |side: Interval| Interval::new(side.lo + 0.0, side.hi + 0.0);
+        self.sides.extend(sides.into_iter().take(self.dimension).map(without_negative_zero));
         self.stored[claim.status() as usize] += 1;
         self.stored_at_edge += u64::from(claim.is_segment_at_edge());
     }
@@ -85,24 +90,42 @@ impl Paving {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    /// The boxes whose status passes the test.
+    pub fn having(&self, wanted: impl Fn(Status) -> bool + Clone) -> impl Iterator<Item = &[Interval]> + Clone {
+        self.iter().filter(move |(claim, _)| wanted(claim.status())).map(|(_, sides)| sides)
+    }
+
+    pub fn pending(&self) -> impl Iterator<Item = &[Interval]> + Clone {
+        self.having(|status| status == Status::Pending)
+    }
+
+    /// Adds boxes that all have one claim.
+    pub fn extend(&mut self, claim: &Claim, boxes: impl IntoIterator<Item = impl AsRef<[Interval]>>) {
+        for sides in boxes {
+            self.push(claim, sides.as_ref().iter().copied());
+        }
+    }
+
     /// A paving with no boxes, but the same counts of unlisted ones.
     pub fn emptied(&self) -> Self {
         Self { unlisted: self.unlisted, unlisted_at_edge: self.unlisted_at_edge, ..Self::new(self.dimension) }
     }
 
     pub fn append(&mut self, other: &Self) {
-        other.iter().for_each(|(claim, sides)| self.push(claim, sides.iter().copied()));
-        self.unlisted.iter_mut().zip(other.unlisted).for_each(|(own, other)| *own += other);
+        for (claim, sides) in other.iter() {
+            self.push(claim, sides.iter().copied());
+        }
+        for (own, other) in self.unlisted.iter_mut().zip(other.unlisted) {
+            *own += other;
+        }
         self.unlisted_at_edge += other.unlisted_at_edge;
     }
 
     /// Negates that side of every box.
     pub fn negate(&mut self, side: usize) {
-        self.sides
-            .iter_mut()
-            .skip(side)
-            .step_by(self.dimension)
-            .for_each(|own| *own = Interval::new(0.0 - own.hi, 0.0 - own.lo));
+        for own in self.sides.iter_mut().skip(side).step_by(self.dimension) {
+            *own = Interval::new(0.0 - own.hi, 0.0 - own.lo);
+        }
     }
 
     /// Keeps the counts alone.
@@ -113,27 +136,41 @@ impl Paving {
 
     /// The canonical order: by status, then by bounds.
     pub fn sorted(&self) -> Self {
-        // An integer that orders as the float does. With it in hand, few comparisons read a box.
-        let rank = |x: f64| x.to_bits() ^ if x < 0.0 { u64::MAX } else { 1 << 63 };
-        let bounds = |index: u32| self.get(index as usize).1.iter().flat_map(|side| [rank(side.lo), rank(side.hi)]);
-        let key =
-            |(index, (claim, sides)): (usize, (&Claim, &[Interval]))| (claim.status(), rank(sides[0].lo), index as u32);
-        let mut order: Vec<(Status, u64, u32)> = self.iter().enumerate().map(key).collect();
-        let compare = |a: &(Status, u64, u32), b: &(Status, u64, u32)| {
-            let claims = || self.get(a.2 as usize).0.cmp(self.get(b.2 as usize).0);
-            (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| bounds(a.2).cmp(bounds(b.2))).then_with(claims)
-        };
-        order.par_sort_unstable_by(compare);
-        let mut sorted = Self {
-            claims: self.claims.clone(),
-            places: self.places.clone(),
-            stored: self.stored,
-            stored_at_edge: self.stored_at_edge,
-            ..self.emptied()
-        };
-        sorted.kinds = order.iter().map(|entry| self.kinds[entry.2 as usize]).collect();
-        sorted.sides.reserve_exact(self.sides.len());
-        order.iter().for_each(|entry| sorted.sides.extend_from_slice(self.get(entry.2 as usize).1));
-        sorted
+        let mut order: Vec<SortKey> = (0..self.len()).map(|index| self.sort_key(index)).collect();
+        order.par_sort_unstable_by(|a, b| {
+            let whole_boxes = || self.compare(a.index as usize, b.index as usize);
+            (a.status, a.first_bound).cmp(&(b.status, b.first_bound)).then_with(whole_boxes)
+        });
+        let mut sides = Vec::with_capacity(self.sides.len());
+        let mut kinds = Vec::with_capacity(self.len());
+        for SortKey { index, .. } in order {
+            sides.extend_from_slice(self.get(index as usize).1);
+            kinds.push(self.kinds[index as usize]);
+        }
+        Self { sides, kinds, claims: self.claims.clone(), places: self.places.clone(), ..*self }
     }
+
+    fn sort_key(&self, index: usize) -> SortKey {
+        let (claim, sides) = self.get(index);
+        SortKey { status: claim.status(), first_bound: rank(sides[0].lo), index: index as u32 }
+    }
+
+    fn compare(&self, a: usize, b: usize) -> Ordering {
+        let (claim_a, sides_a) = self.get(a);
+        let (claim_b, sides_b) = self.get(b);
+        let ranks = |side: &Interval| [rank(side.lo), rank(side.hi)];
+        sides_a.iter().map(ranks).cmp(sides_b.iter().map(ranks)).then_with(|| claim_a.cmp(claim_b))
+    }
+}
+
+/// With this in hand, few comparisons read a box.
+struct SortKey {
+    status: Status,
+    first_bound: u64,
+    index: u32,
+}
+
+/// An integer that orders as the float does.
+fn rank(x: f64) -> u64 {
+    x.to_bits() ^ if x < 0.0 { u64::MAX } else { 1 << 63 }
 }

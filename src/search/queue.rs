@@ -1,35 +1,10 @@
-//! Boxes that wait to be searched, and the batches in which they are taken.
+//! Boxes that wait to be searched.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use crate::contract::Gauge;
-use crate::interval::simd::LANES;
-use crate::interval::{Interval, LaneSet, Pack};
-
-/// Who may take a box next.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Stage {
-    #[default]
-    Open,
-    /// The CPU only.
-    Host,
-    /// The CPU only, in a batch of boxes that all await a proof.
-    Ripe,
-}
-
-/// What a box inherits from its parent.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Note {
-    pub stage: Stage,
-    /// In a best-first search, the least key goes first.
-    pub key: f64,
-    /// Estimates what part of the whole search lies under this box.
-    pub share: f32,
-    pub gauge: Gauge,
-    /// Whether a GPU has given up on this box or one around it.
-    pub beyond_f32: bool,
-}
+use super::note::Note;
+use crate::interval::Interval;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -39,15 +14,15 @@ pub enum Order {
 
 #[derive(Clone, Copy, Debug)]
 struct Ranked {
-    key: f64,
-    /// Among equal keys, the latest box goes first.
+    priority: f64,
+    /// Among equal priorities, the latest box goes first.
     serial: u64,
     slot: usize,
 }
 
 impl Ord for Ranked {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.key.total_cmp(&self.key).then(self.serial.cmp(&other.serial))
+        other.priority.total_cmp(&self.priority).then(self.serial.cmp(&other.serial))
     }
 }
 
@@ -73,6 +48,7 @@ pub struct Queue {
     sides: Vec<Interval>,
     notes: Vec<Note>,
     free: Vec<usize>,
+    /// The slots in use are in one of these two, as the order is depth first or best first.
     stack: Vec<usize>,
     heap: BinaryHeap<Ranked>,
     serial: u64,
@@ -81,8 +57,17 @@ pub struct Queue {
 
 impl Queue {
     pub fn new(dimension: usize, order: Order) -> Self {
-        let (sides, notes, free, stack) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        Self { dimension, order, sides, notes, free, stack, heap: BinaryHeap::new(), serial: 0, share: 0.0 }
+        Self {
+            dimension,
+            order,
+            sides: Vec::new(),
+            notes: Vec::new(),
+            free: Vec::new(),
+            stack: Vec::new(),
+            heap: BinaryHeap::new(),
+            serial: 0,
+            share: 0.0,
+        }
     }
 
     pub fn emptied(&self) -> Self {
@@ -106,8 +91,8 @@ impl Queue {
         if self.is_empty() { 0.0 } else { self.share }
     }
 
-    pub fn least_key(&self) -> f64 {
-        self.heap.peek().map_or(f64::INFINITY, |best| best.key)
+    pub fn least_priority(&self) -> f64 {
+        self.heap.peek().map_or(f64::INFINITY, |best| best.priority)
     }
 
     /// Adds a box, and returns its sides to be filled in.
@@ -123,7 +108,7 @@ impl Queue {
         self.serial += 1;
         match self.order {
             Order::DepthFirst => self.stack.push(slot),
-            Order::BestFirst => self.heap.push(Ranked { key: note.key, serial: self.serial, slot }),
+            Order::BestFirst => self.heap.push(Ranked { priority: note.priority, serial: self.serial, slot }),
         }
         &mut self.sides[slot * self.dimension..][..self.dimension]
     }
@@ -158,11 +143,21 @@ impl Queue {
     /// oldest, or the best.
     pub fn halve(&mut self, most: usize, mut receive: impl FnMut(&[Interval], Note)) {
         let count = most.min(self.len() / 2);
-        let best: Vec<Ranked> = std::iter::from_fn(|| self.heap.pop()).take(2 * count).collect();
-        self.heap.extend(best.iter().step_by(2));
-        let oldest: Vec<usize> = self.stack.drain(..self.stack.len().min(2 * count)).collect();
-        self.stack.splice(..0, oldest.iter().copied().skip(1).step_by(2));
-        for slot in oldest.into_iter().step_by(2).chain(best.iter().skip(1).step_by(2).map(|ranked| ranked.slot)) {
+        let mut given = Vec::with_capacity(count);
+        match self.order {
+            Order::DepthFirst => {
+                let oldest = &self.stack[..2 * count];
+                given.extend(oldest.iter().step_by(2));
+                let kept: Vec<usize> = oldest.iter().copied().skip(1).step_by(2).collect();
+                self.stack.splice(..2 * count, kept);
+            }
+            Order::BestFirst => {
+                let best: Vec<Ranked> = std::iter::from_fn(|| self.heap.pop()).take(2 * count).collect();
+                self.heap.extend(best.iter().step_by(2));
+                given.extend(best.iter().skip(1).step_by(2).map(|ranked| ranked.slot));
+            }
+        }
+        for slot in given {
             let (sides, note) = self.release(slot);
             receive(sides, note);
         }
@@ -170,46 +165,13 @@ impl Queue {
 
     /// Moves up to `count` boxes to `other`, where they keep their order.
     pub fn transfer(&mut self, other: &mut Self, count: usize) {
-        let newest = self.stack.split_off(self.stack.len().saturating_sub(count));
-        let best: Vec<usize> = std::iter::from_fn(|| self.heap.pop()).take(count).map(|ranked| ranked.slot).collect();
-        for slot in newest.into_iter().chain(best) {
+        let moved = match self.order {
+            Order::DepthFirst => self.stack.split_off(self.stack.len().saturating_sub(count)),
+            Order::BestFirst => std::iter::from_fn(|| self.heap.pop()).take(count).map(|ranked| ranked.slot).collect(),
+        };
+        for slot in moved {
             let (sides, note) = self.release(slot);
             other.push(sides, note);
-        }
-    }
-}
-
-/// Up to eight boxes, one in each lane, stored variable by variable.
-pub struct Batch {
-    pub sides: Vec<Pack>,
-    pub notes: [Note; LANES],
-    /// The lanes in use. The others repeat the first box, and so cost no extra work.
-    pub lanes: LaneSet,
-}
-
-impl Batch {
-    pub fn new(dimension: usize) -> Self {
-        Self { sides: vec![Pack::default(); dimension], notes: [Note::default(); LANES], lanes: LaneSet::NONE }
-    }
-
-    /// Sets the next lane.
-    #[inline]
-    pub fn push(&mut self, sides: &[Interval], note: Note) {
-        use crate::interval::Arithmetic;
-        let lane = self.lanes.len();
-        for (pack, &side) in self.sides.iter_mut().zip(sides) {
-            if lane == 0 { *pack = Pack::constant(side) } else { pack.set(lane, side) }
-        }
-        self.notes[lane] = note;
-        self.lanes |= LaneSet::only(lane);
-    }
-
-    pub fn fill(&mut self, queue: &mut Queue) {
-        self.lanes = LaneSet::NONE;
-        while self.lanes != LaneSet::ALL
-            && let Some((sides, note)) = queue.pop()
-        {
-            self.push(sides, note);
         }
     }
 }

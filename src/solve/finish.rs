@@ -1,5 +1,6 @@
 //! Makes an outcome of a search that has paused or ended.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -8,10 +9,10 @@ use cpu_time::ThreadTime;
 use super::gpus::used_device;
 use super::resume;
 use super::run::Run;
-use crate::budget::{self, Stopped};
+use crate::budget;
 use crate::certify::is_unbounded;
 use crate::contract::literature::exclusion::Seeds;
-use crate::contract::{Tool, name_of};
+use crate::contract::{Counters, Tally, Tool, name_of};
 use crate::error::Error;
 use crate::goal::{Gaps, Kind, Witness, widen_for_checker};
 use crate::interval::Interval;
@@ -34,149 +35,169 @@ fn verdict(cost: Interval, gaps: Gaps, problem: &Problem, witnesses: &[Witness])
     }
 }
 
+/// Over all the boxes, whose first cost is the side after so many variables.
+fn least_cost(paving: &Paving, variables: usize) -> f64 {
+    let costs = paving.iter().filter_map(|(_, sides)| sides.get(variables));
+    costs.fold(f64::INFINITY, |least, cost| cost.lo.min(least))
+}
+
 impl Run<'_, '_> {
     pub fn finish(&mut self, mut search: Search<'_>) -> Result<Outcome, Error> {
-        let raw = self.raw(&search);
-        let blank = Outcome {
-            head: raw.head.clone(),
-            paving: Paving::default(),
-            witnesses: Vec::new(),
-            listed: false,
-            warnings: Vec::new(),
-        };
+        let own = self.collect(&search);
+        let head = own.head.clone();
         let warnings = self.gpus.warnings(&search);
         // The queues make room for the result. Releasing the kernels is slow, and can wait until it is made.
         let _devices = std::mem::take(&mut search.devices);
         drop(search);
-        let outcome = self.gathered(raw)?.map_or(blank, |raw| self.concluded(raw, None));
-        Ok(Outcome { warnings, ..outcome })
+        Ok(match self.gather(own)? {
+            Some(whole) => Outcome { warnings, ..self.conclude(whole, None) },
+            None => Outcome { head, paving: Paving::default(), witnesses: Vec::new(), listed: false, warnings },
+        })
     }
 
     /// `None` on every rank but the first.
     pub fn checkpoint(&mut self, search: &Search<'_>) -> Result<Option<Outcome>, Error> {
-        let raw = self.raw(search);
-        Ok(self.gathered(raw)?.map(|raw| self.concluded(raw, Some(Stop::Checkpoint))))
+        let own = self.collect(search);
+        Ok(self.gather(own)?.map(|whole| self.conclude(whole, Some(Stop::Checkpoint))))
     }
 
-    fn stats(&self, search: &Search<'_>) -> Stats {
-        let mut counters = search.counters();
-        let pooled: Duration = self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum();
-        let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
-        counters.tools.iter_mut().for_each(|tally| tally.calls *= u64::from(self.options.timed));
-        let used = Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| tally.calls > 0);
-        Stats {
-            seconds: 0.0,
-            boxes: counters.boxes,
-            bisections: counters.bisections,
-            gpu_boxes: counters.gpu_boxes,
-            host_seconds: (pooled + driving + self.start.elapsed() - self.preparing).as_secs_f64(),
-            compile_seconds: search
-                .devices
-                .iter()
-                .map(|device| device.engine.ready_after)
-                .max()
-                .unwrap_or_default()
-                .as_secs_f64(),
-            gradients: counters.gradients,
-            preconditioners: counters.preconditioners,
-            tools: used.map(|(tool, tally)| (name_of(tool), tally)).collect(),
-            ..Stats::default()
-        }
-    }
-
-    /// This process's boxes, as the search has them.
-    fn raw(&self, search: &Search<'_>) -> Outcome {
-        let (options, kind, gaps) = (self.options, self.task.kind(), Gaps::of(self.options));
-        let (mut paving, mut stats) = (Paving::new(self.task.dimension()), self.stats(search));
+    /// This process's boxes as the search has them, with what the earlier run had finished.
+    fn collect(&self, search: &Search<'_>) -> Outcome {
+        let mut head = self.head(search);
+        let mut paving = Paving::new(self.goal.dimension());
         search.collect(&mut paving);
         if let Some(earlier) = &self.earlier {
-            earlier
-                .paving
-                .iter()
-                .filter(|entry| *entry.0 != Claim::PENDING)
-                .for_each(|(claim, sides)| paving.push(claim, sides.iter().copied()));
-            stats.add(&earlier.head.stats);
+            for (claim, sides) in earlier.paving.iter().filter(|(claim, _)| **claim != Claim::PENDING) {
+                paving.push(claim, sides.iter().copied());
+            }
+            head.stats.add(&earlier.head.stats);
         }
-        let sense =
-            |objective: &crate::model::Objective| if objective.maximize { Sense::Maximize } else { Sense::Minimize };
-        // Of an outline it is not known whether the earlier run can have misread it.
-        let earlier = self.earlier.as_ref().filter(|_| self.problem.is_outline);
-        let edition = earlier.map_or(EDITION, |earlier| earlier.head.edition);
-        let head = Head {
-            stop: None,
-            kind,
-            fingerprint: self.model.fingerprint.clone(),
-            edition,
-            options: Recorded {
-                eps: self.task.eps(),
-                eps_given: options.eps.is_some(),
-                rel_gap: (kind == Kind::Optimum).then_some(gaps.relative),
-                abs_gap: (kind == Kind::Optimum).then_some(gaps.absolute),
-                eq_tolerance: options.eq_tolerance,
-                tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
-                bisect: options.bisection.as_ref().map(name_of),
-                gauge: options.gauge,
-                seeds: Some(options.exclusion.seeds).filter(|&seeds| seeds != Seeds::default()).as_ref().map(name_of),
-                seed_whole_domain: options.exclusion.whole,
-                set: self.model.settings.clone(),
-                unknown: Default::default(),
-            },
-            variables: self.model.variables().to_vec(),
-            senses: self.model.problem.objectives.iter().map(sense).collect(),
-            objective: None,
-            verdict: None,
-            device: used_device(search),
-            stats,
-            strays: Vec::new(),
-        };
         Outcome { head, paving, witnesses: Vec::new(), listed: true, warnings: Vec::new() }
     }
 
-    fn gathered(&mut self, mut raw: Outcome) -> Result<Option<Outcome>, Error> {
-        let Some(ranks) = &mut self.ranks else { return Ok(Some(raw)) };
-        raw.witnesses = if ranks.peers.rank() == 0 { Vec::new() } else { self.task.witnesses() };
-        Ok(ranks.gather(raw)?.inspect(|whole| self.task.learn(&whole.witnesses)))
+    /// Adds the other ranks' boxes. `None` on every rank but the first.
+    fn gather(&mut self, mut own: Outcome) -> Result<Option<Outcome>, Error> {
+        let Some(ranks) = &mut self.ranks else { return Ok(Some(own)) };
+        if ranks.peers.rank() != 0 {
+            own.witnesses = self.goal.witnesses();
+        }
+        let whole = ranks.gather(own)?;
+        if let Some(whole) = &whole {
+            self.goal.learn(&whole.witnesses);
+        }
+        Ok(whole)
     }
 
-    /// With a `pause`, the search will go on, so nothing is tightened.
-    fn concluded(&mut self, Outcome { mut head, paving, .. }: Outcome, pause: Option<Stop>) -> Outcome {
-        let (task, listed, n) = (self.task, self.options.boxes, head.variables.len());
-        let host_time = |run: &Self| {
-            run.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum::<Duration>().as_secs_f64()
-        };
-        let before = host_time(self);
-        let (paving, least) = self.watch.over(self.threads, |hurried: Stopped<'_>| {
-            let mut paving = task.conclude(paving, &|| pause.is_some() || hurried());
-            let least = paving
-                .iter()
-                .filter_map(|(_, sides)| sides.get(n))
-                .fold(f64::INFINITY, |least, cost| cost.lo.min(least));
+    /// Has the goal make a result of the boxes. With a `pause`, the search will go on, so nothing is tightened.
+    fn conclude(&mut self, Outcome { mut head, paving, .. }: Outcome, pause: Option<Stop>) -> Outcome {
+        let Self { goal, problem, options, threads, .. } = *self;
+        let listed = options.boxes;
+
+        let before = self.time_of_threads();
+        let (paving, least) = self.watch.over(threads, |hurried| {
+            let mut paving = goal.conclude(paving, &|| pause.is_some() || hurried());
+            let least = least_cost(&paving, head.variables.len());
             if !listed {
                 paving.unlist();
             }
             (paving.sorted(), least)
         });
-        let used = Tool::value_variants()
-            .iter()
-            .zip(task.counters().tools)
-            .filter(|(_, tally)| self.options.timed && tally.calls > 0);
-        head.stats.tools.extend(used.map(|(tool, tally)| (name_of(tool), tally)));
-        head.stats.host_seconds += host_time(self) - before;
-        head.stats.seconds = self.watch.start.elapsed().as_secs_f64()
-            + self.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
-        head.stop = pause.or(self.watch.stop()).filter(|_| paving.count(Status::Pending) > 0);
-        let mut witnesses = if listed || head.kind == Kind::Optimum { task.witnesses() } else { Vec::new() };
-        if let Some(cost) = task.optimum(least) {
+        head.stats.tools.extend(self.tallies(&goal.counters()));
+        head.stats.host_seconds += (self.time_of_threads() - before).as_secs_f64();
+        let earlier_seconds = self.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
+        head.stats.seconds = self.watch.start.elapsed().as_secs_f64() + earlier_seconds;
+        if paving.count(Status::Pending) > 0 {
+            head.stop = pause.or(self.watch.stop());
+        }
+
+        let mut witnesses = if listed || head.kind == Kind::Optimum { goal.witnesses() } else { Vec::new() };
+        if let Some(cost) = goal.optimum(least) {
             head.objective = Some(head.senses[0].signed(cost));
-            let (gaps, problem) = (Gaps::of(self.options), self.problem);
-            head.verdict = Some(self.watch.over(self.threads, |_| verdict(cost, gaps, problem, &witnesses)));
+            head.verdict = Some(self.watch.over(threads, |_| verdict(cost, Gaps::of(options), problem, &witnesses)));
         }
         if !witnesses.is_empty() {
-            let problem = self.problem;
-            self.watch.over(self.threads, |hurried| widen_for_checker(problem, &mut witnesses, hurried));
+            self.watch.over(threads, |hurried| widen_for_checker(problem, &mut witnesses, hurried));
         }
+
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
-        resume::flip(&mut outcome);
+        resume::negate_maximised(&mut outcome);
         outcome
+    }
+}
+
+/// What a result says besides its boxes.
+impl Run<'_, '_> {
+    fn head(&self, search: &Search<'_>) -> Head {
+        let edition = match &self.earlier {
+            // Of an outline it is not known whether the earlier run can have misread it.
+            Some(earlier) if self.problem.is_outline => earlier.head.edition,
+            _ => EDITION,
+        };
+        Head {
+            stop: None,
+            kind: self.kind,
+            fingerprint: self.model.fingerprint.clone(),
+            edition,
+            options: self.recorded_options(),
+            variables: self.model.variables().to_vec(),
+            senses: self.model.problem.objectives.iter().map(Sense::of).collect(),
+            objective: None,
+            verdict: None,
+            device: used_device(search),
+            stats: self.stats(search),
+            strays: Vec::new(),
+        }
+    }
+
+    fn recorded_options(&self) -> Recorded {
+        let options = self.options;
+        let gaps = (self.kind == Kind::Optimum).then(|| Gaps::of(options));
+        let seeds = options.exclusion.seeds;
+        Recorded {
+            eps: self.goal.eps(),
+            eps_given: options.eps.is_some(),
+            rel_gap: gaps.map(|gaps| gaps.relative),
+            abs_gap: gaps.map(|gaps| gaps.absolute),
+            eq_tolerance: options.eq_tolerance,
+            tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
+            bisect: options.bisection.as_ref().map(name_of),
+            gauge: options.gauge,
+            seeds: (seeds != Seeds::default()).then(|| name_of(&seeds)),
+            seed_whole_domain: options.exclusion.whole,
+            set: self.model.settings.clone(),
+            unknown: Default::default(),
+        }
+    }
+
+    fn stats(&self, search: &Search<'_>) -> Stats {
+        let counters = search.counters();
+        let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
+        let host_time = self.time_of_threads() + driving + self.start.elapsed() - self.preparing;
+        let compile_time = search.devices.iter().map(|device| device.engine.ready_after).max();
+        Stats {
+            boxes: counters.boxes,
+            bisections: counters.bisections,
+            gpu_boxes: counters.gpu_boxes,
+            host_seconds: host_time.as_secs_f64(),
+            compile_seconds: compile_time.unwrap_or_default().as_secs_f64(),
+            gradients: counters.gradients,
+            preconditioners: counters.preconditioners,
+            tools: self.tallies(&counters),
+            ..Stats::default()
+        }
+    }
+
+    /// By name, of the tools that were used, if the options ask for them.
+    fn tallies(&self, counters: &Counters) -> BTreeMap<String, Tally> {
+        if !self.options.timed {
+            return BTreeMap::new();
+        }
+        let used = Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| tally.calls > 0);
+        used.map(|(tool, tally)| (name_of(tool), tally)).collect()
+    }
+
+    /// The processor time that the search's threads have taken.
+    fn time_of_threads(&self) -> Duration {
+        self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum()
     }
 }

@@ -2,18 +2,12 @@
 
 use std::time::Duration;
 
-use crate::budget::machine;
 use crate::error::Error;
-use crate::gpu::{Arrival, Device, Engine, Launch};
+use crate::gpu::{Arrival, Engine, Launch};
 use crate::interval::simd::Level;
 use crate::options::Options;
 use crate::report::UsedDevice;
-use crate::search::{Goal, Pulse, Search};
-
-/// Under `auto`, no adapter is looked for until the search has run this long and has a queue.
-const WORTH_A_GPU: (Duration, usize) = (Duration::from_millis(250), 32);
-/// Nor where `ulimit -v` leaves less than this: loading the drivers could take what the search needs.
-const DRIVER_ADDRESSES: u64 = 1 << 30;
+use crate::search::{Goal, Search};
 
 #[derive(Default)]
 pub struct Gpus {
@@ -24,15 +18,9 @@ pub struct Gpus {
 }
 
 impl Gpus {
+    /// Only the first call does anything.
     pub fn start(&mut self, goal: &dyn Goal, options: &Options) {
         self.launch.get_or_insert_with(|| Launch::start(options.gpu_request(), &goal.offload()));
-    }
-
-    pub fn start_if_worthwhile(&mut self, goal: &dyn Goal, options: &Options, elapsed: Duration, pulse: &Pulse) {
-        let is_worthwhile = options.device == Device::Auto && elapsed > WORTH_A_GPU.0 && pulse.waiting > WORTH_A_GPU.1;
-        if is_worthwhile && machine::address_space_left().is_none_or(|left| left > DRIVER_ADDRESSES) {
-            self.start(goal, options);
-        }
     }
 
     pub fn is_starting(&self) -> bool {
@@ -52,7 +40,8 @@ impl Gpus {
     /// One for each fault so far.
     pub fn warnings(&self, search: &Search<'_>) -> Vec<String> {
         let faults = search.devices.iter().filter_map(|device| {
-            let (name, trouble) = (&device.engine.context.identity.name, device.trouble.as_ref()?);
+            let trouble = device.trouble.as_ref()?;
+            let name = &device.engine.context.identity.name;
             let cure = if device.caught { "the search began again without it" } else { "the CPU took over its boxes" };
             Some(format!("{name} was dropped: {trouble}; {cure}"))
         });

@@ -64,7 +64,8 @@ impl Peers for Job {
     }
 
     fn receive(&mut self, from: usize) -> Vec<u8> {
-        let (world, mut bytes) = (self.0.world(), Vec::new());
+        let world = self.0.world();
+        let mut bytes = Vec::new();
         loop {
             while world.process_at_rank(from as i32).immediate_probe().is_none() {
                 std::thread::sleep(NAP / 4);

@@ -10,11 +10,15 @@ use crate::report::{Outcome, Sense};
 use crate::search::Paving;
 
 /// Turns the objectives' sides into costs, or back.
-pub fn flip(outcome: &mut Outcome) {
-    let n = outcome.head.variables.len();
-    for (side, _) in (n..).zip(&outcome.head.senses).filter(|(_, sense)| **sense == Sense::Maximize) {
-        outcome.paving.negate(side);
-        outcome.witnesses.iter_mut().for_each(|witness| witness[side] = -witness[side]);
+pub fn negate_maximised(outcome: &mut Outcome) {
+    let first_objective = outcome.head.variables.len();
+    for (side, &sense) in (first_objective..).zip(&outcome.head.senses) {
+        if sense == Sense::Maximize {
+            outcome.paving.negate(side);
+            for witness in &mut outcome.witnesses {
+                witness[side] = -witness[side];
+            }
+        }
     }
 }
 
@@ -24,7 +28,8 @@ pub fn renew_if_misread(earlier: &mut Outcome, model: &Model) -> bool {
     let problem = &model.problem;
     let was_loosened = earlier.head.options.eq_tolerance.is_some_and(|tolerance| tolerance > 0.0)
         && problem.constraints.iter().any(Formula::has_whole);
-    if earlier.head.edition >= EDITION || !(problem.is_revised || was_loosened) || earlier.belongs_to(model).is_err() {
+    let may_be_misread = earlier.head.edition < EDITION && (problem.is_revised || was_loosened);
+    if !may_be_misread || earlier.belongs_to(model).is_err() {
         return false;
     }
     let objectives = problem.objectives.iter().map(|_| Interval::ENTIRE);
@@ -38,7 +43,8 @@ pub fn renew_if_misread(earlier: &mut Outcome, model: &Model) -> bool {
 /// is must not change.
 pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Options, Error> {
     earlier.belongs_to(model)?;
-    let (recorded, kind) = (&earlier.head.options, earlier.head.kind);
+    let recorded = &earlier.head.options;
+    let kind = earlier.head.kind;
     let inherited = Options {
         eps: options.eps.or(recorded.eps_given.then_some(recorded.eps)),
         rel_gap: options.rel_gap.or(recorded.rel_gap),
@@ -61,12 +67,17 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
 pub fn reopen(earlier: &mut Outcome, options: &Options) {
     let recorded = &earlier.head.options;
     let eps = if recorded.eps_given || earlier.head.kind != Kind::Optimum { recorded.eps } else { f64::INFINITY };
-    let pairs = [(options.eps, Some(eps)), (options.rel_gap, recorded.rel_gap), (options.abs_gap, recorded.abs_gap)];
-    if pairs.into_iter().any(|(now, before)| now.zip(before).is_some_and(|(now, before)| now < before)) {
-        let mut paving = earlier.paving.emptied();
-        for (claim, sides) in earlier.paving.iter() {
-            paving.push(&if *claim == Claim::POSSIBLE { Claim::PENDING } else { claim.clone() }, sides.iter().copied());
-        }
-        earlier.paving = paving;
+    let is_finer = |now: Option<f64>, before: Option<f64>| now.zip(before).is_some_and(|(now, before)| now < before);
+    let asks_for_more = is_finer(options.eps, Some(eps))
+        || is_finer(options.rel_gap, recorded.rel_gap)
+        || is_finer(options.abs_gap, recorded.abs_gap);
+    if !asks_for_more {
+        return;
     }
+    let mut paving = earlier.paving.emptied();
+    for (claim, sides) in earlier.paving.iter() {
+        let reopened = if *claim == Claim::POSSIBLE { &Claim::PENDING } else { claim };
+        paving.push(reopened, sides.iter().copied());
+    }
+    earlier.paving = paving;
 }

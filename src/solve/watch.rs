@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::Progress;
+use super::progress::Progress;
 use crate::budget::{Budget, Stopped};
 use crate::error::Error;
 use crate::options::Options;
@@ -53,7 +53,7 @@ impl<'c> Watch<'c> {
 
     /// Takes back a stop for that reason.
     pub fn retract(&mut self, reason: Stop) {
-        self.stop.take_if(|stop| stop.0 == reason);
+        self.stop.take_if(|(given, _)| *given == reason);
         self.check();
     }
 
@@ -90,9 +90,12 @@ impl<'c> Watch<'c> {
 
     /// Runs `work` on the search's threads, while this one keeps watch and tells it when to hurry.
     pub fn over<T: Send>(&mut self, threads: &rayon::ThreadPool, work: impl FnOnce(Stopped<'_>) -> T + Send) -> T {
-        let ((sender, receiver), hurried) = (mpsc::channel(), &AtomicBool::new(false));
+        let (sender, receiver) = mpsc::channel();
+        let hurried = &AtomicBool::new(false);
         let result = threads.in_place_scope(|scope| {
-            scope.spawn(move |_| _ = sender.send(work(&|| hurried.load(Relaxed))));
+            scope.spawn(move |_| {
+                sender.send(work(&|| hurried.load(Relaxed))).ok();
+            });
             self.wait_for(&receiver, hurried)
         });
         result.expect("the scope has passed a panic on")
@@ -100,11 +103,12 @@ impl<'c> Watch<'c> {
 
     /// The same before there are such threads.
     pub fn over_a_thread<T: Send>(&mut self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-        let ((sender, receiver), budget) = (mpsc::channel(), Arc::clone(&self.budget));
+        let (sender, receiver) = mpsc::channel();
+        let budget = Arc::clone(&self.budget);
         let result = std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().spawn_scoped(scope, move || {
                 budget.adopt();
-                _ = sender.send(work());
+                sender.send(work()).ok();
             });
             thread.map_err(|error| Error::machine(format!("cannot start a thread: {error}")))?;
             Ok(self.wait_for(&receiver, &AtomicBool::new(false)))

@@ -99,7 +99,7 @@ fn shaders_translate_to_metal_and_direct3d() {
     let text =
         "variables x in [0, 1]; y in [0, 1]; constraints sin(x*y) + exp(x)/y = 1; atan(y) + ln(x) + sqrt(x*y) = 0; end";
     let model = Model::parse(text).unwrap();
-    let kernels = Kernels::new(&crate::goal::task(&model.problem, &Default::default()).unwrap().offload()).unwrap();
+    let kernels = Kernels::new(&crate::goal::of(&model.problem, &Default::default()).unwrap().offload()).unwrap();
     for kernel in kernels.propagation.iter().chain(&kernels.newton).map(String::as_str).chain([ROUNDS]) {
         use naga::back::{hlsl, msl};
         let module = naga::front::wgsl::parse_str(&format!("{PRELUDE}{kernel}")).unwrap();

@@ -7,6 +7,7 @@ use super::stats::Stats;
 use super::unknown_fields::UnknownFields;
 use crate::goal::Kind;
 use crate::interval::Interval;
+use crate::model::Objective;
 
 /// All of a result but its boxes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,6 +58,10 @@ pub enum Sense {
 }
 
 impl Sense {
+    pub fn of(objective: &Objective) -> Self {
+        if objective.maximize { Self::Maximize } else { Self::Minimize }
+    }
+
     /// An objective's value as a cost, or back.
     pub fn signed(self, value: Interval) -> Interval {
         if self == Self::Maximize { -value } else { value }

@@ -90,10 +90,9 @@ impl Outcome {
     pub(crate) fn belongs_to(&self, model: &Model) -> Result<(), Error> {
         let head = &self.head;
         let objectives = &model.problem.objectives;
-        let maximized = head.senses.iter().map(|&sense| sense == Sense::Maximize);
         let agrees = head.fingerprint == model.fingerprint
             && head.variables == model.variables()
-            && maximized.eq(objectives.iter().map(|objective| objective.maximize))
+            && objectives.iter().map(Sense::of).eq(head.senses.iter().copied())
             && objectives.is_empty() == (head.kind == Kind::System);
         if !agrees {
             return Err(Error::input(

@@ -18,7 +18,7 @@ use crate::cli::progress::{self, Meter};
 use crate::error::Error;
 use crate::model::{EDITION, Model};
 use crate::report::{Outcome, json, summary};
-use crate::solve::{self, Hooks, Peers, Progress, Watch};
+use crate::solve::{self, Checkpoints, Hooks, Peers, Progress, Watch};
 
 pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     if !arguments.mpi {
@@ -85,7 +85,7 @@ fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<Exit, E
     let mut hooks =
         Hooks { earlier, peers: peers.map(|peers| peers as &mut dyn Peers), is_last: true, ..Hooks::new(watch) };
     if let Some(save) = &mut save_checkpoint {
-        hooks.checkpoints = Some((arguments.checkpoint_every, save));
+        hooks.checkpoints = Some(Checkpoints { every: arguments.checkpoint_every, save });
     }
     let outcome = solve::run(&model, &options, hooks)?;
     progress::clear();

@@ -1,27 +1,22 @@
-//! Fits a result to what `check` can confirm: withdraws inner boxes and segments, and widens the boxes of
-//! feasible points.
+//! Withdraws the inner boxes and segments that `check` cannot confirm.
 //!
 //! The search simplifies the model, so it can prove what rounding or overflow hides in the written form. Confirming
 //! every box would take longer than the search, so only the vast ones and a sample are tried at first.
 
 use rayon::prelude::*;
 
-use super::Witness;
 use crate::budget::{self, Stopped};
 use crate::certify::{Certifier, VAST};
-use crate::interval::{Arithmetic, Interval};
+use crate::goal::shared::MOST_CONFIRMED;
+use crate::interval::Interval;
 use crate::model::Problem;
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
 
-/// Up to this many variables, what the checker cannot confirm is not reported as proved.
-pub const MOST_CONFIRMED: usize = 12;
 /// About so many boxes are tried, which takes a millisecond or two.
 const SAMPLE: u64 = 32;
 /// A side that is thinner than this share of its size leaves rounding errors little room.
 const FLAT: f64 = 1e-9;
-/// The solved sides of a feasible point may grow by so many of their widths.
-const PADDINGS: [f64; 3] = [2.0, 16.0, 256.0];
 
 fn is_piece(claim: &Claim) -> bool {
     matches!(claim.status(), Status::Inner | Status::Segment)
@@ -46,12 +41,10 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
     if problem.dimension() > MOST_CONFIRMED || hurried() {
         return found;
     }
-    // Flat boxes have a sample of their own.
-    let mut counts = [0u64; 2];
-    for (_, sides) in found.iter().filter(|(claim, _)| is_piece(claim)) {
-        counts[usize::from(is_flat(sides))] += 1;
-    }
-    if counts == [0, 0] {
+    let pieces = found.iter().filter(|(claim, _)| is_piece(claim));
+    let flat_count = pieces.clone().filter(|(_, sides)| is_flat(sides)).count() as u64;
+    let other_count = pieces.count() as u64 - flat_count;
+    if flat_count + other_count == 0 {
         return found;
     }
     let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return found };
@@ -61,10 +54,13 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
     };
     let is_tried = |&index: &usize| {
         let (claim, sides) = found.get(index);
-        is_piece(claim)
-            && (is_vast(sides) || lot(sides).is_multiple_of(counts[usize::from(is_flat(sides))].div_ceil(SAMPLE)))
+        // Flat boxes have a sample of their own.
+        let peers = if is_flat(sides) { flat_count } else { other_count };
+        is_piece(claim) && (is_vast(sides) || lot(sides).is_multiple_of(peers.div_ceil(SAMPLE)))
     };
-    if !(0..found.len()).into_par_iter().filter(is_tried).any(|index| is_refused(index) && !hurried()) {
+    let is_sample_refused =
+        (0..found.len()).into_par_iter().filter(is_tried).any(|index| is_refused(index) && !hurried());
+    if !is_sample_refused {
         return found;
     }
     let refusals: Vec<bool> = (0..found.len()).into_par_iter().map(is_refused).collect();
@@ -77,32 +73,4 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
         }
     }
     result
-}
-
-/// Widens the boxes that are narrower than the checker's rounding errors. Each still holds its point, whose costs stay.
-pub fn widen_for_checker(problem: &Problem, witnesses: &mut [Witness], hurried: Stopped<'_>) {
-    let n = problem.dimension();
-    let has_width = |witness: &Witness| witness[..n].iter().any(|side| side.width() > 0.0);
-    if n > MOST_CONFIRMED || !witnesses.iter().any(has_width) || hurried() {
-        return;
-    }
-    let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return };
-    witnesses.par_iter_mut().filter(|_| !hurried()).for_each(|witness| {
-        if let Some(wider) = confirmable(&certifier, problem, &witness[..n]) {
-            witness[..n].copy_from_slice(&wider);
-        }
-    });
-}
-
-/// `None` if the box needs no widening, or none helps.
-fn confirmable(certifier: &Certifier<'_>, problem: &Problem, sides: &[Interval]) -> Option<Vec<Interval>> {
-    let dependents = certifier.solved_sides(sides).filter(|solved| !certifier.confirms_point(solved, sides))?;
-    let padded = |widths: f64| {
-        let mut wider = sides.to_vec();
-        for &j in &dependents {
-            wider[j] = sides[j].inflate(widths * sides[j].width()).meet(problem.ranges[j].inner).hull(sides[j]);
-        }
-        wider
-    };
-    PADDINGS.into_iter().map(padded).find(|wider| certifier.confirms_point(&dependents, wider))
 }

@@ -1,0 +1,88 @@
+//! Proves that a change is a deviation, and remembers the last few.
+
+use std::collections::VecDeque;
+
+use crate::budget::Stopped;
+use crate::contract::Evaluator;
+use crate::goal::shared::costs::Costs;
+use crate::goal::shared::optimality::conditions::Conditions;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
+use crate::logic::Logic;
+use crate::prove::CompoundConstraints;
+
+/// Deviations that are kept, to be tried on every box.
+const REMEMBERED: usize = 6;
+
+/// The coalition moves its variables to their values in `target`.
+pub struct Deviation {
+    pub coalition: Vec<usize>,
+    pub target: Vec<Interval>,
+}
+
+pub struct Deviations<'c> {
+    costs: &'c Costs<'c>,
+    conditions: &'c Conditions,
+    values: Evaluator<'c>,
+    logic: Logic<'c>,
+    remembered: VecDeque<Deviation>,
+}
+
+impl<'c> Deviations<'c> {
+    pub fn new(costs: &'c Costs<'c>, conditions: &'c Conditions) -> Self {
+        Self {
+            costs,
+            conditions,
+            values: Evaluator::new(&costs.functions.tape),
+            logic: Logic::new(&costs.compounds),
+            remembered: VecDeque::new(),
+        }
+    }
+
+    /// Those of `lanes` in which moving the coalition's variables to `target` is a deviation from every
+    /// point of the box, whose sides include the costs. The target must be in the domain.
+    pub fn refute(
+        &mut self,
+        coalition: &[usize],
+        target: impl Fn(usize) -> Pack,
+        sides: &[Pack],
+        lanes: LaneSet,
+        stopped: Stopped<'_>,
+    ) -> LaneSet {
+        let (variables, costs) = sides.split_at(self.costs.n);
+        let mut moved = variables.to_vec();
+        for j in self.conditions.variables_of(coalition) {
+            moved[j] = target(j);
+        }
+        let mut refuted = lanes & self.values.run(&moved).defined;
+        refuted &= self.costs.constraints_hold(&self.values);
+        for &member in coalition {
+            refuted &= self.values.row(member).below(costs[member]).lanes();
+        }
+        self.logic.holds(&moved, refuted, stopped)
+    }
+
+    pub fn remember(&mut self, deviation: Deviation) {
+        self.remembered.push_front(deviation);
+        self.remembered.truncate(REMEMBERED);
+    }
+
+    /// Narrows the boxes' costs, and returns those of `lanes` that no remembered deviation refutes.
+    pub fn screen(&mut self, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
+        let (variables, costs) = sides.split_at_mut(self.costs.n);
+        let defined = self.values.run(variables).defined;
+        for (row, cost) in costs.iter_mut().enumerate() {
+            for lane in lanes & defined {
+                cost.set(lane, cost.get(lane).meet(self.values.row(row).get(lane)));
+            }
+        }
+        let candidates = lanes.filter(|lane| !lane_of(sides, lane).any(Interval::is_empty));
+
+        let remembered = std::mem::take(&mut self.remembered);
+        let mut alive = candidates;
+        for Deviation { coalition, target } in &remembered {
+            alive -= self.refute(coalition, |j| Pack::constant(target[j]), sides, candidates, stopped);
+        }
+        self.remembered = remembered;
+        alive
+    }
+}

@@ -1,0 +1,106 @@
+//! The goal of enclosing the points that no player can improve by a small step. With one player, those are the
+//! local optima. In a game they are the candidates for equilibria, which `game` then tries against all deviations.
+
+mod judge;
+
+use judge::LocalJudge;
+
+use super::game::{Coalitions, SecondPhase};
+use super::kind::Kind;
+use super::shared::cluster::{Among, Merged, clusters};
+use super::shared::costs::Costs;
+use super::shared::optimality::conditions::{Conditions, Player};
+use super::shared::optimality::first_order::OptimalityTests;
+use super::shared::optimality::second_order::Finding;
+use crate::budget::{self, Stopped};
+use crate::contract::{Bisection, Policy};
+use crate::gpu::Offload;
+use crate::interval::Interval;
+use crate::model::Problem;
+use crate::options::Options;
+use crate::prove::{Claim, Status};
+use crate::search::{Goal, Judge, Paving};
+
+pub struct LocalMinimisers<'p> {
+    costs: Costs<'p>,
+    conditions: Conditions,
+    policy: Policy,
+    /// In a game: who may deviate.
+    coalitions: Option<Coalitions>,
+}
+
+/// Along a kink, a compound constraint or one that players share, a continuum may stay undecided.
+fn may_leave_a_continuum(costs: &Costs<'_>, conditions: &Conditions) -> bool {
+    let is_shared = |constraint: usize| {
+        let is_bound = |player: &&Player| player.bindings.iter().any(|binding| binding.constraint == constraint);
+        conditions.players.iter().filter(is_bound).count() > 1
+    };
+    (0..costs.constraints.len()).any(is_shared) || !costs.compounds.is_empty() || costs.functions.tape.has_kinks()
+}
+
+impl<'p> LocalMinimisers<'p> {
+    pub fn new(problem: &'p Problem, options: &Options, kind: Kind) -> Self {
+        let costs = Costs::new(problem);
+        let conditions = Conditions::new(&costs);
+        let dimensions = if may_leave_a_continuum(&costs, &conditions) { costs.n - 1 } else { 0 };
+        let policy = costs.policy(options, costs.eps(options, dimensions), Bisection::Curvature);
+        let coalitions = match kind {
+            Kind::Nash => Some(Coalitions::OfOne),
+            Kind::Strong => Some(Coalitions::Any),
+            _ => None,
+        };
+        Self { costs, conditions, policy, coalitions }
+    }
+
+    /// A point on a cut is proved from both sides. Enclosures that meet are one point if their hull can be proved.
+    fn add_distinct_points(&self, found: &Paving, result: &mut Paving) {
+        let points: Vec<_> = found.having(|status| matches!(status, Status::Unique | Status::Exists)).collect();
+        // A resumed run has these from an earlier conclusion.
+        let several: Vec<_> = found.having(|status| status == Status::Exists).collect();
+        let mut tests = None;
+        let mut is_proved_again = |hull: &[Interval]| {
+            let tests = tests.get_or_insert_with(|| OptimalityTests::new(&self.costs, &self.conditions, &self.policy));
+            let Some(tests) = tests else { return false };
+            matches!(budget::attempt(|| tests.classify(hull, &|| false)), Some(Finding::One(_)))
+        };
+        for cluster in clusters(&points, |_| 0.0) {
+            let is_lone = cluster.members.len() == 1 && !several.contains(&&cluster.hull[..]);
+            let status = if is_lone || is_proved_again(&cluster.hull) { Status::Unique } else { Status::Exists };
+            result.push(&Claim::certified(status), cluster.hull);
+        }
+    }
+}
+
+impl Goal for LocalMinimisers<'_> {
+    fn dimension(&self) -> usize {
+        self.costs.dimension()
+    }
+
+    fn eps(&self) -> f64 {
+        self.policy.eps
+    }
+
+    fn start(&self, _: Stopped<'_>) -> Vec<Vec<Interval>> {
+        vec![self.costs.domain()]
+    }
+
+    fn new_judge(&self) -> Box<dyn Judge + '_> {
+        let Self { costs, conditions, policy, coalitions } = self;
+        let second_phase = coalitions.map(|coalitions| SecondPhase::new(costs, conditions, policy, coalitions));
+        Box::new(LocalJudge::new(costs, conditions, policy, second_phase))
+    }
+
+    fn offload(&self) -> Offload<'_> {
+        self.costs.offload(&self.policy)
+    }
+
+    fn conclude(&self, found: Paving, _: Stopped<'_>) -> Paving {
+        let mut result = found.emptied();
+        self.add_distinct_points(&found, &mut result);
+        let loose: Vec<_> = found.having(|status| status == Status::Possible).collect();
+        let variables: Vec<_> = loose.iter().map(|sides| &sides[..self.costs.n]).collect();
+        result.extend(&Claim::POSSIBLE, Merged::new(&variables, self.policy.eps, Among::Points).hulls(&loose));
+        result.extend(&Claim::PENDING, found.pending());
+        result
+    }
+}

@@ -1,0 +1,146 @@
+//! Branch and bound (Kubica 2019, Algorithm 11), on one batch of boxes. A box's last side is its cost.
+
+use super::heuristics::{self, IncumbentSearch, TestSchedule};
+use super::optimisation::Optimisation;
+use crate::budget::Stopped;
+use crate::contract::Counters;
+use crate::goal::shared::contractor::CostContractor;
+use crate::goal::shared::optimality::first_order::OptimalityTests;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
+use crate::search::{Batch, Decision, Judge, Listing, Sink};
+
+pub struct OptimumJudge<'g, 'p> {
+    optimisation: &'g Optimisation<'p>,
+    contractor: CostContractor<'g>,
+    incumbent_search: IncumbentSearch<'g, 'p>,
+    /// `None` if the problem is too large for them.
+    tests: Option<OptimalityTests<'g>>,
+    schedule: TestSchedule,
+}
+
+/// What `prune` has left of a batch.
+#[derive(Clone, Copy, Default)]
+struct Pruned {
+    /// The boxes that may hold an optimiser.
+    alive: LaneSet,
+    /// Those that have shrunk much, by the contractors and by the optimality tests.
+    contracted: LaneSet,
+    shrunk_by_tests: LaneSet,
+}
+
+impl Judge for OptimumJudge<'_, '_> {
+    fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        let pruned = self.prune(batch, stopped);
+        self.incumbent_search.try_boxes(&self.contractor, batch, pruned.alive, stopped);
+        for lane in pruned.alive {
+            // The box with the least lower bound goes first.
+            batch.notes[lane].priority = self.cost(batch, lane).lo;
+            let decision = self.decide(batch, lane, pruned, stopped);
+            sink.carry_out(decision, batch, lane);
+        }
+    }
+
+    fn counters(&self) -> Counters {
+        self.contractor.counters()
+    }
+}
+
+impl<'g, 'p> OptimumJudge<'g, 'p> {
+    pub fn new(optimisation: &'g Optimisation<'p>) -> Self {
+        Self {
+            optimisation,
+            contractor: CostContractor::new(&optimisation.costs, &optimisation.policy),
+            incumbent_search: IncumbentSearch::new(optimisation),
+            tests: optimisation.optimality_tests(),
+            schedule: TestSchedule::new(),
+        }
+    }
+
+    fn cost(&self, batch: &Batch, lane: usize) -> Interval {
+        batch.sides[self.optimisation.costs.n].get(lane)
+    }
+
+    /// Removes only points that cost too much, are infeasible, or have a better neighbour.
+    fn prune(&mut self, batch: &mut Batch, stopped: Stopped<'_>) -> Pruned {
+        let cheap_enough = self.cut_at_incumbent(batch);
+        if cheap_enough.is_empty() {
+            return Pruned::default();
+        }
+        let narrowed = self.contractor.contract(batch, cheap_enough, stopped);
+        let mut pruned = Pruned { alive: narrowed.alive, contracted: narrowed.again, ..Pruned::default() };
+        if pruned.alive.any() {
+            self.test_optimality(batch, &mut pruned, stopped);
+        }
+        pruned
+    }
+
+    /// Returns the lanes whose costs reach into the window.
+    fn cut_at_incumbent(&self, batch: &mut Batch) -> LaneSet {
+        let cost = &mut batch.sides[self.optimisation.costs.n];
+        let wanted = cost.meet(Pack::constant(self.optimisation.bounds.window()));
+        *cost = Pack::select(wanted.is_empty(), *cost, wanted);
+        batch.lanes - wanted.is_empty().lanes()
+    }
+
+    /// Each test is sound by itself. The schedule only says which of them are worth their time.
+    fn test_optimality(&mut self, batch: &mut Batch, pruned: &mut Pruned, stopped: Stopped<'_>) {
+        let Some(tests) = &mut self.tests else { return };
+        let schedule = &mut self.schedule;
+        let is_stationarity_due = schedule.is_stationarity_due(self.optimisation, batch, pruned.alive);
+        if !(schedule.monotonicity.is_due() || is_stationarity_due) {
+            return;
+        }
+        // An unbounded box is spared, as its cost may fall for ever, with no point at which it is least.
+        let n = self.optimisation.costs.n;
+        let bounded = pruned.alive.filter(|lane| batch.lane(lane).take(n).all(Interval::is_bounded));
+        let sides = &mut batch.sides[..n];
+        let valid = tests.prepare(sides, bounded, stopped);
+        let original = sides.to_vec();
+
+        let mut emptied = tests.monotonicity(sides, valid);
+        schedule.monotonicity.record(emptied.any() || heuristics::has_shrunk(&original, sides, valid));
+
+        if (valid - emptied).any() && schedule.concavity.is_due() {
+            let before = sides.to_vec();
+            let concave = tests.concavity(sides, valid - emptied);
+            schedule.concavity.record(concave.any() || heuristics::has_shrunk(&before, sides, valid));
+            emptied |= concave;
+        }
+        if is_stationarity_due {
+            let stationarity = tests.stationarity(sides, valid - emptied, stopped);
+            schedule.stationarity.record((stationarity.emptied | stationarity.shrunk).any());
+            emptied |= stationarity.emptied;
+        }
+        pruned.alive -= emptied;
+        pruned.shrunk_by_tests =
+            (valid - emptied).filter(|lane| heuristics::has_shrunk(&original, sides, LaneSet::only(lane)));
+    }
+
+    fn decide(&self, batch: &Batch, lane: usize, pruned: Pruned, stopped: Stopped<'_>) -> Decision {
+        let bounds = &self.optimisation.bounds;
+        let cost = self.cost(batch, lane);
+        // The incumbent may have fallen since `prune`.
+        if !cost.intersects(bounds.window()) {
+            return Decision::Discard;
+        }
+
+        let is_settled = bounds.is_settled(cost);
+        let eps = if is_settled {
+            heuristics::width_for_the_result(self.optimisation, cost)
+        } else {
+            heuristics::width_for_the_gap(self.optimisation, cost)
+        };
+        let is_shrinking = (pruned.contracted | pruned.shrunk_by_tests).contains(lane);
+        if stopped() || (pruned.shrunk_by_tests.contains(lane) && !is_settled) {
+            return Decision::Requeue;
+        }
+        if let Some(cut) = self.contractor.bisection(&batch.sides, lane, eps) {
+            return if is_shrinking { Decision::Requeue } else { Decision::Split(cut) };
+        }
+
+        // It is split no further. Without a list of optimisers it matters only for the optimum's lower bound, and
+        // that is already below its cost if it is settled, or if a cheaper box has been reported.
+        let is_lowest = !is_settled && bounds.lower_floor(cost);
+        if bounds.wants_optimisers || is_lowest { Decision::Report(Listing::Listed) } else { Decision::Discard }
+    }
+}

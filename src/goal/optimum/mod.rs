@@ -1,0 +1,102 @@
+//! The goal of enclosing the least cost, and every point that attains it.
+//!
+//! Boxes go best first. One is discarded if its cost exceeds that of the incumbent, a proved feasible
+//! point, and is set aside once its cost is within the gap of it.
+
+mod backoff;
+mod bounds;
+mod heuristics;
+mod judge;
+mod optimisation;
+mod optimisers;
+
+pub use bounds::Gaps;
+use judge::OptimumJudge;
+use optimisation::Optimisation;
+
+use crate::budget::Stopped;
+use crate::gpu::Offload;
+use crate::interval::{Arithmetic, Interval};
+use crate::model::Problem;
+use crate::options::Options;
+use crate::prove::{Claim, Status};
+use crate::search::{Goal, Judge, Order, Paving, Witness};
+
+pub struct GlobalOptimum<'p> {
+    optimisation: Optimisation<'p>,
+}
+
+impl<'p> GlobalOptimum<'p> {
+    pub fn new(problem: &'p Problem, options: &Options) -> Self {
+        Self { optimisation: Optimisation::new(problem, options) }
+    }
+}
+
+impl Goal for GlobalOptimum<'_> {
+    fn dimension(&self) -> usize {
+        self.optimisation.costs.dimension()
+    }
+
+    fn eps(&self) -> f64 {
+        self.optimisation.refinement.unwrap_or(self.optimisation.policy.eps)
+    }
+
+    fn order(&self) -> Order {
+        Order::BestFirst
+    }
+
+    fn start(&self, _: Stopped<'_>) -> Vec<Vec<Interval>> {
+        vec![self.optimisation.costs.domain()]
+    }
+
+    fn new_judge(&self) -> Box<dyn Judge + '_> {
+        Box::new(OptimumJudge::new(&self.optimisation))
+    }
+
+    fn offload(&self) -> Offload<'_> {
+        self.optimisation.costs.offload(&self.optimisation.policy)
+    }
+
+    fn refresh(&self, sides: &mut [Interval]) -> bool {
+        let cost = &mut sides[self.optimisation.costs.n];
+        *cost = cost.meet(self.optimisation.bounds.window());
+        !cost.is_empty()
+    }
+
+    /// The algorithm's second phase: boxes that were set aside before the incumbent fell are discarded now.
+    fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
+        let Optimisation { costs, bounds, .. } = &self.optimisation;
+        let upper = bounds.upper();
+        let may_be_optimal = |sides: &&[Interval]| sides[costs.n].lo <= upper;
+        let pending: Vec<_> = found.pending().filter(may_be_optimal).collect();
+        let set_aside: Vec<_> = found.having(|status| status != Status::Pending).filter(may_be_optimal).collect();
+
+        let mut result = Paving::new(self.dimension());
+        if bounds.wants_optimisers {
+            result = optimisers::isolate(&self.optimisation, &set_aside, &pending, hurried);
+        } else if upper.is_finite() || !set_aside.is_empty() {
+            // What was cut off may hold optimisers, so all that can be said is that the domain does.
+            let least = set_aside.iter().map(|sides| sides[costs.n].lo).fold(bounds.window().hi, f64::min);
+            result.push(&Claim::POSSIBLE, costs.problem.domain().into_iter().chain([Interval::new(least, upper)]));
+        }
+        result.extend(&Claim::PENDING, pending);
+        result
+    }
+
+    fn witnesses(&self) -> Vec<Witness> {
+        self.optimisation.bounds.incumbent().into_iter().collect()
+    }
+
+    fn new_witnesses(&self) -> Vec<Witness> {
+        self.optimisation.bounds.take_news().into_iter().collect()
+    }
+
+    fn learn(&self, witnesses: &[Witness]) {
+        self.optimisation.bounds.learn(self.optimisation.confirm(witnesses));
+    }
+
+    fn optimum(&self, least: f64) -> Option<Interval> {
+        let bounds = &self.optimisation.bounds;
+        Some(Interval::new(least.min(bounds.window().hi), bounds.upper()))
+    }
+}

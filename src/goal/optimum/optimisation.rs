@@ -1,0 +1,56 @@
+//! An optimisation as all threads share it: the compiled problem, and the bounds so far.
+
+use std::sync::OnceLock;
+
+use super::bounds::Bounds;
+use crate::budget;
+use crate::contract::{Bisection, Policy};
+use crate::goal::shared::costs::Costs;
+use crate::goal::shared::feasibility::proof::{Feasibility, FeasibilityProver};
+use crate::goal::shared::optimality::conditions::Conditions;
+use crate::goal::shared::optimality::first_order::OptimalityTests;
+use crate::model::Problem;
+use crate::options::Options;
+use crate::search::Witness;
+
+/// A box is not split below this width for the sake of the gap.
+pub const FINEST: f64 = 1e-12;
+
+pub struct Optimisation<'p> {
+    pub costs: Costs<'p>,
+    pub feasibility: Feasibility<'p>,
+    /// Made when first needed, if there is room.
+    conditions: OnceLock<Option<Conditions>>,
+    /// Its `eps` is the width to which boxes are split for the sake of the gap.
+    pub policy: Policy,
+    /// The width to which the user wants the optimisers' boxes refined.
+    pub refinement: Option<f64>,
+    pub bounds: Bounds,
+}
+
+impl<'p> Optimisation<'p> {
+    pub fn new(problem: &'p Problem, options: &Options) -> Self {
+        let costs = Costs::new(problem);
+        let finest =
+            if costs.is_thick { costs.eps(options, 0) } else { options.eps.map_or(FINEST, |eps| eps.min(FINEST)) };
+        Self {
+            policy: costs.policy(options, finest, Bisection::Curvature),
+            feasibility: Feasibility::new(&costs),
+            conditions: OnceLock::new(),
+            costs,
+            refinement: options.eps,
+            bounds: Bounds::new(options),
+        }
+    }
+
+    pub fn optimality_tests(&self) -> Option<OptimalityTests<'_>> {
+        let conditions = self.conditions.get_or_init(|| budget::if_affordable(|| Conditions::new(&self.costs)));
+        OptimalityTests::new(&self.costs, conditions.as_ref()?, &self.policy)
+    }
+
+    /// Witnesses at those of the candidates that are feasible, and better than the incumbent.
+    pub fn confirm(&self, candidates: &[Witness]) -> Vec<Witness> {
+        let mut prover = FeasibilityProver::new(&self.costs, &self.feasibility);
+        prover.confirm(candidates, &|costs| self.bounds.is_improved_by(costs))
+    }
+}

@@ -1,0 +1,122 @@
+//! A problem with objectives, compiled. Each objective is a cost, to be made least. Boxes have a side for each
+//! variable, and then one for each cost.
+
+use super::accuracy::default_eps;
+use crate::contract::{Bisection, Evaluator, Policy, System};
+use crate::gpu::Offload;
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
+use crate::logic::Compounds;
+use crate::model::{Atom, Problem, Range};
+use crate::options::Options;
+use crate::tape::Expansion;
+
+pub struct Costs<'p> {
+    pub problem: &'p Problem,
+    /// The number of variables, and of costs.
+    pub n: usize,
+    pub count: usize,
+    /// The plain ones.
+    pub constraints: Vec<Atom>,
+    pub compounds: Compounds,
+    /// For each variable, whether it must be a whole number.
+    pub is_whole: Vec<bool>,
+    /// The plain constraints, and an equation that ties each cost to its side.
+    pub system: System,
+    /// Over the variables alone and with no ranges: the costs, then the plain constraints.
+    pub functions: System,
+    /// Whether an interval constant blurs the problem.
+    pub is_thick: bool,
+}
+
+impl<'p> Costs<'p> {
+    pub fn new(problem: &'p Problem) -> Self {
+        let n = problem.dimension();
+        let count = problem.objectives.len();
+        let constraints = problem.atoms();
+        let costs = problem.objectives.iter().map(|objective| objective.cost);
+        let mut graph = problem.graph.clone();
+
+        let nodes = costs.clone().chain(constraints.iter().map(|atom| atom.node));
+        let rows: Vec<Atom> = nodes.map(|node| Atom { node, range: Range::ANY }).collect();
+        let functions = System::new(&graph, n, &rows, Expansion::Simplified);
+
+        let mut atoms = constraints.clone();
+        for (cost, place) in costs.zip(n..) {
+            let side = graph.variable(place);
+            atoms.push(Atom { node: graph.sub(cost, side), range: Range::ZERO });
+        }
+        Self {
+            problem,
+            n,
+            count,
+            constraints,
+            functions,
+            is_thick: rows.iter().any(|row| graph.is_thick(row.node)),
+            system: System::new(&graph, n + count, &atoms, Expansion::Simplified),
+            is_whole: problem.whole_variables(),
+            compounds: Compounds::new(problem),
+        }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.n + self.count
+    }
+
+    pub fn domain(&self) -> Vec<Interval> {
+        [self.problem.domain(), vec![Interval::ENTIRE; self.count]].concat()
+    }
+
+    /// A plain constraint's row in `functions`.
+    pub fn row_of(&self, constraint: usize) -> usize {
+        self.count + constraint
+    }
+
+    /// The plain constraints, each with its row.
+    pub fn constraint_rows(&self) -> impl Iterator<Item = (&Atom, usize)> {
+        self.constraints.iter().zip(self.count..)
+    }
+
+    /// The user's `eps`, or else one that suits a set of so many `dimensions`.
+    pub fn eps(&self, options: &Options, dimensions: usize) -> f64 {
+        let dimensions = if self.is_thick { self.n } else { dimensions };
+        options.eps.unwrap_or_else(|| default_eps(&self.system, self.problem.domain(), dimensions))
+    }
+
+    pub fn policy(&self, options: &Options, eps: f64, rule: Bisection) -> Policy {
+        options.policy(eps, if self.compounds.is_empty() { rule } else { Bisection::Widest })
+    }
+
+    /// A GPU bounds, narrows and discards; only the host knows where to split.
+    pub fn offload<'c>(&'c self, policy: &'c Policy) -> Offload<'c> {
+        Offload { system: &self.system, policy, splittable: 0 }
+    }
+
+    /// From the `values` of `functions`: the lanes in which the plain constraints certainly hold.
+    pub fn constraints_hold(&self, values: &Evaluator<'_>) -> LaneSet {
+        all_hold(values, self.constraint_rows())
+    }
+
+    /// The same without the equations.
+    pub fn inequalities_hold(&self, values: &Evaluator<'_>) -> LaneSet {
+        all_hold(values, self.constraint_rows().filter(|(atom, _)| !atom.is_equation()))
+    }
+
+    /// The point of the variable's domain that is nearest, and whole if it must be; all of the domain, if
+    /// no double is certainly in it.
+    pub fn nearest(&self, variable: usize, wanted: f64) -> Interval {
+        let range = self.problem.ranges[variable];
+        let integers = Interval::new(range.inner.lo.ceil(), range.inner.hi.floor());
+        if self.is_whole[variable] && !integers.is_empty() {
+            return Range::exactly(integers).member_near(wanted.round());
+        }
+        range.member_near(wanted)
+    }
+}
+
+fn all_hold<'a>(values: &Evaluator<'_>, rows: impl Iterator<Item = (&'a Atom, usize)>) -> LaneSet {
+    let mut holding = LaneSet::ALL;
+    for (atom, row) in rows {
+        holding &= values.row(row).within(Pack::constant(atom.range.inner)).lanes();
+    }
+    holding
+}

@@ -1,0 +1,6 @@
+//! Feasible points, by whose costs boxes are cut. Floats suggest them; only `proof` makes one a witness.
+
+pub mod points;
+mod projection;
+pub mod proof;
+pub mod widening;

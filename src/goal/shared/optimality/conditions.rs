@@ -1,0 +1,195 @@
+//! The conditions of Fritz John, as a system of equations in the variables and the multipliers.
+//!
+//! Where the functions are continuously differentiable, a point that no small change of a player's
+//! variables improves has multipliers, not all zero, for which the gradient of the Lagrangian
+//! vanishes or points into the domain. An optimisation has one player, who owns everything.
+//!
+//! `max(t - hi, min(s, t - lo)) = 0` says in one equation that `t` is in `[lo, hi]`, and that `s` is
+//! zero inside, not negative at `lo` and not positive at `hi`.
+
+use crate::contract::System;
+use crate::goal::shared::costs::Costs;
+use crate::interval::{Interval, Op};
+use crate::model::{Atom, Graph, Id, Range};
+use crate::tape::Expansion;
+
+/// A plain constraint that binds a player.
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub constraint: usize,
+    /// The side that is its multiplier.
+    pub multiplier: usize,
+}
+
+pub struct Player {
+    pub variables: Vec<usize>,
+    /// Its rows of `Costs::functions`.
+    pub costs: std::ops::Range<usize>,
+    /// The side that is its first cost's multiplier, unless that is simply one.
+    pub cost_multiplier: Option<usize>,
+    pub bindings: Vec<Binding>,
+}
+
+pub struct Conditions {
+    pub players: Vec<Player>,
+    /// For each variable, its player.
+    pub owners: Vec<usize>,
+    /// The ranges of the sides that follow the variables.
+    pub multipliers: Vec<Interval>,
+    pub system: System,
+    /// Row `j` is the derivative in variable `j` of its owner's Lagrangian.
+    pub gradient: System,
+}
+
+impl Conditions {
+    pub fn new(costs: &Costs<'_>) -> Self {
+        let mut players = players(costs);
+        let mut owners = vec![0; costs.n];
+        for (index, player) in players.iter().enumerate() {
+            for &j in &player.variables {
+                owners[j] = index;
+            }
+        }
+        let mut writer = Writer {
+            costs,
+            owners: &owners,
+            graph: costs.problem.graph.clone(),
+            multipliers: Vec::new(),
+            equations: Vec::new(),
+            gradient: vec![Graph::ZERO; costs.n],
+        };
+        for (index, player) in players.iter_mut().enumerate() {
+            writer.add_player(index, player);
+        }
+        writer.add_stationarity();
+
+        let Writer { graph, multipliers, equations, gradient, .. } = writer;
+        let gradient: Vec<Atom> = gradient.into_iter().map(|node| Atom { node, range: Range::ANY }).collect();
+        let compile = |atoms: &[Atom]| System::new(&graph, costs.n + multipliers.len(), atoms, Expansion::Simplified);
+        Self { system: compile(&equations), gradient: compile(&gradient), players, owners, multipliers }
+    }
+
+    /// The variables that some players own.
+    pub fn variables_of(&self, players: &[usize]) -> impl Iterator<Item = usize> {
+        players.iter().flat_map(|&player| self.players[player].variables.iter().copied())
+    }
+
+    /// The sides that are multipliers of first costs.
+    pub fn cost_multipliers(&self) -> impl Iterator<Item = usize> {
+        self.players.iter().filter_map(|player| player.cost_multiplier)
+    }
+}
+
+/// As yet without their multipliers.
+fn players(costs: &Costs<'_>) -> Vec<Player> {
+    let player = |variables, costs| Player { variables, costs, cost_multiplier: None, bindings: Vec::new() };
+    let mut players = Vec::new();
+    for (row, objective) in costs.problem.objectives.iter().enumerate() {
+        if let Some(variables) = &objective.player {
+            players.push(player(variables.clone(), row..row + 1));
+        }
+    }
+    if players.is_empty() {
+        players.push(player((0..costs.n).collect(), 0..costs.count));
+    }
+    players
+}
+
+/// The conditions as they are being written.
+struct Writer<'w> {
+    costs: &'w Costs<'w>,
+    owners: &'w [usize],
+    graph: Graph,
+    multipliers: Vec<Interval>,
+    equations: Vec<Atom>,
+    gradient: Vec<Id>,
+}
+
+#[derive(Clone, Copy)]
+enum Sign {
+    NotNegative,
+    Either,
+}
+
+impl Writer<'_> {
+    fn next_side(&self) -> usize {
+        self.costs.n + self.multipliers.len()
+    }
+
+    fn add_player(&mut self, index: usize, player: &mut Player) {
+        let Costs { problem, constraints, .. } = self.costs;
+        let binds = |&k: &usize| {
+            let variables = problem.graph.variables_of(&[constraints[k].node]);
+            variables.is_empty() || variables.iter().any(|&j| self.owners[j] == index)
+        };
+        let binding: Vec<usize> = (0..constraints.len()).filter(binds).collect();
+        if player.costs.len() + binding.len() == 1 {
+            self.add_to_lagrangian(index, Graph::ONE, problem.objectives[player.costs.start].cost);
+            return;
+        }
+
+        player.cost_multiplier = Some(self.next_side());
+        // The multipliers' sizes add up to one, so that they are not all zero.
+        let mut norm = Graph::MINUS_ONE;
+        for row in player.costs.clone() {
+            let multiplier = self.new_multiplier(Sign::NotNegative, &mut norm);
+            self.add_to_lagrangian(index, multiplier, problem.objectives[row].cost);
+        }
+        for constraint in binding {
+            player.bindings.push(Binding { constraint, multiplier: self.next_side() });
+            let atom = constraints[constraint];
+            let [lower_end, _] = atom.range.ends();
+            let sign = if lower_end.is_some() { Sign::Either } else { Sign::NotNegative };
+            let multiplier = self.new_multiplier(sign, &mut norm);
+            self.add_to_lagrangian(index, multiplier, atom.node);
+            let pull = self.graph.neg(multiplier);
+            let equation = if atom.is_equation() { atom } else { self.complementary(atom.node, atom.range, pull) };
+            self.equations.push(equation);
+        }
+        self.equations.push(Atom { node: norm, range: Range::ZERO });
+    }
+
+    /// A further side, whose size is added to `norm`.
+    fn new_multiplier(&mut self, sign: Sign, norm: &mut Id) -> Id {
+        let multiplier = self.graph.variable(self.next_side());
+        let (range, power) = match sign {
+            Sign::NotNegative => (Interval::new(0.0, 1.0), 1),
+            Sign::Either => (Interval::UNIT, 2),
+        };
+        self.multipliers.push(range);
+        let size = self.graph.powi(multiplier, power);
+        *norm = self.graph.add(*norm, size);
+        multiplier
+    }
+
+    fn add_to_lagrangian(&mut self, player: usize, multiplier: Id, function: Id) {
+        for (j, slope) in self.graph.gradient(function) {
+            if self.owners[j] == player {
+                let term = self.graph.mul(multiplier, slope);
+                self.gradient[j] = self.graph.add(self.gradient[j], term);
+            }
+        }
+    }
+
+    /// Each slope of the Lagrangian vanishes, or points into the domain.
+    fn add_stationarity(&mut self) {
+        for j in 0..self.costs.n {
+            let variable = self.graph.variable(j);
+            let equation = self.complementary(variable, self.costs.problem.ranges[j], self.gradient[j]);
+            self.equations.push(equation);
+        }
+    }
+
+    /// The equation in this file's header.
+    fn complementary(&mut self, t: Id, range: Range, s: Id) -> Atom {
+        let mut node = s;
+        for (end, op) in range.ends().into_iter().zip([Op::Min, Op::Max]) {
+            if let Some(end) = end {
+                let end = self.graph.enclosed(end, false);
+                let distance = self.graph.sub(t, end);
+                node = self.graph.apply(op, &[node, distance]);
+            }
+        }
+        Atom { node, range: Range::ZERO }
+    }
+}
