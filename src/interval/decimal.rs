@@ -75,9 +75,12 @@ impl Decimal {
 
     /// The one spelling of this number.
     pub fn text(&self) -> String {
-        let (digits, length) = (&self.digits, self.digits.len() as i64);
+        let digits = &self.digits;
+        let length = self.digits.len() as i64;
+        if length == 0 {
+            return "0".to_owned();
+        }
         match self.exponent {
-            _ if length == 0 => "0".to_owned(),
             point @ -4..=0 => format!("0.{}{digits}", "0".repeat(-point as usize)),
             point @ 1..=12 if point >= length => format!("{digits}{}", "0".repeat((point - length) as usize)),
             point @ 1..=12 => format!("{}.{}", &digits[..point as usize], &digits[point as usize..]),

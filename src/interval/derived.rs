@@ -127,7 +127,8 @@ outlined! {
     pub fn pow(x: A, y: A) {
         let at_zero = unless(x.negative() | !y.upper().positive(), A::point(0.0));
         // On a GPU, a product with one infinite corner loses its other bound too, unless that has the same sign.
-        let (logarithm, zero) = (x.ln(), A::point(0.0));
+        let logarithm = x.ln();
+        let zero = A::point(0.0);
         let by_sign = (y * logarithm.min(zero)).hull(y * logarithm.max(zero));
         A::select(x.upper().positive(), (y * logarithm).meet(by_sign).exp(), at_zero)
     }

@@ -1,33 +1,29 @@
 //! Outward-rounded interval arithmetics, and the rules of each operation, written once for all.
+//!
+//! This file has the traits. `tight` implements them for one `scalar` interval at a time, `lanes` for eight in `simd`
+//! vectors, and `gpu::arithmetic` for shaders. The `rules` of each `op`, and the `derived` functions, need only the traits.
 
 pub mod decimal;
 mod derived;
-#[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
-mod ieee;
-mod kernels;
 mod lanes;
 mod op;
 #[cfg(test)]
 pub mod oracle;
 pub mod rules;
 mod scalar;
-mod series;
 pub mod simd;
 #[cfg(test)]
 mod tests;
+mod tight;
 mod weight;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-#[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
-pub use ieee::Ieee as Precise;
-pub use lanes::{Lanes, Pack, broadcast, lane_of, set_lane};
+pub use lanes::{Pack, broadcast, lane_of, set_lane};
 pub use op::Op;
 pub use scalar::Interval;
-#[cfg(not(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma"))))]
-pub use scalar::Interval as Precise;
-pub use series::Tight;
-pub use simd::LaneSet;
+pub use simd::{LaneSet, Lanes};
+pub use tight::{Precise, Tight};
 pub use weight::Weight;
 
 /// One truth value for each lane.

@@ -153,7 +153,9 @@ pub fn scale(op: Op, arguments: [Interval; 3], truth: Interval) -> Option<f64> {
     let ordinary = |bound: f64| bound == 0.0 || (1e-3..30.0).contains(&bound.abs());
     let used = &arguments[..op.arity()];
     let size = truth.magnitude();
-    (used.iter().all(|x| ordinary(x.lo) && ordinary(x.hi)) && (0.0..1e6).contains(&size)).then_some(())?;
+    if !used.iter().all(|x| ordinary(x.lo) && ordinary(x.hi)) || !(0.0..1e6).contains(&size) {
+        return None;
+    }
     let x = arguments[0];
     match op {
         // A jump, a pole or an infinite slope next to a bound leaves no bound on the excess.

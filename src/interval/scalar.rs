@@ -3,7 +3,6 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::Arithmetic;
-use super::series::{self, Tight};
 
 /// A closed interval. It is empty if `lo > hi`; neither bound is ever NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,6 +131,20 @@ impl Interval {
     pub fn inflate(self, margin: f64) -> Self {
         self + Self::new(-margin, margin)
     }
+
+    #[inline]
+    pub(super) fn square(self) -> Self {
+        let (least, most) = (self.mignitude(), self.magnitude());
+        Self::new(-mul_up(-least, least), mul_up(most, most))
+    }
+
+    #[inline]
+    pub(super) fn square_root(self) -> Self {
+        if self.hi < 0.0 {
+            return Self::EMPTY;
+        }
+        Self::new(root_bounds(self.lo.max(0.0)).0, root_bounds(self.hi).1)
+    }
 }
 
 impl Add for Interval {
@@ -178,77 +191,9 @@ impl Div for Interval {
         if other.lo < 0.0 && other.hi > 0.0 {
             return if self == Self::ZERO { self } else { Self::ENTIRE };
         }
-        let (top, bottom) = (if other.hi > 0.0 { self } else { -self }, other.abs());
+        let top = if other.hi > 0.0 { self } else { -self };
+        let bottom = other.abs();
         let upper = |a: f64| div_up(a, if a < 0.0 { bottom.hi } else { bottom.lo.abs() });
         Self::new(-upper(-top.lo), upper(top.hi))
     }
-}
-
-impl Tight for Interval {
-    const NAME: &str = "portable";
-
-    fn bounds(self) -> Interval {
-        self
-    }
-}
-
-impl Arithmetic for Interval {
-    type Mask = bool;
-
-    fn constant(value: Interval) -> Self {
-        value
-    }
-    fn lower(self) -> Self {
-        Self::new(self.lo, self.lo.max(f64::MIN))
-    }
-    fn upper(self) -> Self {
-        Self::new(self.hi.min(f64::MAX), self.hi)
-    }
-    fn span(from: Self, to: Self) -> Self {
-        Self::new(from.lo, to.hi)
-    }
-    fn middle(self) -> Self {
-        Self::point(self.mid())
-    }
-    fn hull(self, other: Self) -> Self {
-        Self::new(self.lo.min(other.lo), self.hi.max(other.hi))
-    }
-    fn meet(self, other: Self) -> Self {
-        Self::new(self.lo.max(other.lo), self.hi.min(other.hi))
-    }
-    fn is_empty(self) -> bool {
-        self.lo > self.hi
-    }
-    fn below(self, other: Self) -> bool {
-        self.hi < other.lo
-    }
-    fn at_most(self, other: Self) -> bool {
-        self.hi <= other.lo
-    }
-    fn within(self, other: Self) -> bool {
-        other.lo <= self.lo && self.hi <= other.hi
-    }
-    fn select(mask: bool, set: Self, clear: Self) -> Self {
-        if mask { set } else { clear }
-    }
-    fn sqr(self) -> Self {
-        let (least, most) = (self.mignitude(), self.magnitude());
-        Self::new(-mul_up(-least, least), mul_up(most, most))
-    }
-    fn sqrt(self) -> Self {
-        if self.hi < 0.0 {
-            return Self::EMPTY;
-        }
-        Self::new(root_bounds(self.lo.max(0.0)).0, root_bounds(self.hi).1)
-    }
-    fn abs(self) -> Self {
-        Self::new(self.mignitude(), self.magnitude())
-    }
-    fn max(self, other: Self) -> Self {
-        Self::new(self.lo.max(other.lo), self.hi.max(other.hi))
-    }
-    fn floor(self) -> Self {
-        Self::new(self.lo.floor(), self.hi.floor())
-    }
-    series::elementary_functions!();
 }

@@ -23,7 +23,8 @@ impl<A: Bounds> Affine<A> {
     fn or_flat(self, valid: A::Mask, value: A) -> Self {
         let tame = self.offset.magnitude().lt(A::Real::splat(A::Real::LIMIT)) & !self.offset.is_empty();
         let better = valid & tame & self.offset.extent().le(value.extent());
-        let ([a, b, c], zero) = (self.slopes, A::Real::splat(0.0));
+        let [a, b, c] = self.slopes;
+        let zero = A::Real::splat(0.0);
         Self {
             slopes: [
                 A::Real::select(better, a, zero),
@@ -88,7 +89,8 @@ fn centre<A: Bounds>(x: A) -> A::Real {
 /// Around the centres `c` of `q` and `b` of `y`, the rest is `(q - c)(1 - s y) + c - (c s + t) y`.
 #[inline(always)]
 fn quotient<A: Bounds>(value: A, y: A) -> Affine<A> {
-    let (one, c) = (A::point(1.0), A::thin(centre(value)));
+    let one = A::point(1.0);
+    let c = A::thin(centre(value));
     let s = centre(A::select(y.nonzero(), one / y.middle(), one));
     let t = centre(-(c * A::thin(s)));
     let offset = (value - c) * (one - A::thin(s) * y) + c - (c * A::thin(s) + A::thin(t)) * y;
@@ -104,7 +106,9 @@ fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
         if matches!(op, Op::Powi(_) | Op::Pow | Op::Ln | Op::Sqrt | Op::Atan) { value } else { forward(op, [x, y, z]) };
     let bend = curvature(op, whole, [x, y, z])?;
     let (lo, hi) = (x.lower(), x.upper());
-    let (at_lo, at_hi, width) = (forward(op, [lo, y, z]), forward(op, [hi, y, z]), hi - lo);
+    let at_lo = forward(op, [lo, y, z]);
+    let at_hi = forward(op, [hi, y, z]);
+    let width = hi - lo;
     let slope = centre(A::select(width.positive(), (at_hi - at_lo).middle() / width.middle(), A::point(0.0)));
     let line = A::thin(slope);
     let chord = (at_lo - line * lo).hull(at_hi - line * hi);

@@ -20,7 +20,9 @@ pub fn backward<A: Arithmetic>(op: Op, value: A, [x, y, z]: [A; 3]) -> [A; 3] {
         }
         Op::Pow => return [base(x, y, value), exponent(x, y, value), z],
         Op::Atan2 => {
-            let (radius, sine, cosine) = ((x.sqr() + y.sqr()).sqrt(), value.sin(), value.cos());
+            let radius = (x.sqr() + y.sqr()).sqrt();
+            let sine = value.sin();
+            let cosine = value.cos();
             let x = x.meet(radius * sine).solve_product(cosine, y * sine);
             return [x, y.meet(radius * cosine).solve_product(sine, x * cosine), z];
         }
@@ -108,7 +110,8 @@ outlined! {
 
     /// The tangents of the angles between the two poles. An end at a pole is unbounded.
     fn arctangent(angle: A) {
-        let (pole, line) = (A::point(Interval::HALF_PI.lo), A::constant(Interval::ENTIRE));
+        let pole = A::point(Interval::HALF_PI.lo);
+        let line = A::constant(Interval::ENTIRE);
         let inside = angle.min(pole.lower()).max(-pole.lower());
         let from = A::select((-pole).below(angle), derived::tan(inside.lower()), line);
         let to = A::select(angle.below(pole), derived::tan(inside.upper()), line);

@@ -70,7 +70,9 @@ impl<M: Mask> Regularity<M> {
 
 #[inline(always)]
 pub fn regularity<A: Arithmetic>(op: Op, [x, y, _]: [A; 3]) -> Regularity<A::Mask> {
-    let (zero, one, always) = (A::point(0.0), A::point(1.0), A::Mask::splat(true));
+    let zero = A::point(0.0);
+    let one = A::point(1.0);
+    let always = A::Mask::splat(true);
     let steep_at_edge = |closed, open| Regularity { defined: closed, continuous: closed, lipschitz: open };
     let jumping = |defined, steady| Regularity { defined, continuous: steady, lipschitz: steady };
     match op {

@@ -20,7 +20,6 @@ pub use lane_set::LaneSet;
 pub use portable::Portable;
 
 use super::Real;
-use super::lanes::Lanes;
 
 pub const LANES: usize = 8;
 
@@ -52,6 +51,14 @@ pub trait Vector: Real + bytemuck::Pod {
         let one = Self::splat(1.0);
         one.lt(Self::splat(f64::from_bits(lanes.bits.into())).and_bits(bytemuck::cast(own)).or_bits(one))
     }
+}
+
+/// Eight intervals.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct Lanes<V> {
+    pub lo: V,
+    pub hi: V,
 }
 
 // SAFETY: `Lanes` is `repr(C)` with two fields of one `Pod` type, so it has no padding.

@@ -5,8 +5,8 @@
 
 use std::f64::consts::{FRAC_2_PI, LOG2_E, SQRT_2};
 
-use super::Arithmetic;
-use super::scalar::Interval;
+use crate::interval::Arithmetic;
+use crate::interval::scalar::Interval;
 
 /// A scalar arithmetic whose basic operations are as tight as doubles allow.
 pub trait Tight: Arithmetic<Mask = bool> {
@@ -15,14 +15,14 @@ pub trait Tight: Arithmetic<Mask = bool> {
     fn bounds(self) -> Interval;
 }
 
-/// The elementary functions of `Arithmetic`, for an implementation that is `Tight`.
+/// The elementary functions of `Arithmetic`, for an implementation that is `Tight` and imports this module.
 macro_rules! elementary_functions {
     () => {
-        $crate::interval::series::elementary_functions!(exp exp_m1 ln ln_1p sin cos atan);
+        series::elementary_functions!(exp exp_m1 ln ln_1p sin cos atan);
     };
     ($($name:ident)+) => {$(
         fn $name(self) -> Self {
-            $crate::interval::series::$name(self)
+            series::$name(self)
         }
     )+};
 }
@@ -97,9 +97,12 @@ fn ln_at<A: Tight>(x: f64) -> A {
     let mut exponent = (normal.to_bits() >> 52) as f64 - 1023.0 + shift;
     let mut mantissa = f64::from_bits((normal.to_bits() & ((1 << 52) - 1)) | 1f64.to_bits());
     if mantissa > SQRT_2 {
-        (mantissa, exponent) = (mantissa / 2.0, exponent + 1.0);
+        mantissa /= 2.0;
+        exponent += 1.0;
     }
-    let (m, e, one) = (A::point(mantissa), A::point(exponent), A::point(1.0));
+    let m = A::point(mantissa);
+    let e = A::point(exponent);
+    let one = A::point(1.0);
     let s = (m - one) / (m + one);
     e * A::point(LN_2.0) + (e * A::constant(LN_2.1) + A::point(2.0) * odd_series(s, s.sqr(), 12))
 }
@@ -120,7 +123,8 @@ pub fn ln_1p<A: Tight>(x: A) -> A {
 }
 
 fn atan_at<A: Tight>(x: f64) -> A {
-    let (t, one) = (A::point(x.abs()), A::point(1.0));
+    let t = A::point(x.abs());
+    let one = A::point(1.0);
     let (base, s) = match x.abs() {
         ..0.42 => (A::point(0.0), t),
         ..2.4 => (A::constant(Interval::HALF_PI) * A::point(0.5), (t - one) / (t + one)),
@@ -140,7 +144,8 @@ fn sine_at<A: Tight>(x: f64, quarters: f64) -> A {
     let k = A::point(turns);
     let r = A::point(x) - k * A::point(HALF_PI.0) - k * A::point(HALF_PI.1) - k * A::constant(HALF_PI.2);
     let quadrant = (turns + quarters).rem_euclid(4.0);
-    let (q, tail) = (-r.sqr(), A::constant(Interval::UNIT));
+    let q = -r.sqr();
+    let tail = A::constant(Interval::UNIT);
     let value = if quadrant % 2.0 == 0.0 {
         r * nested(q, 10, |k| 2.0 * k * (2.0 * k + 1.0), tail)
     } else {
@@ -150,7 +155,8 @@ fn sine_at<A: Tight>(x: f64, quarters: f64) -> A {
 }
 
 fn shifted_sine<A: Tight>(x: A, quarters: f64) -> A {
-    let (bounds, unit) = (x.bounds(), A::constant(Interval::UNIT));
+    let bounds = x.bounds();
+    let unit = A::constant(Interval::UNIT);
     if bounds.is_empty() || bounds.magnitude() > 1e15 {
         return unit;
     }

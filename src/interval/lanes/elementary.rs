@@ -6,16 +6,15 @@
 
 use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, LOG2_E, SQRT_2};
 
-use super::lanes::Lanes;
-use super::scalar::Interval;
-use super::simd::Vector;
-use super::{Arithmetic, Bounds};
+use crate::interval::scalar::Interval;
+use crate::interval::simd::{Lanes, Vector};
+use crate::interval::{Arithmetic, Bounds};
 
 macro_rules! elementary_functions {
     ($($name:ident)+) => {$(
         #[inline(always)]
         fn $name(self) -> Self {
-            V::enter(#[inline(always)] move || kernels::$name(self))
+            V::enter(#[inline(always)] move || elementary::$name(self))
         }
     )+};
 }
@@ -31,7 +30,9 @@ const PI: [f64; 3] = [3.141_592_681_407_928_5, -2.781_813_535_079_891e-8, 1.224_
 
 /// `1/first!, 1/(first + step)!, ...`. These factorials are exact doubles.
 const fn inverse_factorials<const N: usize>(first: usize, step: usize) -> [f64; N] {
-    let (mut table, mut factorial, mut k) = ([0.0; N], 1.0, 1);
+    let mut table = [0.0; N];
+    let mut factorial = 1.0;
+    let mut k = 1;
     while k <= first + step * (N - 1) {
         factorial *= k as f64;
         if k >= first && (k - first).is_multiple_of(step) {
@@ -44,7 +45,8 @@ const fn inverse_factorials<const N: usize>(first: usize, step: usize) -> [f64; 
 
 /// `1/3, 1/5, ...`.
 const fn inverse_odds<const N: usize>() -> [f64; N] {
-    let (mut table, mut k) = ([0.0; N], 0);
+    let mut table = [0.0; N];
+    let mut k = 0;
     while k < N {
         table[k] = 1.0 / (2 * k + 3) as f64;
         k += 1;
@@ -65,7 +67,8 @@ fn horner<V: Vector, const N: usize>(x: V, coefficients: [f64; N]) -> V {
 #[inline(always)]
 fn enclose<V: Vector>(lo: V, hi: V, units: f64) -> Lanes<V> {
     let (lo, hi) = (lo.min(V::splat(f64::MAX)), hi.max(V::splat(f64::MIN)));
-    let (share, floor) = (V::splat(units * U), V::splat(f64::MIN_POSITIVE));
+    let share = V::splat(units * U);
+    let floor = V::splat(f64::MIN_POSITIVE);
     Lanes { lo: lo - lo.abs().mul_add(share, floor), hi: hi + hi.abs().mul_add(share, floor) }
 }
 
@@ -115,7 +118,8 @@ pub fn exp_m1<V: Vector>(x: Lanes<V>) -> Lanes<V> {
 #[inline(always)]
 fn small_ln_1p<V: Vector>(f: V) -> V {
     let s = f / (V::splat(2.0) + f);
-    let (twice, q) = (s + s, s * s);
+    let twice = s + s;
+    let q = s * s;
     (twice * q).mul_add(horner(q, const { inverse_odds::<10>() }), twice)
 }
 
@@ -155,7 +159,8 @@ pub fn ln_1p<V: Vector>(x: Lanes<V>) -> Lanes<V> {
 /// The reduced argument is below 0.42 and within `3u`; the result is within `7u`.
 #[inline(always)]
 fn atan_at<V: Vector>(x: V) -> V {
-    let (t, one) = (x.abs(), V::splat(1.0));
+    let t = x.abs();
+    let one = V::splat(1.0);
     let (low, high) = (t.lt(V::splat(0.42)), V::splat(2.4).lt(t));
     let base = V::select(low, V::splat(0.0), V::select(high, V::splat(FRAC_PI_2), V::splat(FRAC_PI_4)));
     let s = V::select(low, t, V::select(high, -one, t - one)) / V::select(low, one, V::select(high, t, t + one));
@@ -206,7 +211,9 @@ fn is_even<V: Vector>(k: V) -> V::Mask {
 fn shifted_sine<V: Vector>(x: Lanes<V>, shift: f64) -> Lanes<V> {
     let (first, at_lo) = sine_at(x.lo.clamp(LARGEST_ANGLE), shift);
     let (last, at_hi) = sine_at(x.hi.clamp(LARGEST_ANGLE), shift);
-    let (ends, one, rising) = (at_lo.hull(at_hi), V::splat(1.0), is_even(first));
+    let ends = at_lo.hull(at_hi);
+    let one = V::splat(1.0);
+    let rising = is_even(first);
     let turns = first.lt(last);
     let both = one.lt(last - first) | V::splat(LARGEST_ANGLE).le(x.magnitude());
     Lanes {

@@ -1,4 +1,4 @@
-//! Eight intervals at a time. Results are rounded to nearest and then stepped outward.
+//! The arithmetic of `Lanes`. Results are rounded to nearest and then stepped outward.
 //!
 //! No lower bound is `+inf`, no upper bound is `-inf`, and none is NaN, except in a lane whose
 //! argument was empty. Where a product or quotient of bounds is NaN, the other corners decide:
@@ -6,49 +6,11 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::scalar::Interval;
-use super::simd::{Portable, Vector};
-use super::weight::Weight;
-use super::{Arithmetic, Bounds, kernels};
-
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub struct Lanes<V> {
-    pub lo: V,
-    pub hi: V,
-}
-
-/// Lanes as they are stored.
-pub type Pack = Lanes<Portable>;
-
-impl Pack {
-    #[inline]
-    pub fn get(&self, lane: usize) -> Interval {
-        Interval::new(self.lo.0[lane], self.hi.0[lane])
-    }
-
-    #[inline]
-    pub fn set(&mut self, lane: usize, value: Interval) {
-        (self.lo.0[lane], self.hi.0[lane]) = (value.lo, value.hi);
-    }
-}
-
-/// The box in one lane of a batch's sides.
-pub fn lane_of(sides: &[Pack], lane: usize) -> impl Iterator<Item = Interval> + Clone {
-    sides.iter().map(move |side| side.get(lane))
-}
-
-/// Puts a box in one lane of a batch's sides.
-pub fn set_lane(sides: &mut [Pack], lane: usize, values: impl IntoIterator<Item = Interval>) {
-    for (side, value) in sides.iter_mut().zip(values) {
-        side.set(lane, value);
-    }
-}
-
-/// One box, in every lane.
-pub fn broadcast(sides: &[Interval]) -> Vec<Pack> {
-    sides.iter().map(|&side| Pack::constant(side)).collect()
-}
+use super::elementary;
+use crate::interval::scalar::Interval;
+use crate::interval::simd::{Lanes, Vector};
+use crate::interval::weight::Weight;
+use crate::interval::{Arithmetic, Bounds};
 
 /// No coefficient beyond this size, or its inverse, takes the short way through `weigh`.
 const PLAIN_WEIGHT: f64 = 1e100;
@@ -60,7 +22,8 @@ impl<V: Vector> Lanes<V> {
     /// covers underflow. The bounds must be finite on their inner side.
     #[inline(always)]
     fn outward(lo: V, hi: V, floor: f64) -> Self {
-        let (step, floor) = (V::splat(f64::EPSILON), V::splat(floor));
+        let step = V::splat(f64::EPSILON);
+        let floor = V::splat(floor);
         Self { lo: lo - lo.abs().mul_add(step, floor), hi: hi + hi.abs().mul_add(step, floor) }
     }
 
@@ -144,7 +107,8 @@ impl<V: Vector> Div for Lanes<V> {
     type Output = Self;
     #[inline(always)]
     fn div(self, other: Self) -> Self {
-        let ((lo, hi), zero) = (other.as_divisor(), V::splat(0.0));
+        let (lo, hi) = other.as_divisor();
+        let zero = V::splat(0.0);
         let quotient = Self::hull_of_corners([self.lo / lo, self.lo / hi, self.hi / lo, self.hi / hi]).rounded();
         let quotient = Self::select(lo.lt(zero) & zero.lt(hi), Self::constant(Interval::ENTIRE), quotient);
         Self::select(lo.eq(zero) & hi.eq(zero), Self::constant(Interval::EMPTY), quotient)
@@ -172,7 +136,9 @@ impl<V: Vector> Arithmetic for Lanes<V> {
     }
     #[inline(always)]
     fn middle(self) -> Self {
-        let (lo, hi, half) = (self.lower().hi, self.upper().lo, V::splat(0.5));
+        let lo = self.lower().hi;
+        let hi = self.upper().lo;
+        let half = V::splat(0.5);
         Self::thin(lo.mul_add(half, hi * half).max(lo).min(hi))
     }
     #[inline(always)]
@@ -228,7 +194,7 @@ impl<V: Vector> Arithmetic for Lanes<V> {
     fn floor(self) -> Self {
         Self { lo: self.lo.floor(), hi: self.hi.floor() }
     }
-    kernels::elementary_functions!(exp exp_m1 ln ln_1p sin cos atan);
+    elementary::elementary_functions!(exp exp_m1 ln ln_1p sin cos atan);
 
     #[inline(always)]
     fn solve_product(self, factor: Self, product: Self) -> Self {

@@ -2,9 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Arithmetic;
-use super::scalar::Interval;
 use super::series::{self, Tight};
+use crate::interval::Arithmetic;
+use crate::interval::scalar::Interval;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Ieee(inari::Interval);
