@@ -16,7 +16,12 @@ fn arithmetic(criterion: &mut Criterion) {
     for (operation, inari) in operations {
         let mut group = criterion.benchmark_group(operation);
         group.throughput(Throughput::Elements(intervals.len() as u64));
-        group.bench_function("inari", |bencher| bencher.iter(|| theirs.iter().for_each(|&x| _ = black_box(inari(x)))));
+        let work = || {
+            for &x in &theirs {
+                black_box(inari(x));
+            }
+        };
+        group.bench_function("inari", |bencher| bencher.iter(work));
         for (name, mut work) in internals::arithmetic(operation, &intervals) {
             group.bench_function(name, |bencher| bencher.iter(&mut work));
         }
@@ -24,11 +29,11 @@ fn arithmetic(criterion: &mut Criterion) {
 }
 
 fn contractors(criterion: &mut Criterion) {
-    let (model, mut group) =
-        (Model::parse(include_str!("../problems/puma8.mbx")).unwrap(), criterion.benchmark_group("contractors"));
+    let model = Model::parse(include_str!("../problems/puma8.mbx")).unwrap();
+    let mut group = criterion.benchmark_group("contractors");
     group.throughput(Throughput::Elements(8));
     internals::contractors(&model, -1.0, |(name, mut work)| {
-        _ = group.bench_function(name, |bencher| bencher.iter(&mut work))
+        group.bench_function(name, |bencher| bencher.iter(&mut work));
     });
 }
 

@@ -17,25 +17,30 @@ pub type Workload<'w> = (String, Box<dyn FnMut() + 'w>);
 #[inline(always)]
 fn operate<A: Arithmetic>(operation: &str, arguments: &[A]) {
     match operation {
-        "sine" => arguments.iter().for_each(
-            #[inline(always)]
-            |x| _ = black_box(x.sin()),
-        ),
-        "exponential" => arguments.iter().for_each(
-            #[inline(always)]
-            |x| _ = black_box(x.exp()),
-        ),
-        _ => arguments.iter().for_each(
-            #[inline(always)]
-            |&x| _ = black_box(x * black_box(x) + x),
-        ),
+        "sine" => {
+            for x in arguments {
+                black_box(x.sin());
+            }
+        }
+        "exponential" => {
+            for x in arguments {
+                black_box(x.exp());
+            }
+        }
+        _ => {
+            for &x in arguments {
+                black_box(x * black_box(x) + x);
+            }
+        }
     }
 }
 
 /// For each instruction set: the sine, the exponential, or else a product and a sum, of each interval.
 pub fn arithmetic<'w>(operation: &'w str, intervals: &[[f64; 2]]) -> Vec<Workload<'w>> {
     let mut packs = vec![Pack::default(); intervals.len() / LANES];
-    intervals.iter().enumerate().for_each(|(k, &[lo, hi])| packs[k / LANES].set(k % LANES, Interval::new(lo, hi)));
+    for (k, &[lo, hi]) in intervals.iter().enumerate() {
+        packs[k / LANES].set(k % LANES, Interval::new(lo, hi));
+    }
     let workload = |level: Level| -> Workload<'w> {
         let packs = packs.clone();
         (level.name(), Box::new(move || dispatch!(level, V => operate::<Lanes<V>>(operation, cast_slice(&packs)))))
@@ -48,18 +53,15 @@ pub fn contractors(model: &Model, centre: f64, mut measure: impl FnMut(Workload<
     let problem = &model.problem;
     let system = System::new(&problem.graph, problem.dimension(), &problem.atoms(), Expansion::Simplified);
     let mut side = Pack::default();
-    (0..LANES).for_each(|lane| side.set(lane, Interval::new(centre, centre + 0.2 * (lane + 4) as f64)));
+    for lane in 0..LANES {
+        side.set(lane, Interval::new(centre, centre + 0.2 * (lane + 4) as f64));
+    }
     for &tool in &Tool::value_variants()[..Tool::CONTRACTORS] {
-        let mut toolbox = Toolbox::new(
-            &system,
-            &Policy { tools: vec![tool], gauged: false, bisection: Bisection::Widest, eps: 1e-8, timed: false },
-        );
+        let policy = Policy { tools: vec![tool], gauged: false, bisection: Bisection::Widest, eps: 1e-8, timed: false };
+        let mut toolbox = Toolbox::new(&system, &policy);
         let round = move || {
-            _ = black_box(
-                toolbox
-                    .contract(&mut vec![side; problem.dimension()], LaneSet::ALL, &mut Default::default(), &|| false)
-                    .alive,
-            )
+            let mut sides = vec![side; problem.dimension()];
+            black_box(toolbox.contract(&mut sides, LaneSet::ALL, &mut Default::default(), &|| false).alive);
         };
         measure((name_of(&tool), Box::new(round)));
     }

@@ -4,6 +4,7 @@
 pub mod internals;
 mod measure;
 mod table;
+mod throughput;
 
 pub use measure::{Plan, measure};
 use serde::{Deserialize, Serialize};

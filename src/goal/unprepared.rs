@@ -44,7 +44,8 @@ impl Goal for Unprepared<'_> {
 
     /// They prune nothing here, and are passed on as the earlier boxes are.
     fn learn(&self, witnesses: &[Witness]) {
-        let (mut kept, n) = (self.kept(), self.problem.dimension());
+        let mut kept = self.kept();
+        let n = self.problem.dimension();
         kept.extend_from_slice(witnesses);
         if self.kind == Kind::Optimum {
             kept.sort_by(|a, b| a[n].hi.total_cmp(&b[n].hi));

@@ -145,13 +145,8 @@ impl Arithmetic for Span {
     }
     fn select(mask: Flag, set: Self, clear: Self) -> Self {
         match mask {
-            Flag::Known(truth) => {
-                if truth {
-                    set
-                } else {
-                    clear
-                }
-            }
+            Flag::Known(true) => set,
+            Flag::Known(false) => clear,
             Flag::Recorded(mask) => {
                 Self::Recorded(record(Kind::Span, 2, "select($, $, $)", &[clear.value(), set.value(), mask]))
             }

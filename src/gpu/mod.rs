@@ -1,7 +1,8 @@
 //! WGSL kernels, generated for the problem and run through wgpu. They narrow, split and discard
 //! boxes in f32; they prove nothing.
 //!
-//! - The WGSL: `kernels` runs the contractors on the values of `arithmetic` and `recorder`, which write a `recording`.
+//! - The WGSL: each of the `kernels` is a `draft`, which runs the contractors on the values of `arithmetic` and
+//!   `recorder`. Those write a `recording`.
 //! - The device: an `adapter` opens a `connection`, which becomes a `context` by passing the `self_test`.
 //! - A batch: the `engine` packs boxes by their `layout` into `buffers`, runs each `round`, and checks the `results`.
 //! - A run: its `launch` makes an engine for each `device` that was asked for, on a `driver_thread`.
@@ -12,6 +13,7 @@ mod buffers;
 mod connection;
 mod context;
 mod device;
+mod draft;
 mod driver_thread;
 mod engine;
 mod identity;
@@ -33,7 +35,7 @@ pub use device::{Device, Request};
 pub use driver_thread::{on_driver_thread, promise_abrupt_exit};
 pub use engine::{Engine, Flight, ROUNDS_EACH};
 pub use identity::Identity;
-pub use kernels::{Kernels, Offload};
+pub use kernels::{Kernels, Offload, Pass};
 pub use launch::{Arrival, Launch};
 pub use layout::{LARGEST_BOUND, widen};
 pub use results::Fate;

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable, bytes_of, cast_slice};
 use super::arithmetic::Span;
 use super::buffers::{BufferBytes, Dispatch, Size};
 use super::connection::{Connection, Readback};
-use super::kernels::entry_point;
+use super::draft::entry_point;
 use super::layout::{Plan, WORKGROUP, narrow_outward, widen};
 use super::recording::{self, Kind, record};
 use super::trouble::Trouble;
