@@ -149,7 +149,8 @@ pub trait Arithmetic:
     }
 
     /// Runs a long computation out of line, with the instruction set that this arithmetic needs.
-    #[inline(always)]
+    /// Inlined, the rules make functions so large that they take most of the time of a build.
+    #[inline(never)]
     fn outlined<T>(work: impl FnOnce() -> T) -> T {
         work()
     }

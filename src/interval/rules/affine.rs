@@ -66,15 +66,15 @@ pub fn linearise<A: Bounds>(op: Op, value: A, arguments: [A; 3], fixed: bool) ->
             move || quotient(value, y),
         ),
         Op::Sign | Op::Slope | Op::Floor | Op::Defined => Affine::flat(value),
-        Op::Pow if !fixed => A::outlined(
-            #[inline(always)]
-            move || mean_value(op, value, arguments),
-        ),
         _ => A::outlined(
             #[inline(always)]
-            move || match secant(op, value, arguments) {
-                Some(line) => line,
-                None => mean_value(op, value, arguments),
+            move || {
+                let is_of_one_variable = op != Op::Pow || fixed;
+                let line = if is_of_one_variable { secant(op, value, arguments) } else { None };
+                match line {
+                    Some(line) => line,
+                    None => mean_value(op, value, arguments),
+                }
             },
         ),
     }
@@ -103,11 +103,11 @@ fn quotient<A: Bounds>(value: A, y: A) -> Affine<A> {
 #[inline(always)]
 fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
     let whole =
-        if matches!(op, Op::Powi(_) | Op::Pow | Op::Ln | Op::Sqrt | Op::Atan) { value } else { forward(op, [x, y, z]) };
+        if matches!(op, Op::Powi(_) | Op::Pow | Op::Ln | Op::Sqrt | Op::Atan) { value } else { range(op, [x, y, z]) };
     let bend = curvature(op, whole, [x, y, z])?;
     let (lo, hi) = (x.lower(), x.upper());
-    let at_lo = forward(op, [lo, y, z]);
-    let at_hi = forward(op, [hi, y, z]);
+    let at_lo = range(op, [lo, y, z]);
+    let at_hi = range(op, [hi, y, z]);
     let width = hi - lo;
     let slope = centre(A::select(width.positive(), (at_hi - at_lo).middle() / width.middle(), A::point(0.0)));
     let line = A::thin(slope);
@@ -116,8 +116,8 @@ fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
     let (convex, concave) = (!bend.lower().negative(), !bend.upper().positive());
     if matches!(op, Op::Powi(_) | Op::Pow | Op::Exp | Op::Ln | Op::Sqrt) && (convex | concave).maybe() {
         let middle = x.middle();
-        let at_middle = forward(op, [middle, y, z]);
-        let tangent = at_middle - line * middle + (partials(op, at_middle, [middle, y, z])[0] - line) * (x - middle);
+        let at_middle = range(op, [middle, y, z]);
+        let tangent = at_middle - line * middle + (slopes(op, at_middle, [middle, y, z])[0] - line) * (x - middle);
         let usable = regularity(op, [middle, y, z]).lipschitz;
         let from = A::select(convex & usable, tangent, offset);
         offset = offset.meet(A::span(from, A::select(concave & usable, tangent, offset)));
@@ -132,12 +132,30 @@ fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
 fn mean_value<A: Bounds>(op: Op, value: A, arguments: [A; 3]) -> Affine<A> {
     let [x, y, z] = arguments;
     let middles = [x.middle(), y.middle(), z.middle()];
-    let derivatives = partials(op, forward(op, arguments), arguments);
-    let mut line = Affine::flat(forward(op, middles));
+    let derivatives = slopes(op, range(op, arguments), arguments);
+    let mut line = Affine::flat(range(op, middles));
     for i in 0..op.arity() {
         line.slopes[i] = centre(derivatives[i]);
         let slope = A::thin(line.slopes[i]);
         line.offset = line.offset - slope * middles[i] + (derivatives[i] - slope) * (arguments[i] - middles[i]);
     }
     line.or_flat(regularity(op, arguments).lipschitz, value)
+}
+
+/// `forward`, compiled once. Each inlined call would be a copy of every operation, for every instruction set.
+#[inline(always)]
+fn range<A: Bounds>(op: Op, arguments: [A; 3]) -> A {
+    A::outlined(
+        #[inline(always)]
+        move || forward(op, arguments),
+    )
+}
+
+/// The same for `partials`.
+#[inline(always)]
+fn slopes<A: Bounds>(op: Op, value: A, arguments: [A; 3]) -> [A; 3] {
+    A::outlined(
+        #[inline(always)]
+        move || partials(op, value, arguments),
+    )
 }

@@ -1,6 +1,5 @@
 //! Lanes in plain Rust: the storage of every level, and the fallback.
 
-use std::array::from_fn;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use super::lane_set::LaneSet;
@@ -15,13 +14,27 @@ pub struct Portable(pub [f64; LANES]);
 #[derive(Clone, Copy)]
 pub struct Flags([u64; LANES]);
 
+/// The array of an expression's value in each lane. `std::array::from_fn` would leave the optimiser a loop and
+/// a closure to take apart at every use, which makes a build much slower.
+macro_rules! each_lane {
+    (|$lane:ident| $value:expr) => {
+        each_lane!($lane in 0 1 2 3 4 5 6 7 => $value)
+    };
+    ($lane:ident in $($index:literal)+ => $value:expr) => {
+        [$({
+            let $lane: usize = $index;
+            $value
+        }),+]
+    };
+}
+
 macro_rules! lanewise {
     ($type:ident: $($name:ident $method:ident),*) => {$(
         impl $name for $type {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(from_fn(|i| self.0[i].$method(other.0[i])))
+                Self(each_lane!(|i| self.0[i].$method(other.0[i])))
             }
         }
     )*};
@@ -33,7 +46,7 @@ impl Neg for Portable {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(from_fn(|i| -self.0[i]))
+        Self(each_lane!(|i| -self.0[i]))
     }
 }
 
@@ -41,7 +54,7 @@ impl Not for Flags {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
-        Self(from_fn(|i| !self.0[i]))
+        Self(each_lane!(|i| !self.0[i]))
     }
 }
 
@@ -54,7 +67,7 @@ impl Flags {
 
     #[inline(always)]
     fn of(test: impl Fn(usize) -> bool) -> Self {
-        Self(from_fn(|i| u64::from(test(i)).wrapping_neg()))
+        Self(each_lane!(|i| u64::from(test(i)).wrapping_neg()))
     }
 }
 
@@ -72,7 +85,7 @@ impl Mask for Flags {
 impl Portable {
     #[inline(always)]
     fn of_bits(bits: impl Fn(usize) -> u64) -> Self {
-        Self(from_fn(|i| f64::from_bits(bits(i))))
+        Self(each_lane!(|i| f64::from_bits(bits(i))))
     }
 }
 
@@ -82,11 +95,11 @@ impl Real for Portable {
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(from_fn(|i| if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
+        Self(each_lane!(|i| if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(from_fn(|i| if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
+        Self(each_lane!(|i| if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
@@ -117,11 +130,11 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(from_fn(|i| self.0[i].sqrt()))
+        Self(each_lane!(|i| self.0[i].sqrt()))
     }
     #[inline(always)]
     fn floor(self) -> Self {
-        Self(from_fn(|i| self.0[i].floor()))
+        Self(each_lane!(|i| self.0[i].floor()))
     }
     #[inline(always)]
     fn and_bits(self, other: Self) -> Self {
