@@ -31,9 +31,18 @@ impl Format {
     }
 }
 
-pub const RESULTS: [Format; 3] = [Format::Json, Format::Csv, Format::Cov];
-pub const PICTURES: [Format; 3] =
-    [Format::Picture(Picture::Svg), Format::Picture(Picture::Png), Format::Picture(Picture::Html)];
+pub const RESULTS: &[Format] = &[Format::Json, Format::Csv, Format::Cov];
+pub const PICTURES: &[Format] =
+    &[Format::Picture(Picture::Svg), Format::Picture(Picture::Png), Format::Picture(Picture::Html)];
+
+/// As in ".svg, .png or .html".
+fn alternatives(formats: &[Format]) -> String {
+    let endings: Vec<String> = formats.iter().map(|format| format!(".{}", format.extension())).collect();
+    match endings.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => endings.concat(),
+    }
+}
 
 /// Whether both exist, and are one file under any names.
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -55,12 +64,11 @@ pub struct Target {
 
 impl Target {
     /// Makes sure that the path has the extension of one of the formats and can be written, and leaves it untouched.
-    pub fn new(path: &Path, formats: [Format; 3]) -> Result<Self, Error> {
+    pub fn new(path: &Path, formats: &[Format]) -> Result<Self, Error> {
         let refusal = |why: &str| Error::input(format!("cannot write {}: {why}", shown(path)));
         let extension = path.extension().unwrap_or_default();
-        let Some(format) = formats.into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension())) else {
-            let [a, b, c] = formats.map(Format::extension);
-            return Err(refusal(&format!("its name must end in .{a}, .{b} or .{c}")));
+        let Some(&format) = formats.iter().find(|format| extension.eq_ignore_ascii_case(format.extension())) else {
+            return Err(refusal(&format!("its name must end in {}", alternatives(formats))));
         };
         if let Ok(there) = path.metadata() {
             if there.is_dir() {
