@@ -1,9 +1,12 @@
 //! Contractors: each narrows a box, or discards it, and keeps every solution in it.
 //!
-//! That is all that a contractor promises, and the header of each says why it holds. Most take eight boxes
-//! as `[Pack]` with a `LaneSet`, narrow them in place, and return those of the lanes that may still hold a
-//! solution; the sides of the others mean nothing afterwards. One that takes a single box returns false
-//! if that holds none. So any contractors may follow each other, in any order, and any may stop early.
+//! The header of each says why that holds. Most take eight boxes as `[Pack]` with a `LaneSet`, narrow them in place,
+//! and return those of the lanes that may still hold a solution. The sides of a lane that is discarded mean nothing
+//! afterwards. Lanes outside the set may hold live boxes, and must be left as they are. A contractor that takes a
+//! single box returns false if that holds no solution.
+//!
+//! So any contractor may be left out, and any may stop early. Their order matters in one way: `Tool::Bound` replaces
+//! the round's linear relaxation, so it must follow every tool that uses that.
 //!
 //! Each part imports only from those above it:
 //!

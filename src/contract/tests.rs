@@ -56,6 +56,31 @@ fn no_contractor_loses_a_planted_solution() {
     }
 }
 
+#[test]
+fn a_round_on_some_lanes_keeps_the_solutions_of_all() {
+    let mut random = Random::new(12);
+    let each_alone = Tool::contractors().map(|tool| vec![tool]);
+    let policies: Vec<Policy> = each_alone.chain([Tool::contractors().collect()]).map(|tools| only(&tools)).collect();
+    for seed in 0..100 {
+        let planted = planted::system(seed, seed % 3 == 0);
+        let (system, domain) = compiled(&planted.text);
+        for policy in &policies {
+            let mut sides = boxes_around(&planted.point, &domain, &mut random);
+            let lanes = LaneSet::ALL.filter(|_| random.between(0.0, 1.0) < 0.5) | LaneSet::FIRST;
+            let alive =
+                Toolbox::new(&system, policy).contract(&mut sides, lanes, &mut Default::default(), &|| false).alive;
+            let is_kept = |lane| planted.is_in(&lane_of(&sides, lane).collect::<Vec<_>>());
+            assert!(
+                alive == lanes && (0..LANES).all(is_kept),
+                "{:?} lost {:?} of\n{}",
+                policy.tools,
+                planted.point,
+                planted.text
+            );
+        }
+    }
+}
+
 /// One round on a model's domain.
 struct Narrowing {
     /// The first side, or `None` if the box is discarded.

@@ -57,10 +57,15 @@ pub enum Tool {
     Degree,
 }
 
+const _: () = assert!(
+    Tool::Bound as usize + 1 == Tool::CONTRACTORS,
+    "`Bound` must be the last contractor: it overwrites the round's linear relaxation with those of its slices"
+);
+
 impl Tool {
     pub const COUNT: usize = Self::Degree as usize + 1;
     /// The contractors are the first so many.
-    pub const CONTRACTORS: usize = Self::Bound as usize + 1;
+    pub const CONTRACTORS: usize = Self::Exclusion as usize;
     /// Those that pay: see docs/tools.md.
     pub const DEFAULT: [Self; 8] = [
         Self::Hc4,
