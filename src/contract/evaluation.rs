@@ -35,7 +35,7 @@ impl<'s> Evaluator<'s> {
 
     /// Runs, and returns the lanes in which the constraints from `first` on hold at every point,
     /// and those in which one of them holds at none.
-    pub fn judge(&mut self, first: usize, sides: &[Pack]) -> (LaneSet, LaneSet) {
+    pub fn verdict(&mut self, first: usize, sides: &[Pack]) -> (LaneSet, LaneSet) {
         let defined = self.run(sides).defined;
         let (holds, fails) = self.tape.verdict(first, &self.registers);
         (defined & holds.lanes(), fails.lanes())

@@ -2,7 +2,8 @@
 //!
 //! In a kind's folder, `mod.rs` is the goal, and `judge.rs` the algorithm for one batch of boxes. Every step there
 //! that could lose a solution is in `prune`, or returns `Decision::Discard` or `Decision::Enclose`, or reports a
-//! proof. `heuristics.rs` has what only bears on time and on how much is left undecided.
+//! proof. `heuristics.rs` has what only bears on time and on how much is left undecided. docs/architecture.md lists
+//! what soundness depends on outside the judges.
 
 mod game;
 mod kind;

@@ -62,7 +62,7 @@ impl<'c> Tester<'c> {
     }
 
     fn rows_hold(&mut self, first: usize, sides: &[Pack], lanes: LaneSet) -> LaneSet {
-        let (mut holding, failing) = self.values.judge(first, sides);
+        let (mut holding, failing) = self.values.verdict(first, sides);
         let undecided = lanes - holding - failing;
         if let Some(slopes) = &mut self.slopes
             && undecided.any()

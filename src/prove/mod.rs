@@ -1,4 +1,7 @@
 //! The search's proofs, eight boxes at a time, and the claims that boxes carry.
+//!
+//! `inflation` proves solutions of equations, and the `prover` makes a `claim` about the whole problem of that.
+//! `curvature` tells a minimum from a saddle.
 
 mod claim;
 mod curvature;

@@ -54,7 +54,7 @@ impl<'s> Prover<'s> {
         let tape = self.values.tape;
         let has_inequalities = tape.rows.len() > tape.equations;
         let (holding, failing) = if equations.proved.any() && has_inequalities {
-            self.values.judge(tape.equations, enclosures)
+            self.values.verdict(tape.equations, enclosures)
         } else {
             (LaneSet::ALL, LaneSet::NONE)
         };
@@ -95,6 +95,6 @@ impl<'s> Prover<'s> {
 /// The lanes in which every constraint is defined and holds at every point, and the claim for
 /// the part of such a box that is in the domain.
 pub fn inner(constraints: &mut Evaluator<'_>, sides: &[Pack]) -> (LaneSet, Claim) {
-    let (holding, _) = constraints.judge(0, sides);
+    let (holding, _) = constraints.verdict(0, sides);
     (holding, Claim::proved(Status::Inner))
 }

@@ -29,9 +29,3 @@ pub struct Note {
     /// Whether a GPU has given up on this box or one around it.
     pub beyond_f32: bool,
 }
-
-impl Note {
-    pub fn suits_a_gpu(&self) -> bool {
-        self.stage == Stage::Open && !self.beyond_f32
-    }
-}

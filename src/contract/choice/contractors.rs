@@ -13,7 +13,7 @@ use crate::contract::literature::{consistency, first_order};
 use crate::contract::narrowing::{Contraction, narrow};
 use crate::contract::propagation::propagator::Propagator;
 use crate::contract::propagation::shaving::{Merits, Selection};
-use crate::contract::splitting::cut::Gaps;
+use crate::contract::splitting::cut::GapCuts;
 use crate::contract::system::System;
 use crate::interval::simd::Portable;
 use crate::interval::{Interval, LaneSet, Pack, lane_of, set_lane};
@@ -31,7 +31,7 @@ pub struct Context<'c> {
     pub selection: Selection,
     pub stopped: Stopped<'c>,
     pub counters: &'c mut Counters,
-    pub gaps: &'c mut Gaps,
+    pub gaps: &'c mut GapCuts,
     /// Where the last variable was least in each lane's relaxation, if a linear program finds that.
     pub vertices: &'c mut [Portable],
 }

@@ -5,7 +5,7 @@
 
 use crate::contract::differentiation::Differentiator;
 use crate::contract::narrowing::{Contraction, restrict};
-use crate::contract::splitting::cut::{Cut, Gaps};
+use crate::contract::splitting::cut::{Cut, GapCuts};
 use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 
@@ -56,7 +56,7 @@ pub fn componentwise(
     slopes: &mut Differentiator<'_>,
     sides: &mut [Pack],
     mut alive: LaneSet,
-    mut gaps: Option<&mut Gaps>,
+    mut gaps: Option<&mut GapCuts>,
 ) -> Contraction {
     let rows = slopes.pattern.rows.len();
     let cost = 8 * slopes.pattern.columns.len() as u64;

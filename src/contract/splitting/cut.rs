@@ -20,7 +20,7 @@ pub struct Cut {
 }
 
 /// For each lane, the cut at the widest gap that a contractor has found.
-pub type Gaps = [Option<Cut>; LANES];
+pub type GapCuts = [Option<Cut>; LANES];
 
 /// The point a `share` of the way along `side`.
 pub fn point(side: Interval, share: f64) -> f64 {

@@ -3,7 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::blame;
-use super::cut::{self, Cut, Gaps};
+use super::cut::{self, Cut, GapCuts};
 use super::widths::Widths;
 use crate::budget;
 use crate::contract::linear::linearisation::Linearisation;
@@ -46,7 +46,7 @@ pub struct Splitter<'s> {
     pub widths: Widths,
     /// For each register; the variables come first.
     blame: Vec<Portable>,
-    pub gaps: Gaps,
+    pub gaps: GapCuts,
 }
 
 #[derive(Clone, Copy)]

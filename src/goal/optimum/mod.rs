@@ -2,6 +2,8 @@
 //!
 //! Boxes go best first. One is discarded if its cost exceeds that of the incumbent, a proved feasible
 //! point, and is set aside once its cost is within the gap of it.
+//!
+//! All threads share the `optimisation` with its `bounds`. Afterwards, `optimisers` lists what the `judge` set aside.
 
 mod backoff;
 mod bounds;

@@ -1,4 +1,7 @@
 //! What several kinds of problem use.
+//!
+//! `costs` compiles objectives as more sides of a box, which the `contractor` narrows. Boxes are cut by the points of
+//! `feasibility` and the tests of `optimality`. `accuracy` chooses the default `eps`, and `cluster` groups boxes.
 
 pub mod accuracy;
 pub mod cluster;

@@ -84,7 +84,7 @@ impl<'g> SystemJudge<'g> {
         Narrowed { alive, ..narrowed }
     }
 
-    /// For a box that is neither empty nor proved. Every answer keeps it, so this cannot lose a solution.
+    /// For a box that is neither empty nor proved. Every answer keeps all that `prune` has left of it.
     fn decide(
         &self,
         batch: &Batch,

@@ -1,4 +1,7 @@
 //! The goal of enclosing every solution of equations and inequalities.
+//!
+//! The `judge` works on the compiled `constraints`. Afterwards, `roots` makes the proved ones distinct and tight,
+//! `undecided` merges the other boxes, and `confirmation` withdraws the claims that `check` would refuse.
 
 mod confirmation;
 mod constraints;

@@ -1,4 +1,4 @@
-//! Who gets which boxes. Every rule of that is in this file; `pool` and `thread_queues` only store and wait.
+//! Who gets which boxes. The rules are in this file; `pool` and `thread_queues` keep boxes sorted by them.
 //! None can lose a solution: a box is always with exactly one thread, one device, or the stock between them.
 //!
 //! - A thread keeps the boxes that it makes, and gives half away when another worker is hungry.
@@ -6,6 +6,7 @@
 //! - A software adapter runs on the threads' own cores, so they leave it every box that suits it.
 //! - What a GPU returns for the CPU alone goes to the threads first, and the GPU waits if they fall far behind.
 //!
+//! How many boxes a GPU asks for is up to its `DeviceWorker`, and whether it may split them up to the goal's `Offload`.
 //! Between the processes of an MPI job, `solve/ranks.rs` pairs idle ranks with busy ones.
 
 mod pool;
@@ -67,6 +68,11 @@ pub struct Demand<'d> {
 pub struct DeviceBatch {
     pub sides: Vec<Interval>,
     pub notes: Vec<Note>,
+}
+
+/// A box that waits for a proof or for the CPU's tools does not, nor one that f32 cannot resolve.
+fn suits_a_gpu(note: &Note) -> bool {
+    note.stage == Stage::Open && !note.beyond_f32
 }
 
 pub fn is_worth_a_gpu(elapsed: Duration, waiting: usize) -> bool {

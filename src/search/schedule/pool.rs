@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use super::suits_a_gpu;
 use crate::interval::Interval;
 use crate::search::note::Note;
 use crate::search::queue::{Order, Queue};
@@ -20,7 +21,7 @@ impl Stock {
     }
 
     pub fn push(&mut self, sides: &[Interval], note: Note) {
-        let queue = if note.suits_a_gpu() { &mut self.open } else { &mut self.reserved };
+        let queue = if suits_a_gpu(&note) { &mut self.open } else { &mut self.reserved };
         queue.push(sides, note);
     }
 

@@ -1,5 +1,6 @@
 //! The boxes that one CPU thread holds.
 
+use super::suits_a_gpu;
 use crate::interval::Interval;
 use crate::interval::simd::LANES;
 use crate::search::batch::Batch;
@@ -46,7 +47,7 @@ impl ThreadQueues {
     pub fn reserve(&mut self, note: Note) -> &mut [Interval] {
         if note.stage == Stage::Ripe {
             self.ripe.reserve(note)
-        } else if self.is_exporting && note.suits_a_gpu() {
+        } else if self.is_exporting && suits_a_gpu(&note) {
             self.outbox.reserve(note)
         } else {
             self.own.reserve(note)
