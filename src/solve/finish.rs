@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::goal::{Gaps, Kind, Witness, widen_for_checker};
 use crate::interval::Interval;
 use crate::model::{EDITION, Problem};
-use crate::prove::{Claim, Status};
+use crate::prove::Status;
 use crate::report::{Head, Outcome, Recorded, Sense, Stats, Stop, Verdict};
 use crate::search::{Paving, Search};
 
@@ -67,7 +67,7 @@ impl Run<'_, '_> {
         let mut paving = Paving::new(self.goal.dimension());
         search.collect(&mut paving);
         if let Some(earlier) = &self.earlier {
-            for (claim, sides) in earlier.paving.iter().filter(|(claim, _)| **claim != Claim::PENDING) {
+            for (claim, sides) in earlier.paving.iter().filter(|(claim, _)| claim.status() != Status::Pending) {
                 paving.push(claim, sides.iter().copied());
             }
             head.stats.add(&earlier.head.stats);

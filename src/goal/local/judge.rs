@@ -87,7 +87,8 @@ impl<'g> LocalJudge<'g> {
         Pruned { alive, stationarity }
     }
 
-    /// By the conditions where they apply, and else by the constraints. Any cut is sound.
+    /// By the conditions where they apply, and else by the constraints. A cut may leave out a gap, so only the tools
+    /// that have last contracted this very box may choose it.
     fn cut(&self, batch: &Batch, lane: usize, pruned: Pruned) -> Option<Cut> {
         match &self.tests {
             Some(tests) if pruned.stationarity.tested.contains(lane) => tests.bisection(&batch.sides, lane, self.eps),

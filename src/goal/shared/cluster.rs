@@ -75,7 +75,7 @@ pub enum Among {
 }
 
 impl Among {
-    fn is_worth_merging(self, boxes: usize, eps: f64) -> bool {
+    pub fn is_worth_merging(self, boxes: usize, eps: f64) -> bool {
         match self {
             Self::Points => boxes <= MOST_AMONG_POINTS,
             Self::Curves => boxes <= MOST_AMONG_CURVES && eps <= WIDEST_POINT,

@@ -98,7 +98,7 @@ impl Goal for SolutionSet<'_> {
         let problem = self.constraints.problem;
         match self.constraints.shape {
             Shape::Points => self.conclude_points(&found, hurried),
-            Shape::Manifold => undecided::with_points_merged(&confirmed(problem, found, hurried), self.eps()),
+            Shape::Manifold => undecided::with_points_merged(confirmed(problem, found, hurried), self.eps()),
             Shape::Region => confirmed(problem, found, hurried),
         }
     }

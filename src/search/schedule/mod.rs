@@ -1,5 +1,6 @@
 //! Who gets which boxes. The rules are in this file; `pool` and `thread_queues` keep boxes sorted by them.
-//! None can lose a solution: a box is always with exactly one thread, one device, or the stock between them.
+//! None can lose a solution: a box is always with exactly one thread, one device, or the stock between them,
+//! unless `Goal::refresh` finds it empty on its way to a GPU.
 //!
 //! - A thread keeps the boxes that it makes, and gives half away when another worker is hungry.
 //! - A GPU joins a search that lasts. It takes only boxes that suit it, and none during the CPU's head start.
