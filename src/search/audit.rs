@@ -32,7 +32,9 @@ impl<'g> Auditor<'g> {
     }
 
     pub fn add(&mut self, sides: &[Interval], note: Note) {
-        self.samples.push(sides, note);
+        if self.goal.can_be_audited() {
+            self.samples.push(sides, note);
+        }
     }
 
     /// Whether a solution can be proved to lie in one of the samples, which it then forgets.
@@ -52,5 +54,54 @@ impl<'g> Auditor<'g> {
         }
         let mut proved = search.found().iter().filter(|(claim, _)| promises_a_solution(claim));
         proved.any(|(_, found)| samples.iter().any(|(sample, _)| is_within(found, sample)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::goal;
+    use crate::model::Model;
+    use crate::options::Options;
+
+    const NEVER: Stopped<'static> = &|| false;
+
+    /// Audits the whole domain, as if a GPU had discarded it.
+    fn is_caught(goal: &dyn Goal) -> bool {
+        let mut auditor = Auditor::new(goal);
+        auditor.add(&goal.start(NEVER)[0], Note::default());
+        auditor.finds_a_solution(NEVER)
+    }
+
+    #[test]
+    fn a_discarded_root_or_local_minimiser_is_found() {
+        for (text, local, is_lost) in [
+            ("variables x in [0, 2]; constraints x^2 = 2; end", false, true),
+            ("variables x in [0, 1]; constraints x^2 = 2; end", false, false),
+            ("variables x in [0, 3]; minimize (x - 1)^2;", true, true),
+        ] {
+            let model = Model::parse(text).unwrap();
+            let goal = goal::of(&model.problem, &Options { local, ..Options::default() }).unwrap();
+            assert_eq!(is_caught(&*goal), is_lost, "{text}");
+        }
+    }
+
+    #[test]
+    fn an_audit_does_not_raise_the_lower_bound_of_an_optimum() {
+        // The least cost is anywhere from 0 to 1, and the box that shows this is too small to split.
+        let model = Model::parse("variables x in [0, 1e-13]; minimize x + [0, 1];").unwrap();
+        let goal = goal::of(&model.problem, &Options { boxes: false, ..Options::default() }).unwrap();
+        assert!(!is_caught(&*goal));
+
+        let mut search = Subsearch::new(goal.dimension(), goal.order());
+        search.push(&goal.start(NEVER)[0], Note::default());
+        let mut judge = goal.new_judge();
+        while !search.is_over() {
+            search.round(&mut *judge, NEVER);
+        }
+        let result = goal.conclude(search.found().clone(), NEVER);
+        let least = result.iter().map(|(_, sides)| sides[1].lo).fold(f64::INFINITY, f64::min);
+        let optimum = goal.optimum(least).unwrap();
+        assert!(Interval::new(0.0, 1.0).within(optimum), "{optimum:?}");
     }
 }

@@ -33,6 +33,12 @@ pub trait Goal: Send + Sync {
     /// Constraints that every solution satisfies, for a GPU.
     fn offload(&self) -> Offload<'_>;
 
+    /// Whether a GPU's discards may be searched again. It takes judges that prove solutions, and that tell each
+    /// other nothing, since the boxes which such a search reports are dropped.
+    fn can_be_audited(&self) -> bool {
+        false
+    }
+
     /// Narrows a waiting box by what has been learnt since it was made. False if nothing is left.
     fn refresh(&self, _sides: &mut [Interval]) -> bool {
         true

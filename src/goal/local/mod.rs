@@ -94,6 +94,10 @@ impl Goal for LocalMinimisers<'_> {
         self.costs.offload(&self.policy)
     }
 
+    fn can_be_audited(&self) -> bool {
+        true
+    }
+
     fn conclude(&self, found: Paving, _: Stopped<'_>) -> Paving {
         let mut result = found.emptied();
         self.add_distinct_points(&found, &mut result);

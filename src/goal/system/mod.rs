@@ -94,6 +94,10 @@ impl Goal for SolutionSet<'_> {
         Offload { system: relaxed.as_ref().unwrap_or(system), policy, splittable }
     }
 
+    fn can_be_audited(&self) -> bool {
+        true
+    }
+
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
         let problem = self.constraints.problem;
         match self.constraints.shape {
