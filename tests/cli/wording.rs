@@ -64,7 +64,8 @@ fn only_a_cost_that_falls_for_ever_is_unbounded() {
         ("variables x; maximize exp(800 - x^2);", false),
     ] {
         let folder = Folder::with(text);
-        let ran = folder.run("boxwood solve m.mbx -o r.json --max-memory 20M");
+        // With more threads, the search may end before its best point is far enough out, and say only `open`.
+        let ran = folder.run("boxwood solve m.mbx -o r.json --max-memory 20M --threads 1");
         assert_eq!(folder.json("r.json")["verdict"] == "unbounded", is_unbounded, "{text}");
         assert_eq!(ran.out.contains("Unbounded"), is_unbounded, "{text}");
         let checked = folder.run("boxwood check m.mbx r.json");
