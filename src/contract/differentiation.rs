@@ -54,9 +54,17 @@ impl<'s> Differentiator<'s> {
 
     /// After `run`: a row's slopes, each with its variable.
     pub fn slopes(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, Pack)> + Clone {
-        let places =
-            self.pattern.rows[row].clone().filter(|&place| self.pattern.columns[place] < self.pattern.variables);
-        places.map(|place| (self.pattern.columns[place], self.jacobian[place]))
+        self.places(row).map(|place| (self.pattern.columns[place], self.jacobian[place]))
+    }
+
+    /// The same for one lane, whose slopes are read where they lie: copying each pack would take longer.
+    pub fn slopes_in_lane(&self, row: usize, lane: usize) -> impl Iterator<Item = (usize, Interval)> {
+        self.places(row).map(move |place| (self.pattern.columns[place], self.jacobian[place].get(lane)))
+    }
+
+    /// Where the Jacobian has a row's slopes by the variables.
+    fn places(&self, row: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        self.pattern.rows[row].clone().filter(|&place| self.pattern.columns[place] < self.pattern.variables)
     }
 
     /// After `run`: what the row's linear terms must add up to, at a solution.

@@ -197,7 +197,7 @@ impl<'c> Projector<'c> {
 }
 
 fn middle_slopes(slopes: &Differentiator<'_>, row: usize, lane: usize) -> impl Iterator<Item = (usize, f64)> {
-    slopes.slopes(row).map(move |(j, slope)| (j, slope.get(lane).mid()))
+    slopes.slopes_in_lane(row, lane).map(|(j, slope)| (j, slope.mid()))
 }
 
 /// Solves a symmetric system, given by its upper triangle, leaving out rows that depend on others.
