@@ -134,12 +134,14 @@ impl Sparse {
     /// number of multiplications.
     #[inline(always)]
     fn subtract_earlier_rows(&mut self) -> usize {
+        // Through `self`, the inner loop would load the vector's address and length at each entry.
+        let work = self.work.as_mut_slice();
         let mut steps = 0;
         for (k, factor) in self.factors.iter().enumerate() {
-            let Some(pivot) = factor.pivot.filter(|pivot| self.work[pivot.column] != 0.0) else { continue };
-            let multiple = std::mem::take(&mut self.work[pivot.column]) / pivot.value;
+            let Some(pivot) = factor.pivot.filter(|pivot| work[pivot.column] != 0.0) else { continue };
+            let multiple = std::mem::take(&mut work[pivot.column]) / pivot.value;
             for entry in &self.entries[factor.upper.clone()] {
-                self.work[entry.index as usize] -= multiple * entry.value;
+                work[entry.index as usize] -= multiple * entry.value;
             }
             self.entries.push(Entry { index: k as u32, value: multiple });
             steps += factor.upper.len();
