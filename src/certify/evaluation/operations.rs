@@ -34,12 +34,11 @@ fn odd(x: Precise, formula: impl Fn(Precise) -> Precise) -> Precise {
 }
 
 pub fn power(x: Precise, n: u32) -> Precise {
-    if n == 0 {
-        number(1.0)
-    } else if n.is_multiple_of(2) {
-        power(x, n / 2).sqr()
-    } else {
-        x * power(x, n - 1)
+    match n {
+        0 => number(1.0),
+        1 => x,
+        _ if n.is_multiple_of(2) => power(x, n / 2).sqr(),
+        _ => x * power(x, n - 1),
     }
 }
 
