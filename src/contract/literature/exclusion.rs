@@ -125,7 +125,7 @@ impl<'s> Grower<'s> {
         let mut slopes = Differentiator::new(tape, pattern);
         let is_lipschitz = slopes.run(pattern.rows.len(), &broadcast(domain)).any();
         let constraint = |row| {
-            let sum = slopes.slopes(row).fold(Interval::ZERO, |sum, (_, slope)| sum + slope.get(0).abs());
+            let sum = slopes.slopes_in_lane(row, 0).fold(Interval::ZERO, |sum, (_, slope)| sum + slope.abs());
             Constraint {
                 range: tape.row(row).range.map_or(Interval::ENTIRE, |range| range.outer),
                 variables: slopes.slopes(row).map(|(j, _)| j).collect(),

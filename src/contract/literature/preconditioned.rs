@@ -64,8 +64,8 @@ impl Preconditioner {
             }
             let mut matrix = vec![vec![0.0; n + m]; m];
             for (i, row) in matrix.iter_mut().enumerate() {
-                for (j, slope) in slopes.slopes(i) {
-                    row[j] = slope.get(lane).mid();
+                for (j, slope) in slopes.slopes_in_lane(i, lane) {
+                    row[j] = slope.mid();
                 }
                 row[n + i] = 1.0;
             }

@@ -134,8 +134,8 @@ impl OptimalityTests<'_> {
     /// The slopes in the variables alone.
     fn dense_row(&self, slopes: &Differentiator<'_>, row: usize) -> Vec<Interval> {
         let mut entries = vec![Interval::ZERO; self.costs.n];
-        for (j, slope) in slopes.slopes(row).filter(|&(j, _)| j < self.costs.n) {
-            entries[j] = slope.get(0);
+        for (j, slope) in slopes.slopes_in_lane(row, 0).filter(|&(j, _)| j < self.costs.n) {
+            entries[j] = slope;
         }
         entries
     }
