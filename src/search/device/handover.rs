@@ -1,0 +1,150 @@
+//! When the host fetches a GPU's boxes, how many of its open ones it takes, and when the device rests.
+//! Whatever is chosen here, no box is lost.
+
+use std::time::{Duration, Instant};
+
+use super::merit::Standing;
+use crate::gpu::Engine;
+use crate::search::schedule::Scheduler;
+
+/// A fetch copies the whole stack, which takes about so long for each side. It may take a twentieth of the time; or
+/// more, if the stack is no more than so many times what it fetches for the threads.
+const FETCH_PER_SIDE: Duration = Duration::from_nanos(5);
+const WORK_PER_FETCH: u32 = 20;
+const STACK_PER_RETURNED: usize = 8;
+/// With nothing else to fetch, this is how often the progress of the search is brought up to date.
+const REFRESH: Duration = Duration::from_millis(500);
+/// What is on the stack beyond so many rounds' boxes is surplus. An idle thread gets at most so many of those.
+const RESERVED_ROUNDS: usize = 2;
+const SURPLUS_EACH: usize = 256;
+/// A stack of so few boxes for each thread, which is not growing, is the end of a tree. The threads are quicker with that.
+const TAIL_EACH: usize = 8;
+/// The search is on its way down while each box adds more than this to the stack.
+const DESCENT: f64 = 0.25;
+/// A stint has paid if its rounds had so many boxes on average, or if it began with as many.
+const PAYING_ROUND: u64 = 32;
+/// A device that has not paid rests so many times as long as it has worked.
+const REST_PER_WORK: u32 = 4;
+
+pub struct Situation<'s> {
+    pub engine: &'s Engine,
+    pub lanes: usize,
+    pub standing: Standing,
+    /// Than the CPU, in pruning.
+    pub is_stronger: bool,
+    pub scheduler: &'s Scheduler,
+}
+
+#[derive(Clone, Copy)]
+pub enum Fetching {
+    Nothing,
+    /// All that the device has done since the last fetch is thrown away.
+    Void,
+    /// The returned boxes go to the threads, with so many from the stack.
+    GivingUp(usize),
+}
+
+pub struct Handover {
+    pub fetch: Fetching,
+    /// If the device is to rest, for how long at least. It then has nothing left.
+    pub rest: Option<Duration>,
+}
+
+/// A device's work from when it gets boxes until it has none.
+pub struct Stint {
+    began: Instant,
+    fetched: Instant,
+    boxes: u64,
+    rounds: u64,
+    pub first_boxes: usize,
+    /// What each box of the last submission has added to the stack.
+    growth: f64,
+    /// Until then its boxes may be the top of a tree without end, which would swamp the threads.
+    pub has_reached_leaves: bool,
+}
+
+impl Stint {
+    pub fn new(first_boxes: usize) -> Self {
+        Self {
+            first_boxes,
+            began: Instant::now(),
+            fetched: Instant::now(),
+            boxes: 0,
+            rounds: 0,
+            growth: 1.0,
+            has_reached_leaves: false,
+        }
+    }
+
+    /// The stack had so many boxes before the submission, and after it.
+    pub fn book(&mut self, boxes: u64, rounds: usize, [before, after]: [usize; 2]) {
+        self.boxes += boxes;
+        self.rounds += rounds as u64;
+        self.growth = (after as f64 - before as f64) / boxes.max(1) as f64;
+        self.has_reached_leaves |= !self.is_descending();
+    }
+
+    pub fn is_descending(&self) -> bool {
+        self.growth > DESCENT
+    }
+
+    pub fn has_paid(&self) -> bool {
+        self.boxes >= PAYING_ROUND * self.rounds || self.first_boxes as u64 >= PAYING_ROUND
+    }
+
+    /// After each submission.
+    pub fn handover(&mut self, situation: &Situation<'_>) -> Handover {
+        let Situation { engine, standing, scheduler, .. } = *situation;
+        let waiting = engine.waiting();
+        let is_crowded = 4 * waiting.max(engine.returned()) > 3 * engine.capacity();
+        let long_rest = Some(REST_PER_WORK * self.began.elapsed());
+        if standing == Standing::Wasteful || (standing == Standing::Unknown && is_crowded && !self.has_tail(situation))
+        {
+            return Handover { fetch: Fetching::Void, rest: long_rest };
+        }
+
+        let everything = if waiting + engine.returned() > 0 { Fetching::GivingUp(waiting) } else { Fetching::Nothing };
+        if standing == Standing::Slow {
+            return Handover { fetch: everything, rest: long_rest };
+        }
+        if waiting == 0 || scheduler.is_halted() || self.has_tail(situation) {
+            let is_for_the_threads = waiting > 0 || !(self.has_paid() || situation.is_stronger);
+            return Handover {
+                fetch: everything,
+                rest: (is_for_the_threads && !scheduler.is_halted()).then_some(Duration::ZERO),
+            };
+        }
+
+        let fetch = if standing == Standing::Useful { self.routine(situation, is_crowded) } else { Fetching::Nothing };
+        if matches!(fetch, Fetching::GivingUp(_)) {
+            self.fetched = Instant::now();
+        }
+        Handover { fetch, rest: None }
+    }
+
+    fn has_tail(&self, Situation { engine, scheduler, is_stronger, .. }: &Situation<'_>) -> bool {
+        self.growth <= 0.0
+            && !is_stronger
+            && engine.waiting() <= TAIL_EACH * scheduler.threads()
+            && engine.returned() < engine.capacity() / 2
+    }
+
+    /// While the device goes on.
+    fn routine(&self, situation: &Situation<'_>, is_crowded: bool) -> Fetching {
+        let Situation { engine, lanes, scheduler, .. } = *situation;
+        let (waiting, returned) = (engine.waiting(), engine.returned());
+        if is_crowded || 2 * returned > engine.capacity() {
+            return Fetching::GivingUp(waiting.saturating_sub(engine.capacity() / 2));
+        }
+        let since = self.fetched.elapsed();
+        let is_affordable = since >= WORK_PER_FETCH * FETCH_PER_SIDE * (waiting * engine.kernels.sides()) as u32;
+        let is_worth_it = returned > 0 && (is_affordable || STACK_PER_RETURNED * returned >= waiting);
+        let idle = if returned + scheduler.backlog() == 0 { scheduler.hungry() } else { 0 };
+        let surplus = (waiting.saturating_sub(RESERVED_ROUNDS * lanes) / 2).min(SURPLUS_EACH * idle);
+        if (is_worth_it && scheduler.backlog() <= 2 * returned) || (is_affordable && (surplus > 0 || since > REFRESH)) {
+            Fetching::GivingUp(surplus)
+        } else {
+            Fetching::Nothing
+        }
+    }
+}
