@@ -2,6 +2,8 @@
 //
 // An interval is (lower, upper). A lower bound of -BIG and an upper bound of BIG stand for the
 // infinities, so that no product of bounds overflows. No bound is subnormal.
+//
+// The functions that a long kernel calls most spell out the shortest ones. Mesa takes time in the square of the calls.
 
 alias Span = vec2<f32>;
 
@@ -40,7 +42,7 @@ fn within(a: Span, b: Span) -> bool { return (b.x <= a.x) & (a.y <= b.y); }
 fn size(x: Span) -> Span { return Span(max(max(x.x, -x.y), 0.0), max(x.y, -x.x)); }
 
 fn add(a: Span, b: Span) -> Span {
-    return select(rounded(a + b), ENTIRE, infinite(hull(a, b)));
+    return select(rounded(a + b), ENTIRE, max(OUTWARD * a, OUTWARD * b) >= Span(BIG));
 }
 
 // Where the true product is unbounded, a corner with BIG in it has that sign.
@@ -49,7 +51,7 @@ fn multiply(a: Span, b: Span) -> Span {
     let least = min(corners.xy, corners.zw);
     let most = max(corners.xy, corners.zw);
     let product = Span(min(least.x, least.y), max(most.x, most.y));
-    let unbounded = any(infinite(hull(a, b)));
+    let unbounded = any(max(OUTWARD * a, OUTWARD * b) >= Span(BIG));
     return select(rounded(product), ENTIRE, vec2(unbounded & (product.x < 0.0), unbounded & (product.y > 0.0)));
 }
 
@@ -84,7 +86,8 @@ fn solve_product(x: Span, factor: Span, product: Span) -> Span {
     let reach = select(ends.yx, ends.xy, least > 0.0) * (abs(least) * (1.0 - 4.0 * UNIT));
     let gap = select(min(reach, Span(BIG)), Span(0.0), reach < Span(TINY)) * OUTWARD;
     let beside = Span(select(x.x, max(x.x, gap.y), gap.x < x.x), select(x.y, min(x.y, gap.x), x.y < gap.y));
-    return select(beside, meet(x, multiply(product, inverse(factor, ends))), (factor.x > 0.0) | (factor.y < 0.0));
+    let quotient = multiply(product, select(-ends.wx, ends.yz, factor.y > 0.0));
+    return select(beside, Span(max(x.x, quotient.x), min(x.y, quotient.y)), (factor.x > 0.0) | (factor.y < 0.0));
 }
 
 // As accurate as 1 / inverseSqrt: 4.5 ULP.
@@ -98,12 +101,16 @@ fn square_root(x: Span) -> Span {
 // thousand finite terms.
 const HUGE: f32 = 0x1p114f;
 
-fn as_term(x: Span) -> Span {
-    return select(x, OUTWARD * HUGE, infinite(x));
+// For a coefficient of one sign, between 2^-40 and 2^40 in size.
+fn weigh(x: Span, coefficient: Span) -> Span {
+    let is_negative = coefficient.x < 0.0;
+    let turned = select(x, -x.yx, is_negative);
+    let corners = turned.xxyy * abs(coefficient.xyxy);
+    return select(Span(min(corners.x, corners.y), max(corners.z, corners.w)), OUTWARD * HUGE, OUTWARD * turned >= Span(BIG));
 }
 
-// For a coefficient between 2^-40 and 2^40.
-fn weigh(x: Span, coefficient: Span) -> Span {
-    let corners = x.xxyy * coefficient.xyxy;
-    return select(Span(min(corners.x, corners.y), max(corners.z, corners.w)), OUTWARD * HUGE, infinite(x));
+// Where a term's argument lies, given the `others` and the total. The compiler may add the total to the terms in any
+// order, so it must have been weighed as one of them.
+fn solve_term(total: Span, others: Span, inverse_weight: Span) -> Span {
+    return settle(weigh(settle(total - others.yx), inverse_weight));
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{DeviceReport, FORMAT, Measurement, Report, Spread, throughput};
+use super::{DeviceReport, FORMAT, Measurement, Report, Spread, repeated, rounds, throughput};
 use crate::error::Error;
 use crate::goal;
 use crate::gpu::{self, Adapter, Device, Identity, Trouble};
@@ -17,8 +17,15 @@ use crate::solve::solve;
 /// Of one result's proved boxes, at most so many are looked for in the other.
 const MOST_COMPARED: usize = 2000;
 
+pub struct Problem {
+    pub name: String,
+    pub model: Model,
+    /// Whether it is meant to fill a large card. A software adapter would take too long.
+    pub needs_hardware: bool,
+}
+
 pub struct Plan<'p> {
-    pub problems: &'p [(String, Model)],
+    pub problems: &'p [Problem],
     /// `None` for every adapter.
     pub device: Option<Device>,
     pub repeats: u8,
@@ -52,44 +59,55 @@ fn meet(a: &[Interval], b: &[Interval]) -> bool {
 }
 
 impl Plan<'_> {
-    fn solve(&self, model: &Model, device: Device) -> Result<Outcome, Trouble> {
+    fn solve(&self, model: &Model, gpu: Option<Gpu<'_>>) -> Result<Outcome, Trouble> {
+        let device = gpu.map_or(Device::Cpu, |(number, _)| Device::Adapter(number));
         let options = Options { device, timeout: Some(self.timeout), ..Options::default() };
         let outcome = solve(model, &options).map_err(|error| error.to_string())?;
-        match outcome.warnings.first() {
+        let caution = gpu.and_then(|(_, adapter)| adapter.identity.warning());
+        match outcome.warnings.iter().find(|&warning| Some(warning) != caution.as_ref()) {
             Some(warning) => Err(warning.clone()),
             None if outcome.is_complete() => Ok(outcome),
             None => Err("not finished within --timeout".to_owned()),
         }
     }
 
-    /// `truth` is the CPU's result. What was measured before an error stays in the entry.
+    /// The first result becomes the `truth`, if there is none yet. What was measured before an error stays in the entry.
     fn fill(
         &self,
         entry: &mut Measurement,
         model: &Model,
         gpu: Option<Gpu<'_>>,
-        truth: &Result<Outcome, Trouble>,
+        truth: &mut Option<Outcome>,
     ) -> Result<(), Trouble> {
-        let truth = truth.as_ref().map_err(|why| format!("on the CPU: {why}"))?;
-        let mut runs = Vec::new();
-        for _ in 0..self.repeats {
-            let outcome = self.solve(model, gpu.map_or(Device::Cpu, |(number, _)| Device::Adapter(number)))?;
-            if !agree(truth, &outcome) {
+        if gpu.is_some() && truth.is_none() {
+            return Err("the CPU has no answer to compare with".to_owned());
+        }
+        let runs = repeated(self.repeats, || {
+            let outcome = self.solve(model, gpu)?;
+            if truth.as_ref().is_some_and(|truth| !agree(truth, &outcome)) {
                 return Err("ITS ANSWER DIFFERS FROM THE CPU'S".to_owned());
             }
-            runs.push(outcome.head.stats);
-        }
+            let stats = outcome.head.stats.clone();
+            truth.get_or_insert(outcome);
+            Ok(stats)
+        })?;
         entry.solve_seconds = Some(Spread::of(runs.iter().map(|stats| stats.seconds - stats.compile_seconds)));
-        entry.compile_seconds = gpu.map(|_| Spread::of(runs.iter().map(|stats| stats.compile_seconds)));
+        entry.boxes = Some(Spread::of(runs.iter().map(|stats| stats.boxes as f64)));
 
         let goal = goal::of(&model.problem, &Options::default()).map_err(|error| error.to_string())?;
-        let system = goal.offload().system;
+        let offload = goal.offload();
         let mut domain = model.problem.domain();
         domain.resize(goal.dimension(), Interval::ENTIRE);
-        entry.batches = match gpu {
-            Some((_, adapter)) => throughput::of_gpu(adapter, system, &domain, self.repeats)?,
-            None => throughput::of_cpu(system, &domain, self.repeats)?,
+        let Some((_, adapter)) = gpu else {
+            entry.batches = throughput::of_cpu(offload.system, &domain, self.repeats)?;
+            return Ok(());
         };
+        entry.gpu_share = Some(Spread::of(runs.iter().map(|stats| stats.gpu_boxes as f64 / stats.boxes.max(1) as f64)));
+        let (mut engine, compile_seconds) = rounds::compile_cold(adapter, &offload, self.repeats)?;
+        entry.compile_seconds = Some(compile_seconds);
+        entry.round = Some(gpu::guarded(|| rounds::time_a_round(&mut engine, &domain, self.repeats))?);
+        drop(engine);
+        entry.batches = throughput::of_gpu(adapter, &offload, &domain, self.repeats)?;
         Ok(())
     }
 }
@@ -117,18 +135,24 @@ pub fn measure(plan: &Plan<'_>, tell: impl Fn(&str, &str)) -> Result<Report, Err
         }
         _ => {}
     }
-    let truths: Vec<_> = plan.problems.iter().map(|(_, model)| plan.solve(model, Device::Cpu)).collect();
+    let is_hardware = |(_, adapter): Gpu<'_>| !adapter.identity.software;
+    let has_hardware = gpus.iter().copied().any(is_hardware);
+    let mut truths: Vec<Option<Outcome>> = plan.problems.iter().map(|_| None).collect();
     let report = |gpu: Option<Gpu<'_>>| {
         let device = gpu.map_or("cpu".to_owned(), |(number, _)| format!("gpu:{number}"));
-        let problems = plan.problems.iter().zip(&truths).map(|((name, model), truth)| {
-            tell(&device, name);
-            let mut entry = Measurement { problem: name.clone(), ..Measurement::default() };
-            entry.remark = plan.fill(&mut entry, model, gpu, truth).err();
-            entry
-        });
+        let mut problems = Vec::new();
+        for (Problem { name, model, needs_hardware }, truth) in plan.problems.iter().zip(&mut truths) {
+            if !needs_hardware || gpu.map_or(has_hardware, is_hardware) {
+                tell(&device, name);
+                let mut entry = Measurement { problem: name.clone(), ..Measurement::default() };
+                entry.remark = plan.fill(&mut entry, model, gpu, truth).err();
+                problems.push(entry);
+            }
+        }
         DeviceReport {
-            problems: problems.collect(),
+            problems,
             identity: gpu.map_or_else(processor, |(_, adapter)| adapter.identity.clone()),
+            timestamps: gpu.is_some_and(|(_, adapter)| adapter.has_timestamps()),
             device,
         }
     };

@@ -2,11 +2,17 @@
 
 use std::io::{self, Write};
 
-use super::{Batch, DeviceReport, Measurement, Report, Spread};
+use super::{Batch, DeviceReport, Measurement, Report, Round, Spread};
 use crate::error::printable;
+
+/// In place of a unit.
+const SHARE: &str = "%";
 
 /// With an SI prefix, and half the range as a share of the median.
 fn figure(spread: Option<Spread>, unit: &str) -> String {
+    if let (Some(share), SHARE) = (spread, unit) {
+        return format!("{:.1}%", 100.0 * share.median);
+    }
     let Some(Spread { median, least, most }) = spread.filter(|spread| spread.median > 0.0) else {
         return "-".to_owned();
     };
@@ -24,17 +30,26 @@ fn description(device: &DeviceReport, threads: usize) -> String {
         format!("{threads} threads")
     } else {
         let caution = if identity.software { ", software: this is no figure for a real GPU" } else { "" };
-        format!("{} {}{caution}", identity.driver, identity.version)
+        let clock = if device.timestamps { "its own clock" } else { "the host" };
+        format!("{} {}; kernels timed by {clock}{caution}", identity.driver, identity.version)
     };
     printable(&format!("{}  {}; {}; {}", device.device, identity.name, identity.backend, details.trim()))
 }
 
 pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "Medians of {}, each with half its range. A contraction is one pass of HC4.", report.repeats)?;
+    writeln!(out, "boxwood {} on {}", report.boxwood, report.system)?;
+    writeln!(out, "Medians of up to {}, each with half its range. A contraction is one pass of HC4.", report.repeats)?;
     for device in &report.devices {
         writeln!(out, "\n{}", description(device, report.threads))?;
+        if let Some(caution) = &device.identity.caution {
+            writeln!(out, "  {caution}")?;
+        }
         for entry in &device.problems {
-            writeln!(out, "  {}: {}", printable(&entry.problem), headline(entry))?;
+            let on_the_cpu = report.devices[0].problems.iter().find(|other| other.problem == entry.problem);
+            writeln!(out, "  {}: {}", printable(&entry.problem), headline(entry, on_the_cpu))?;
+            if let Some(round) = &entry.round {
+                write_round(round, out)?;
+            }
             write_batches(&entry.batches, out)?;
         }
     }
@@ -42,17 +57,27 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
 }
 
 /// The time to solution, and why figures are missing.
-fn headline(entry: &Measurement) -> String {
+fn headline(entry: &Measurement, on_the_cpu: Option<&Measurement>) -> String {
     let mut clauses = Vec::new();
-    if entry.solve_seconds.is_some() {
-        let mut solved = format!("solved in {}", figure(entry.solve_seconds, "s"));
-        if entry.compile_seconds.is_some() {
-            solved += &format!(", after {} to compile", figure(entry.compile_seconds, "s"));
+    if let (Some(seconds), Some(boxes)) = (entry.solve_seconds, entry.boxes) {
+        clauses.push(format!("solved in {}, with {:.0} boxes", figure(Some(seconds), "s"), boxes.median));
+        if let (Some(share), Some(alone)) = (entry.gpu_share, on_the_cpu.and_then(|other| other.solve_seconds)) {
+            clauses.push(format!("{} of them on the GPU", figure(Some(share), SHARE)));
+            clauses.push(format!("{:.2} times the speed of the CPU alone", alone.median / seconds.median));
         }
-        clauses.push(solved);
     }
+    clauses.extend(entry.compile_seconds.map(|seconds| format!("{} to compile cold", figure(Some(seconds), "s"))));
     clauses.extend(entry.remark.clone());
     clauses.join("; ")
+}
+
+fn write_round(round: &Round, out: &mut impl Write) -> io::Result<()> {
+    let rate = figure(Some(round.boxes_per_second), "/s");
+    writeln!(out, "    a whole round of {} boxes: {rate}", round.boxes)?;
+    for kernel in &round.kernels {
+        writeln!(out, "      {:14}{:>16}", kernel.name, figure(Some(kernel.seconds), "s"))?;
+    }
+    Ok(())
 }
 
 fn write_batches(batches: &[Batch], out: &mut impl Write) -> io::Result<()> {
@@ -82,9 +107,11 @@ struct Row {
     value: fn(&Measurement) -> Option<Spread>,
 }
 
-const ROWS: [Row; 4] = [
+const ROWS: [Row; 6] = [
     Row { label: "time to solution", unit: "s", value: |entry| entry.solve_seconds },
     Row { label: "compile time", unit: "s", value: |entry| entry.compile_seconds },
+    Row { label: "boxes on the GPU", unit: SHARE, value: |entry| entry.gpu_share },
+    Row { label: "boxes in a round", unit: "/s", value: |entry| Some(entry.round.as_ref()?.boxes_per_second) },
     Row { label: "best evaluations", unit: "/s", value: |entry| best(entry, |batch| batch.evaluations_per_second) },
     Row { label: "best contractions", unit: "/s", value: |entry| best(entry, |batch| batch.contractions_per_second) },
 ];

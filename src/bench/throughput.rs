@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::{Batch, Spread};
+use super::{Batch, Spread, repeated};
 use crate::contract::{Propagator, System, cut};
-use crate::gpu::{self, Adapter, Engine, Kernels, Pass, Trouble};
+use crate::gpu::{self, Adapter, Engine, Kernels, Offload, Pass, Records, Trouble};
 use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, set_lane};
 
-const BATCH_SIZES: [usize; 4] = [256, 2048, 16_384, 131_072];
+const BATCH_SIZES: [usize; 5] = [256, 2048, 16_384, 131_072, 1_048_576];
 /// A batch has at most this many sides.
 const MOST_SIDES: usize = 1 << 21;
 /// Each sample repeats its work for at least this long.
@@ -55,19 +55,27 @@ fn pass_on_one_thread(system: &System, packs: &[Pack], dimension: usize, pass: P
     }
 }
 
-pub fn of_gpu(adapter: &Adapter, system: &System, domain: &[Interval], repeats: u8) -> Result<Vec<Batch>, Trouble> {
+pub fn of_gpu(
+    adapter: &Adapter,
+    offload: &Offload<'_>,
+    domain: &[Interval],
+    repeats: u8,
+) -> Result<Vec<Batch>, Trouble> {
     let context = adapter.context()?;
     let engine = |pass| {
-        let kernels = Kernels::one_pass(system, pass).ok_or("the model is too large for one pass of kernels")?;
+        let kernels = Kernels::one_pass(offload, pass).ok_or("the model is too large for one pass of kernels")?;
         Engine::new(Arc::clone(&context), kernels)
     };
-    let evaluation = engine(Pass::Evaluation)?;
-    let hc4 = engine(Pass::Hc4)?;
-    let time = |sides: &[Interval], pass| match pass {
-        Pass::Evaluation => averaged(|| evaluation.time(sides)),
-        Pass::Hc4 => averaged(|| hc4.time(sides)),
+    let mut engines = [engine(Pass::Evaluation)?, engine(Pass::Hc4)?];
+    let most = engines.iter_mut().map(|engine| engine.make_room(BATCH_SIZES[4])).min().unwrap_or(0);
+    let time = |sides: &[Interval], pass: Pass| {
+        let mut records = Records::new(domain.len());
+        for sides in sides.chunks_exact(domain.len()) {
+            records.push(0, sides.iter().copied());
+        }
+        averaged(|| engines[pass as usize].time(&mut records).map(|timing| [timing.kernels[2].1, timing.transfer]))
     };
-    gpu::guarded(|| sweep(domain, hc4.most_lanes() / LANES * LANES, repeats, time))
+    gpu::guarded(|| sweep(domain, most, repeats, time))
 }
 
 /// Has `time` take samples of each pass, at each size of batch up to `most`.
@@ -83,7 +91,7 @@ fn sweep(
     let mut batches = Vec::new();
     for boxes in sizes {
         let sides = sample_boxes(domain, boxes);
-        let mut samples = |pass| (0..repeats).map(|_| time(&sides, pass)).collect::<Result<Vec<Sample>, Trouble>>();
+        let mut samples = |pass| repeated(repeats, || time(&sides, pass));
         let evaluations = samples(Pass::Evaluation)?;
         let contractions = samples(Pass::Hc4)?;
         let rate = |samples: &[Sample]| Spread::of(samples.iter().map(|sample| boxes as f64 / sample.kernel));

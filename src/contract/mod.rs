@@ -43,4 +43,4 @@ pub use linear::linearisation::Linearisation;
 pub use propagation::propagator::Propagator;
 pub use splitting::cut::{self, Cut};
 pub use splitting::splitter::Bisection;
-pub use system::System;
+pub use system::{Subterms, System};

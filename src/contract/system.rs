@@ -29,6 +29,8 @@ pub enum Subterms {
     /// The common ones, with their siblings and parents.
     Neighbors,
     Nonlinear,
+    /// The outermost nonlinear ones that most constraints are computed from.
+    Widespread,
     All,
 }
 

@@ -1,108 +1,93 @@
-//! A batch's memory on the device, and how kernels are bound to it.
+//! Memory on the device, and how kernels are bound to it.
 
 use wgpu::BufferUsages as Usage;
 
-use super::layout::{Ledger, Plan};
+use super::cells::Backing;
+use super::kernels::Size;
+use super::layout::{Ledger, PLAN_BYTES, Word};
 
-/// `plan`, which is the one uniform, then `ledger`, `records`, `heads`, `cells` and `workgroups`.
-const BINDINGS: [u32; 6] = [0, 1, 2, 3, 4, 5];
-/// `workgroups` holds three words for a kernel over boxes, and at this byte three for a kernel over their slices.
-const SLICES_OFFSET: u64 = 12;
-const WORKGROUPS_BYTES: usize = 32;
-
-/// How many workgroups a kernel gets.
-#[derive(Clone, Copy)]
-pub enum Size {
-    Fixed(usize),
-    /// Enough for the boxes that the round took, for those still alive, or for their slices: the device counts them.
-    Taken,
-    Live,
-    Slices,
-}
+/// `plan`, which is the one uniform, then `ledger`, `records`, `workgroups` and `cells`.
+const BINDINGS: [u32; 5] = [0, 1, 2, 3, 4];
+/// `workgroups` has a word for each `Size` that the device counts.
+const WORKGROUPS_BYTES: usize = 4 * size_of::<Word>();
 
 /// One run of a kernel.
 #[derive(Clone)]
 pub struct Dispatch {
+    pub name: &'static str,
     pub pipeline: wgpu::ComputePipeline,
+    pub table: wgpu::BindGroup,
     pub size: Size,
 }
 
 /// The lengths of those `Buffers` that vary.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BufferBytes {
     pub records: usize,
-    pub heads: usize,
     pub cells: usize,
-    pub readable: usize,
 }
 
-/// The bindings of `shaders/batch.wgsl`, and a buffer that the host can read.
+/// The bindings of `shaders/lanes.wgsl`.
 pub struct Buffers {
     pub plan: wgpu::Buffer,
     pub ledger: wgpu::Buffer,
     pub records: wgpu::Buffer,
-    pub cells: wgpu::Buffer,
-    pub readable: wgpu::Buffer,
-    /// For `Size::Taken`.
-    taken: Workgroups,
-    /// For `Size::Live` and `Size::Slices`.
-    live: Workgroups,
+    workgroups: wgpu::Buffer,
+    /// For the kernel that writes `workgroups`; and with a stand-in for it, for those that take their size from it.
+    counting: wgpu::BindGroup,
+    counted: wgpu::BindGroup,
 }
 
-/// A buffer in which kernels set the size of later ones.
-struct Workgroups {
-    counts: wgpu::Buffer,
-    /// All the bindings, with `counts` as `workgroups`.
-    group: wgpu::BindGroup,
+pub fn layout_entry(binding: u32, ty: wgpu::BufferBindingType) -> wgpu::BindGroupLayoutEntry {
+    let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
 }
 
-pub fn binding_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
-    let entries = &BINDINGS.map(|binding| {
-        let storage = wgpu::BufferBindingType::Storage { read_only: false };
-        let ty = if binding == 0 { wgpu::BufferBindingType::Uniform } else { storage };
-        let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
-    });
+pub fn binding_layout(device: &wgpu::Device, backing: Backing) -> wgpu::BindGroupLayout {
+    let entries =
+        &mut BINDINGS.map(|binding| layout_entry(binding, wgpu::BufferBindingType::Storage { read_only: false }));
+    entries[0] = layout_entry(0, wgpu::BufferBindingType::Uniform);
+    entries[4].ty = backing.binding_type();
     device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
 }
 
+/// It can always be written to.
+pub fn new_buffer(device: &wgpu::Device, bytes: usize, usage: Usage) -> wgpu::Buffer {
+    let usage = usage | Usage::COPY_DST;
+    device.create_buffer(&wgpu::BufferDescriptor { label: None, size: bytes as u64, usage, mapped_at_creation: false })
+}
+
 impl Buffers {
-    pub fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout, bytes: BufferBytes) -> Self {
-        let buffer = |size: usize, usage: Usage| {
-            let usage = usage | Usage::COPY_DST;
-            let descriptor =
-                wgpu::BufferDescriptor { label: None, size: size as u64, usage, mapped_at_creation: false };
-            device.create_buffer(&descriptor)
-        };
-        let storage = |size| buffer(size, Usage::STORAGE | Usage::COPY_SRC);
+    pub fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout, backing: Backing, bytes: BufferBytes) -> Self {
+        let storage = |size| new_buffer(device, size, Usage::STORAGE | Usage::COPY_SRC);
+        let plan = new_buffer(device, PLAN_BYTES, Usage::UNIFORM);
         let ledger = storage(size_of::<Ledger>());
         let records = storage(bytes.records);
-        let heads = storage(bytes.heads);
-        let cells = storage(bytes.cells);
-        let plan = buffer(size_of::<Plan>(), Usage::UNIFORM);
-        let readable = buffer(bytes.readable, Usage::MAP_READ);
-        let workgroups = || {
-            let counts = buffer(WORKGROUPS_BYTES, Usage::STORAGE | Usage::INDIRECT);
-            let bound = [&plan, &ledger, &records, &heads, &cells, &counts];
-            let entries = &BINDINGS
-                .map(|binding| wgpu::BindGroupEntry { binding, resource: bound[binding as usize].as_entire_binding() });
-            let group = device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries });
-            Workgroups { counts, group }
-        };
-        let taken = workgroups();
-        let live = workgroups();
-        Self { plan, ledger, records, cells, readable, taken, live }
+        let cells = backing.allocate(device, bytes.cells);
+        let workgroups = new_buffer(device, WORKGROUPS_BYTES, Usage::STORAGE | Usage::INDIRECT);
+        let [counting, counted] = [&workgroups, &storage(WORKGROUPS_BYTES)].map(|counts| {
+            let buffers = [&plan, &ledger, &records, counts].map(wgpu::Buffer::as_entire_binding);
+            let resources = buffers.into_iter().chain([cells.resource()]).zip(BINDINGS);
+            let entries =
+                &Vec::from_iter(resources.map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }));
+            device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries })
+        });
+        Self { plan, ledger, records, workgroups, counting, counted }
     }
 
     pub fn encode(&self, dispatch: &Dispatch, pass: &mut wgpu::ComputePass<'_>) {
-        // Each kernel is bound to the counts that did not give its own size.
-        let bound = if matches!(dispatch.size, Size::Taken) { &self.live } else { &self.taken };
         pass.set_pipeline(&dispatch.pipeline);
-        pass.set_bind_group(0, &bound.group, &[]);
-        match dispatch.size {
-            Size::Fixed(workgroups) => pass.dispatch_workgroups(workgroups as u32, 1, 1),
-            Size::Taken => pass.dispatch_workgroups_indirect(&self.taken.counts, 0),
-            Size::Live => pass.dispatch_workgroups_indirect(&self.live.counts, 0),
-            Size::Slices => pass.dispatch_workgroups_indirect(&self.live.counts, SLICES_OFFSET),
-        }
+        pass.set_bind_group(1, &dispatch.table, &[]);
+        let place = match dispatch.size {
+            Size::Fixed(workgroups) => {
+                pass.set_bind_group(0, &self.counting, &[]);
+                return pass.dispatch_workgroups(workgroups as u32, 1, 1);
+            }
+            Size::Candidates => 0,
+            Size::Lanes => 1,
+            Size::Teams(system) => 2 + system,
+        };
+        pass.set_bind_group(0, &self.counted, &[]);
+        pass.dispatch_workgroups_indirect(&self.workgroups, (place * size_of::<Word>()) as u64);
     }
 }

@@ -1,10 +1,14 @@
 //! An open device, tested or not: it compiles and runs kernels, with every error caught.
 
+use std::ops::Range;
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::buffers::{BufferBytes, Buffers, Dispatch, binding_layout};
+use super::buffers::{BufferBytes, Buffers, Dispatch, binding_layout, new_buffer};
+use super::cells::Backing;
+use super::compiler::{Compiler, Start};
+use super::kernels::Kernel;
 use super::trouble::{Trouble, brief};
 
 /// A submission that takes longer than this is given up.
@@ -15,21 +19,23 @@ const MAPPING_PATIENCE: Duration = Duration::from_secs(1);
 pub struct Connection {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    pub backing: Backing,
     bindings: wgpu::BindGroupLayout,
-    layout: wgpu::PipelineLayout,
+    compiler: Compiler,
     /// The first that the driver reported.
     trouble: Arc<OnceLock<Trouble>>,
 }
 
-/// The start of a buffer, which the host wants to read.
+/// A part of a buffer, which the host wants to read.
 pub struct Readback<'b> {
     pub buffer: &'b wgpu::Buffer,
-    pub bytes: usize,
+    pub bytes: Range<usize>,
 }
 
 /// Work that the device has been given.
 pub struct Submission {
     index: Option<wgpu::SubmissionIndex>,
+    readable: wgpu::Buffer,
     bytes: u64,
     mapped: Receiver<Result<(), wgpu::BufferAsyncError>>,
 }
@@ -50,17 +56,16 @@ fn catch_errors(device: &wgpu::Device) -> Arc<OnceLock<Trouble>> {
 
 impl Connection {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self, Trouble> {
-        let wanted = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let required_features = adapter.features() & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::PIPELINE_CACHE);
+        let wanted =
+            wgpu::DeviceDescriptor { required_limits: adapter.limits(), required_features, ..Default::default() };
         let opened = pollster::block_on(adapter.request_device(&wanted));
         let (device, queue) = opened.map_err(|error| format!("it did not open ({})", brief(&error.to_string())))?;
         let trouble = catch_errors(&device);
-        let bindings = binding_layout(&device);
-        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts: &[Some(&bindings)],
-            immediate_size: 0,
-        });
-        Ok(Self { device, queue, bindings, layout, trouble })
+        let backing = Backing::of(adapter);
+        let bindings = binding_layout(&device, backing);
+        let compiler = Compiler::new(&device, &queue, &bindings, backing);
+        Ok(Self { device, queue, backing, bindings, compiler, trouble })
     }
 
     /// An error if the driver has ever reported one.
@@ -68,39 +73,37 @@ impl Connection {
         self.trouble.get().cloned().map_or(Ok(()), Err)
     }
 
-    pub fn compile<const N: usize>(
-        &self,
-        source: &str,
-        entries: [&str; N],
-    ) -> Result<[wgpu::ComputePipeline; N], Trouble> {
-        let source = wgpu::ShaderSource::Wgsl(source.into());
-        let module = &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        let pipelines = entries.map(|entry| {
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: None,
-                layout: Some(&self.layout),
-                module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        });
+    pub fn compile(&self, prelude: &str, kernels: &[Kernel], start: Start) -> Result<Vec<Dispatch>, Trouble> {
+        let dispatches = self.compiler.dispatches(prelude, kernels, start)?;
         self.check().map_err(|trouble| format!("a shader did not compile: {trouble}"))?;
-        Ok(pipelines)
+        Ok(dispatches)
     }
 
-    pub fn buffers(&self, bytes: BufferBytes) -> Result<Buffers, Trouble> {
-        let buffers = Buffers::new(&self.device, &self.bindings, bytes);
-        self.check()?;
-        Ok(buffers)
+    /// `None` if the device has no room for them, which does it no harm.
+    pub fn buffers(&self, bytes: BufferBytes) -> Option<Buffers> {
+        let filters = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::OutOfMemory];
+        let [outer, inner] = filters.map(|filter| self.device.push_error_scope(filter));
+        let buffers = Buffers::new(&self.device, &self.bindings, self.backing, bytes);
+        let errors = [inner, outer].map(|scope| pollster::block_on(scope.pop()));
+        errors.iter().all(Option::is_none).then_some(buffers)
     }
 
-    fn encode<'d>(
+    /// One that the host can read.
+    pub fn readable(&self, bytes: usize) -> wgpu::Buffer {
+        new_buffer(&self.device, bytes, wgpu::BufferUsages::MAP_READ)
+    }
+
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
+    /// One that begins with those kernels.
+    pub fn encode<'d>(
         &self,
         buffers: &Buffers,
         dispatches: impl IntoIterator<Item = &'d Dispatch>,
     ) -> wgpu::CommandEncoder {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut encoder = self.encoder();
         let mut pass = encoder.begin_compute_pass(&Default::default());
         for dispatch in dispatches {
             buffers.encode(dispatch, &mut pass);
@@ -109,29 +112,24 @@ impl Connection {
         encoder
     }
 
-    /// Runs the kernels, and leaves their results on the device.
-    pub fn dispatch<'d>(&self, buffers: &Buffers, dispatches: impl IntoIterator<Item = &'d Dispatch>) {
-        self.queue.submit([self.encode(buffers, dispatches).finish()]);
-    }
-
-    /// Runs the kernels, then copies `results`, end to end, to where the host can read them.
-    pub fn submit<'d>(
+    /// Runs the commands, then copies `results`, end to end, to the `readable` buffer.
+    pub fn submit(
         &self,
-        buffers: &Buffers,
-        dispatches: impl IntoIterator<Item = &'d Dispatch>,
+        mut encoder: wgpu::CommandEncoder,
         results: &[Readback<'_>],
+        readable: &wgpu::Buffer,
     ) -> Result<Submission, Trouble> {
-        let mut encoder = self.encode(buffers, dispatches);
         let mut bytes = 0;
-        for result in results {
-            encoder.copy_buffer_to_buffer(result.buffer, 0, &buffers.readable, bytes, result.bytes as u64);
-            bytes += result.bytes as u64;
+        for result in results.iter().filter(|result| !result.bytes.is_empty()) {
+            let length = result.bytes.len() as u64;
+            encoder.copy_buffer_to_buffer(result.buffer, result.bytes.start as u64, readable, bytes, length);
+            bytes += length;
         }
         let index = self.queue.submit([encoder.finish()]);
         let (sender, mapped) = mpsc::channel();
-        buffers.readable.map_async(wgpu::MapMode::Read, ..bytes, move |result| _ = sender.send(result));
+        readable.map_async(wgpu::MapMode::Read, ..bytes, move |result| _ = sender.send(result));
         self.check()?;
-        Ok(Submission { index, bytes, mapped })
+        Ok(Submission { index, readable: readable.clone(), bytes, mapped })
     }
 
     /// Waits for a submission, for `patience` at most. True once it has ended.
@@ -147,21 +145,16 @@ impl Connection {
     }
 
     /// Waits for a submission, and shows its results to `read`.
-    pub fn read<T>(
-        &self,
-        buffers: &Buffers,
-        submission: Submission,
-        read: impl FnOnce(&[u32]) -> T,
-    ) -> Result<T, Trouble> {
+    pub fn read<T>(&self, submission: Submission, read: impl FnOnce(&[u32]) -> T) -> Result<T, Trouble> {
         if !self.wait(&submission, PATIENCE)? {
             return Err("it did not answer".to_owned());
         }
         let unread = || "its results could not be read".to_owned();
         let Ok(Ok(())) = submission.mapped.recv_timeout(MAPPING_PATIENCE) else { return Err(unread()) };
-        let view = buffers.readable.get_mapped_range(..submission.bytes).map_err(|_| unread())?;
+        let view = submission.readable.get_mapped_range(..submission.bytes).map_err(|_| unread())?;
         let result = read(bytemuck::cast_slice(&view));
         drop(view);
-        buffers.readable.unmap();
+        submission.readable.unmap();
         Ok(result)
     }
 }

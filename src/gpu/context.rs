@@ -1,19 +1,22 @@
 //! A device that has passed the self-test.
 
-use std::sync::OnceLock;
-
+use super::buffers::BufferBytes;
+use super::cells::Backing;
 use super::connection::Connection;
 use super::identity::Identity;
 use super::kernels::PRELUDE;
-use super::round::CommonKernels;
 use super::self_test;
 use super::trouble::{Trouble, guarded};
+
+const DISCRETE_ROOM: u64 = 1 << 30;
+const SHARED_ROOM: u64 = 1 << 28;
 
 /// Only `open` can make one, and an `Engine` needs one: so no box goes to a device that is untested.
 pub struct Context {
     pub identity: Identity,
     connection: Connection,
-    common_kernels: OnceLock<Result<CommonKernels, Trouble>>,
+    /// The most that a search may take.
+    pub(super) room: BufferBytes,
 }
 
 impl Context {
@@ -22,16 +25,19 @@ impl Context {
         guarded(|| {
             let connection = Connection::open(adapter)?;
             self_test::run(&connection, PRELUDE)?;
-            Ok(Self { identity: identity.clone(), connection, common_kernels: OnceLock::new() })
+            Ok(Self { identity: identity.clone(), room: room_on(adapter, connection.backing), connection })
         })
     }
 
     pub(super) fn connection(&self) -> &Connection {
         &self.connection
     }
+}
 
-    /// They are compiled when first asked for.
-    pub(super) fn common_kernels(&self) -> Result<CommonKernels, Trouble> {
-        self.common_kernels.get_or_init(|| CommonKernels::compile(&self.connection)).clone()
-    }
+/// No interface tells how much memory a device has. One that has none of its own takes it from the search.
+fn room_on(adapter: &wgpu::Adapter, backing: Backing) -> BufferBytes {
+    let is_discrete = adapter.get_info().device_type == wgpu::DeviceType::DiscreteGpu;
+    let most = if is_discrete { DISCRETE_ROOM } else { SHARED_ROOM };
+    let [records, cells] = [Backing::Buffer, backing].map(|own| own.most_bytes(&adapter.limits()).min(most) as usize);
+    BufferBytes { records, cells }
 }

@@ -41,6 +41,22 @@ pub fn on_driver_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, E
     })
 }
 
+/// Runs `work` on this thread and on others that may call a driver: one for each core, and `most` in all at most.
+pub fn on_driver_threads(most: usize, work: impl Fn() + Sync) {
+    let count = std::thread::available_parallelism().map_or(1, usize::from).min(most);
+    let budget = Budget::current();
+    std::thread::scope(|scope| {
+        for _ in 1..count {
+            // If none can be started, this thread does it all.
+            _ = builder().spawn_scoped(scope, || {
+                budget.iter().for_each(Budget::adopt);
+                work();
+            });
+        }
+        work();
+    });
+}
+
 /// Dropping it waits for the thread, though not for a driver that hangs.
 struct Awaited {
     handle: Option<JoinHandle<()>>,

@@ -3,11 +3,12 @@
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use super::adapter::{Adapter, adapters};
+use super::adapter::{Adapter, adapters, distinct_hardware};
 use super::device::{Device, Request};
 use super::driver_thread::DriverThread;
 use super::engine::Engine;
-use super::kernels::{Kernels, Offload};
+use super::kernels::Kernels;
+use super::offload::Offload;
 use super::trouble::Trouble;
 use crate::budget;
 use crate::error::Error;
@@ -16,7 +17,7 @@ const COMPILE_LIMIT: Duration = Duration::from_secs(60);
 
 pub enum Arrival {
     Ready(Box<Engine>),
-    /// A device that cannot be used, and why.
+    /// Why a device cannot be used, or is slow to start.
     Warning(String),
     /// There is no such device as was asked for.
     Missing(Error),
@@ -44,13 +45,7 @@ fn choose(device: Device) -> Result<Vec<Adapter>, Error> {
         }
         (Device::Gpu, None) => Err(Error::machine("no GPU adapter was found; install a driver, or use --device cpu")),
         (Device::Gpu, Some(first)) if first.identity.software => Ok(vec![first.clone()]),
-        (_, None) => Ok(Vec::new()),
-        (_, Some(first)) => {
-            // One backend's hardware adapters: another backend would list the same GPUs again.
-            let is_usable =
-                |adapter: &&Adapter| !adapter.identity.software && adapter.identity.backend == first.identity.backend;
-            Ok(all.iter().filter(is_usable).cloned().collect())
-        }
+        _ => Ok(distinct_hardware(&all)),
     }
 }
 
@@ -80,6 +75,9 @@ impl Preparation {
             if budget::is_cancelled() {
                 return;
             }
+            if let Some(caution) = adapter.identity.warning() {
+                _ = self.sender.send(Arrival::Warning(caution));
+            }
             let arrival = match self.engine(&adapter) {
                 Ok(mut engine) => {
                     engine.ready_after = self.start.elapsed();
@@ -92,7 +90,7 @@ impl Preparation {
     }
 
     fn engine(&self, adapter: &Adapter) -> Result<Engine, Trouble> {
-        let kernels = self.kernels.clone().ok_or("the model has too many variables")?;
+        let kernels = self.kernels.clone().ok_or("the model is too large for it")?;
         #[cfg(test)]
         return super::tests::disturbed_engine(self.request.fault, adapter, kernels);
         #[cfg(not(test))]

@@ -1,68 +1,166 @@
-//! Boxes as the kernels read and write them. This mirrors `shaders/batch.wgsl` and `rounds.wgsl`.
+//! What the host and the kernels tell each other. This mirrors `shaders/lanes.wgsl`, which explains the fields.
 
-use bytemuck::{Pod, Zeroable, cast_slice};
+use bytemuck::{Pod, Zeroable};
 
 use crate::interval::Interval;
 
 /// Stands for infinity.
-const BIG: f32 = (1u64 << 62) as f32;
+pub const BIG: f32 = (1u64 << 62) as f32;
 const TINY: f32 = 1.0 / (1u128 << 100) as f32;
-/// A box with a bound beyond this is left to the CPU: its products would all look infinite.
+/// A box with a variable beyond this is left to the CPU: its products would all look infinite.
 pub const LARGEST_BOUND: f64 = 1e12;
 
-/// The first records, which hold samples of the discards.
-pub const SAMPLES: usize = 4;
-/// Shaving cuts a box into so many slices.
-pub const SLICES_EACH: usize = 4;
-/// In a record's tag: f32 can do no more for this box or its parts. In a sample's: its box was discarded.
-pub const FOR_HOST: u32 = 1 << 31;
-/// The bits of a record's tag that count its splits.
-pub const DEPTH: u32 = (1 << 30) - 1;
-pub const HEAD_BYTES: usize = 20;
-pub const CELL_BYTES: usize = 16;
-pub const LEDGER_WORDS: usize = size_of::<Ledger>() / size_of::<u32>();
-/// A record's origin, tag and checksum, which come before its bounds.
-const HEADER_WORDS: usize = 3;
+/// The records that come before the stack.
+pub const SAMPLES: usize = 32;
+pub const NOMINEES: usize = 8;
+pub const MOST_CUTOFFS: usize = 1000;
+/// Of the costs of a box, a cutoff has at most so many.
+pub const CUTOFF_COSTS: usize = 4;
 pub const WORKGROUP: usize = 64;
+/// Lanes come in tiles of this size.
+pub const TILE: usize = 32;
 
-/// What the kernels are told about a batch. `batch.wgsl` explains the fields.
+/// The column of a lane's first side, and the words of each.
+pub const SIDES: usize = 11;
+pub const SIDE_WORDS: usize = 10;
+
+/// States of a lane, and the flag of a box in which the conditions of optimality apply.
+pub const INFEASIBLE: u32 = u32::MAX - 1;
+pub const NOT_OPTIMAL: u32 = u32::MAX;
+pub const SMOOTH: u32 = 1 << 16;
+
+pub mod findings {
+    pub const OPEN: u32 = 1;
+    pub const FLAT: u32 = 2;
+    pub const NOISY: u32 = 4;
+    pub const BEYOND: u32 = 8;
+    pub const PROVABLE: u32 = 16;
+}
+
+/// In place of a tool's thrift.
+pub const ALWAYS: f32 = -1.0;
+pub const NEVER: f32 = 0.0;
+/// The place in the ledger of the lengths of the first system's three lists.
+pub const LISTS: u32 = 14;
+
+/// An element of a table.
+pub type Word = [u32; 4];
+
+/// The cutoffs follow it in its buffer.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Plan {
     pub stamp: u32,
+    pub epoch: u32,
     pub lanes: u32,
-    pub pitch: u32,
+    pub columns: u32,
     pub capacity: u32,
+    pub sides: u32,
     pub variables: u32,
-    pub slots: u32,
-    pub splittable: u32,
-    pub eps: f32,
+    pub costs: u32,
+    pub sampling: u32,
+    pub settled: f32,
+    pub cutoff_count: u32,
+    pub is_best_first: u32,
 }
 
-/// The kernels' count of what became of the boxes.
+pub const PLAN_BYTES: usize = size_of::<Plan>() + MOST_CUTOFFS * size_of::<[f32; CUTOFF_COSTS]>();
+
+/// The head of a table.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Stage {
+    pub turn: u32,
+    pub death: u32,
+    pub needs: u32,
+    pub findings: u32,
+    pub variables: u32,
+    pub rows: u32,
+    pub equations: u32,
+    pub first: u32,
+    pub start: u32,
+    pub end: u32,
+    pub repeats: u32,
+    pub count: u32,
+    pub slabs: u32,
+    pub scratch: u32,
+    pub list: u32,
+    pub kind: u32,
+    pub thrift: [f32; 4],
+    pub gauge: u32,
+    pub eps: f32,
+    pub skipped: u32,
+    pub zero: u32,
+    pub defined: u32,
+    pub tolerance: f32,
+    pub padding: [u32; 2],
+}
+
+/// The kernels' count of what became of the boxes in one submission.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Ledger {
     pub stamp: u32,
     pub round: u32,
+    pub bottom: u32,
     pub top: u32,
     pub popped: u32,
     pub discarded: u32,
     pub split: u32,
     pub kept: u32,
+    pub deferred: u32,
     pub returned: u32,
-    pub lists: [u32; 4],
+    pub sampled: u32,
+    pub refuted: u32,
+    pub of_the_round: [u32; 8],
+    pub scores: [u32; NOMINEES],
+    pub claims: [u32; NOMINEES],
+    pub of_the_gauge: [u32; 10],
 }
 
 impl Ledger {
-    /// Whether each of the `sent` boxes, and each made from them, is accounted for.
-    pub fn balances(&self, sent: usize, capacity: u32) -> bool {
-        let [top, popped, discarded, split, kept, returned] =
-            [self.top, self.popped, self.discarded, self.split, self.kept, self.returned].map(u64::from);
-        popped == discarded + split + kept + returned
-            && sent as u64 + 2 * split + kept == popped + top
-            && top + returned <= u64::from(capacity)
+    /// What the next submission begins with.
+    pub fn carried_over(&self) -> Self {
+        let Self { bottom, top, returned, of_the_gauge, .. } = *self;
+        Self { bottom, top, returned, of_the_gauge, ..Self::default() }
     }
+
+    pub fn waiting(&self) -> usize {
+        self.top.wrapping_sub(self.bottom) as usize
+    }
+
+    /// Whether each box that waited at its `opening`, and each made from those, is accounted for.
+    pub fn balances(&self, opening: &Self, capacity: usize) -> bool {
+        let [popped, discarded, split, kept, deferred] =
+            [self.popped, self.discarded, self.split, self.kept, self.deferred].map(i64::from);
+        let returned = i64::from(self.returned) - i64::from(opening.returned);
+        returned >= 0
+            && popped == discarded + split + kept + deferred + returned
+            && opening.waiting() as i64 + split == self.waiting() as i64 + discarded + returned
+            && self.waiting().max(self.returned as usize) <= capacity
+    }
+}
+
+/// A word with two numbers, and the bounds of an interval that holds `value` between them.
+pub fn word(first: usize, value: Interval, last: usize) -> Word {
+    let [lo, hi] = narrow_outward(value).map(f32::to_bits);
+    [first as u32, lo, hi, last as u32]
+}
+
+/// A word that begins with such bounds.
+pub fn bounds_word(value: Interval, third: u32) -> Word {
+    let [lo, hi] = narrow_outward(value).map(f32::to_bits);
+    [lo, hi, third, 0]
+}
+
+/// An integer that orders as the float does, as in `shaders/propagation/score.wgsl`.
+pub fn rank_of(x: f32) -> u32 {
+    x.to_bits() ^ if x < 0.0 { u32::MAX } else { 1 << 31 }
+}
+
+/// The least f32 that the kernels may see which is no less than `bound`, or `BIG`.
+pub fn round_up(bound: f64) -> f32 {
+    narrow_outward(Interval::point(bound))[1]
 }
 
 /// The f32 interval that holds `side`.
@@ -88,43 +186,4 @@ pub fn widen([lo, hi]: [f32; 2]) -> Interval {
         if lo <= -BIG { f64::NEG_INFINITY } else { lo.into() },
         if hi >= BIG { f64::INFINITY } else { hi.into() },
     )
-}
-
-/// One box, as it travels.
-pub struct Record<'w> {
-    /// The number of the box that was sent, of which this is a part.
-    pub origin: u32,
-    /// Its `DEPTH`, and flags.
-    pub tag: u32,
-    pub checksum: u32,
-    pub bounds: &'w [u32],
-}
-
-impl<'w> Record<'w> {
-    pub fn unpack(words: &'w [u32]) -> Self {
-        Self { origin: words[0], tag: words[1], checksum: words[2], bounds: &words[HEADER_WORDS..] }
-    }
-
-    pub fn sides(&self) -> &'w [[f32; 2]] {
-        cast_slice(self.bounds)
-    }
-}
-
-/// In words.
-pub fn record_length(variables: usize) -> usize {
-    HEADER_WORDS + 2 * variables
-}
-
-pub fn checksum(stamp: u32, origin: u32, tag: u32, bounds: &[u32]) -> u32 {
-    [origin, tag].iter().chain(bounds).fold(stamp, |sum, word| (sum ^ word).wrapping_mul(0x0100_0193))
-}
-
-/// Appends a record.
-pub fn pack(words: &mut Vec<u32>, stamp: u32, origin: u32, sides: &[Interval]) {
-    let start = words.len();
-    words.extend([0; HEADER_WORDS]);
-    words.extend(sides.iter().flat_map(|&side| narrow_outward(side).map(f32::to_bits)));
-    let (header, bounds) = words[start..].split_at_mut(HEADER_WORDS);
-    let tag = 0;
-    header.copy_from_slice(&[origin, tag, checksum(stamp, origin, tag, bounds)]);
 }

@@ -1,23 +1,25 @@
 //! Runs one rule of the arithmetic on a device, so that its results can be judged.
 
-use bytemuck::{Pod, Zeroable, bytes_of, cast_slice};
+use bytemuck::{Zeroable, bytes_of, cast_slice};
 
-use super::arithmetic::Span;
-use super::buffers::{BufferBytes, Dispatch, Size};
+use super::buffers::BufferBytes;
+use super::compiler::Start;
 use super::connection::{Connection, Readback};
-use super::draft::entry_point;
-use super::layout::{Plan, WORKGROUP, narrow_outward, widen};
-use super::recording::{self, Kind, record};
+use super::kernels::{Kernel, Size};
+use super::layout::{Plan, Stage, WORKGROUP, narrow_outward, widen};
+use super::recording::{Span, Statement, function};
 use super::trouble::Trouble;
 use crate::interval::Interval;
 
-/// An element of `cells`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Cell {
-    bounds: [f32; 2],
-    unused: [f32; 2],
+/// Arguments and results are in `records`, and go through the lane, so that its memory is tested too.
+const ENTRY: &str = "@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    enter(id.x);
+    for (var k = 0u; k < plan.columns; k++) { put_word(k, records[id.x * plan.columns + k]); }
+    apply_rule();
+    for (var k = 0u; k < plan.columns; k++) { records[id.x * plan.columns + k] = word(k); }
 }
+";
 
 /// The results of `rule` on the device, for each set of arguments. Those must be f32 intervals.
 pub fn probe<const N: usize>(
@@ -26,42 +28,34 @@ pub fn probe<const N: usize>(
     arguments: &[[Interval; N]],
     rule: impl FnOnce([Span; N]) -> Vec<Span>,
 ) -> Result<Vec<Vec<Interval>>, Trouble> {
-    let results = rule(std::array::from_fn(load));
-    let [pipeline] = connection.compile(&format!("{prelude}{}", kernel_storing(&results)), ["main"])?;
+    // A lane has its arguments, and then its results.
+    let mut count = N;
+    let source = function("fn apply_rule()", || {
+        let results = rule(std::array::from_fn(|place| Span::of(&format!("span({}u)", 2 * place))));
+        count += results.len();
+        let store =
+            |(result, place): (Span, usize)| Statement::new(format!("put_span({}u, $);", 2 * place), [result.value()]);
+        results.into_iter().zip(N..).map(store).collect()
+    });
+    let lanes = arguments.len().next_multiple_of(WORKGROUP);
+    let size = Size::Fixed(lanes / WORKGROUP);
+    let kernel = Kernel { name: "probe", source: source + ENTRY, stage: Stage::default(), table: Vec::new(), size };
+    let dispatches = connection.compile(prelude, &[kernel], Start::Warm)?;
 
-    let pitch = arguments.len().next_multiple_of(WORKGROUP);
-    let mut cells = vec![Cell::zeroed(); pitch * results.len().max(N)];
-    for (lane, sides) in arguments.iter().enumerate() {
-        for (column, &side) in sides.iter().enumerate() {
-            cells[column * pitch + lane].bounds = narrow_outward(side);
-        }
+    let mut spans = vec![[0.0f32; 2]; lanes * count];
+    for (own, sides) in spans.chunks_exact_mut(count).zip(arguments) {
+        own[..N].copy_from_slice(&sides.map(narrow_outward));
     }
-    let bytes = size_of_val(&cells[..]);
-    // The kernel uses neither records nor heads, but they must be bound.
-    let buffers = connection.buffers(BufferBytes { records: 16, heads: 32, cells: bytes, readable: bytes })?;
-    let plan = Plan { pitch: pitch as u32, ..Plan::zeroed() };
-    connection.queue.write_buffer(&buffers.plan, 0, bytes_of(&plan));
-    connection.queue.write_buffer(&buffers.cells, 0, cast_slice(&cells));
+    let bytes = size_of_val(&spans[..]);
+    let buffers = connection.buffers(BufferBytes { records: bytes, cells: bytes }).ok_or("it ran out of memory")?;
+    connection.queue.write_buffer(&buffers.plan, 0, bytes_of(&Plan { columns: 2 * count as u32, ..Plan::zeroed() }));
+    connection.queue.write_buffer(&buffers.records, 0, cast_slice(&spans));
 
-    let dispatch = Dispatch { pipeline, size: Size::Fixed(pitch / WORKGROUP) };
-    let submission = connection.submit(&buffers, [&dispatch], &[Readback { buffer: &buffers.cells, bytes }])?;
-    connection.read(&buffers, submission, |words| {
-        let cells: &[Cell] = cast_slice(words);
-        let results_of =
-            |lane: usize| (0..results.len()).map(|column| widen(cells[column * pitch + lane].bounds)).collect();
-        (0..arguments.len()).map(results_of).collect()
+    let results = [Readback { buffer: &buffers.records, bytes: 0..bytes }];
+    let submission =
+        connection.submit(connection.encode(&buffers, &dispatches), &results, &connection.readable(bytes))?;
+    connection.read(submission, |words| {
+        let lanes = cast_slice::<_, [f32; 2]>(words).chunks_exact(count).take(arguments.len());
+        lanes.map(|own| own[N..].iter().copied().map(widen).collect()).collect()
     })
-}
-
-fn load(column: usize) -> Span {
-    Span::Recorded(record(Kind::Span, 0, &format!("cells[cell({column}u, id.x)].xy"), &[]))
-}
-
-/// Ends the recording with a kernel that stores the results in the first cells of each lane, over the arguments.
-fn kernel_storing(results: &[Span]) -> String {
-    let mut stores = Vec::new();
-    for (column, result) in results.iter().enumerate() {
-        stores.push((format!("cells[cell({column}u, id.x)] = vec4($, 0.0, 0.0);"), vec![result.value()]));
-    }
-    entry_point(&recording::finish(&stores, usize::MAX, 0).bodies[0])
 }

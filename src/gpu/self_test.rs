@@ -3,22 +3,35 @@
 use super::connection::Connection;
 use super::layout::{narrow_outward, widen};
 use super::probe::probe;
+use super::program::widened;
+use super::recording::Span;
 use super::trouble::Trouble;
-use crate::interval::{Arithmetic, Interval, Weight};
+use crate::interval::{Arithmetic, Interval};
 
 const TRIALS: u32 = 512;
 /// Among numbers of ordinary size, a result may be this much wider than the CPU's.
 const EXCESS_WIDTH: f64 = 0.1;
 
-/// Of the results of `primitives`.
+/// Of the results of `primitives`, and of a sum.
 const NAMES: [&str; 12] =
-    ["x + y", "x * y", "x / y", "x^2", "sqrt", "exp", "ln", "sin", "cos", "atan", "0.1 x - 7 y + 3", "x * y = 1"];
+    ["x + y", "x * y", "x / y", "x^2", "sqrt", "exp", "ln", "sin", "cos", "atan", "x * y = 1", "0.1 x - 7 y + 3"];
+const WEIGHTS: [f64; 3] = [0.1, -7.0, 3.0];
 
 fn primitives<A: Arithmetic>([x, y]: [A; 2]) -> Vec<A> {
-    let [a, b, c] = [0.1, -7.0, 3.0].map(|value| Weight::new(Interval::point(value), 3));
-    let sum = A::offset(&c).accumulate(x.weigh(&a)).accumulate(y.weigh(&b));
     let solved = A::between(-1e3, 1e3).solve_product(y, A::point(1.0));
-    vec![x + y, x * y, x / y, x.sqr(), x.sqrt(), x.exp(), x.ln(), x.sin(), x.cos(), x.atan(), sum, solved]
+    vec![x + y, x * y, x / y, x.sqr(), x.sqrt(), x.exp(), x.ln(), x.sin(), x.cos(), x.atan(), solved]
+}
+
+fn on_the_cpu([x, y]: [Interval; 2]) -> Vec<Interval> {
+    let [a, b, c] = WEIGHTS.map(Interval::point);
+    [primitives([x, y]), vec![a * x + b * y + c]].concat()
+}
+
+/// The sum is written as `forward_sum` computes it.
+fn on_the_device([x, y]: [Span; 2]) -> Vec<Span> {
+    let [a, b, c] = WEIGHTS.map(|weight| Span::constant(widened(Interval::point(weight), 2)));
+    let sum = Span::call("settle($ + weigh($, $) + weigh($, $))", [c, x, a, y, b]);
+    [primitives([x, y]), vec![sum]].concat()
 }
 
 /// Points and intervals of ordinary size, of every size, and at the edges of the format.
@@ -49,8 +62,8 @@ fn is_acceptable(got: Interval, truth: Interval, [x, y]: [Interval; 2]) -> bool 
 
 pub fn run(connection: &Connection, prelude: &str) -> Result<(), Trouble> {
     let arguments: Vec<[Interval; 2]> = (0..TRIALS).map(|trial| [argument(trial, 0), argument(trial, 1)]).collect();
-    for (&[x, y], results) in arguments.iter().zip(probe(connection, prelude, &arguments, primitives)?) {
-        for ((name, truth), got) in NAMES.iter().zip(primitives([x, y])).zip(results) {
+    for (&[x, y], results) in arguments.iter().zip(probe(connection, prelude, &arguments, on_the_device)?) {
+        for ((name, truth), got) in NAMES.iter().zip(on_the_cpu([x, y])).zip(results) {
             if !is_acceptable(got, truth, [x, y]) {
                 let [x, y, got] = [x, y, got].map(|side| [side.lo, side.hi]);
                 return Err(format!("it failed the self-test: for x = {x:?} and y = {y:?}, {name} gave {got:?}"));

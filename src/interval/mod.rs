@@ -56,6 +56,9 @@ pub trait Real:
     const FLOOR: f64;
     /// A number may grow by this factor once for each row of a dense matrix, and stay finite.
     const GROWTH: f64;
+    /// A sloping enclosure is preferred to a level one even if it is wider by this share of its size. Propagation often
+    /// leaves a step's value thin, and a level enclosure then hides all that the step is computed from.
+    const BLUR: f64 = 0.0;
 
     fn splat(value: f64) -> Self;
     fn abs(self) -> Self;

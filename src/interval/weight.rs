@@ -13,8 +13,6 @@ pub struct Weight {
     pub value: Interval,
     pub inverse: Interval,
     pub(super) may_be_zero: bool,
-    /// The number of terms in the sum, its constant included.
-    pub length: u32,
     middle: f64,
     radius: f64,
     /// The greater magnitude of the value and its inverse.
@@ -24,6 +22,7 @@ pub struct Weight {
 }
 
 impl Weight {
+    /// `length` is the number of terms in the sum, its constant included.
     pub fn new(value: Interval, length: usize) -> Self {
         let inverse = if value.nonzero() { Interval::point(1.0) / value } else { Interval::ENTIRE };
         let unit = f64::EPSILON / 2.0;
@@ -31,7 +30,6 @@ impl Weight {
             value,
             inverse,
             may_be_zero: !value.nonzero(),
-            length: length as u32,
             size: value.magnitude().max(inverse.magnitude()),
             middle: value.mid(),
             radius: (value - value.middle()).magnitude(),

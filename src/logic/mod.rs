@@ -5,12 +5,12 @@
 //! after them every quantified parameter.
 
 mod clause;
+mod outline;
 mod plain;
-mod relaxation;
 
 use clause::Clause;
+pub use outline::Outline;
 use plain::{Plain, Tester};
-pub use relaxation::relaxed_atoms;
 
 use crate::budget::Stopped;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of, set_lane};
@@ -33,6 +33,10 @@ impl Compounds {
 
     pub fn is_empty(&self) -> bool {
         self.clauses.is_empty()
+    }
+
+    pub fn outlines(&self) -> impl Iterator<Item = Outline<'_>> {
+        self.clauses.iter().filter_map(Outline::of)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::model::{Atom, Problem};
 use crate::tape::Expansion;
 
 pub struct Plain {
-    system: System,
+    pub system: System,
     equations: Functions,
 }
 

@@ -6,7 +6,7 @@ use super::queue::Order;
 use super::sink::Sink;
 use crate::budget::Stopped;
 use crate::contract::Counters;
-use crate::gpu::Offload;
+use crate::gpu::{Cutoffs, Offload};
 use crate::interval::Interval;
 
 /// A box that is proved to hold a feasible point, followed by enclosures of its costs.
@@ -30,12 +30,25 @@ pub trait Goal: Send + Sync {
     /// A judge for one thread.
     fn new_judge(&self) -> Box<dyn Judge + '_>;
 
-    /// Constraints that every solution satisfies, for a GPU.
-    fn offload(&self) -> Offload<'_>;
+    /// One for copies of boxes, whose decisions are thrown away. Other judges may learn of its witnesses, and of
+    /// nothing else.
+    fn new_trial_judge(&self) -> Box<dyn Judge + '_> {
+        self.new_judge()
+    }
 
-    /// Whether a GPU's discards may be searched again. It takes judges that prove solutions, and that tell each
-    /// other nothing, since the boxes which such a search reports are dropped.
-    fn can_be_audited(&self) -> bool {
+    /// What a GPU is told once, and what it is told again for each submission.
+    fn offload(&self) -> Offload<'_>;
+    fn cutoffs(&self) -> Cutoffs {
+        Cutoffs::default()
+    }
+
+    /// Whether its judges prove solutions, so that a search of a GPU's discard could show that to be wrong.
+    fn proves_solutions(&self) -> bool {
+        false
+    }
+
+    /// Whether one of the witnesses lies in the box, with its costs. That too would show it.
+    fn has_witness_in(&self, _sides: &[Interval]) -> bool {
         false
     }
 
@@ -43,6 +56,9 @@ pub trait Goal: Send + Sync {
     fn refresh(&self, _sides: &mut [Interval]) -> bool {
         true
     }
+
+    /// Tells it that all that its judges have reported is thrown away.
+    fn begin_again(&self) {}
 
     /// Makes a result of what the search found. Once `hurried` answers true, it must soon return.
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving;
@@ -82,6 +98,14 @@ pub trait Judge: Send {
     fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
         self.judge(batch, sink, stopped);
     }
+
+    /// The same for boxes that a GPU has left undecided, and no wider than the accuracy.
+    fn finish(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        self.judge(batch, sink, stopped);
+    }
+
+    /// Looks for witnesses from the middles of the boxes.
+    fn try_points(&mut self, _batch: &Batch, _stopped: Stopped<'_>) {}
 
     fn counters(&self) -> Counters;
 }

@@ -2,9 +2,8 @@
 //!
 //! A `worker` on each CPU thread repeats a `round`: it takes a `batch` from its `queue`s, has the `goal`'s judge
 //! decide about each box, and lets the `sink` put it back, split it, or add it to the `paving` of results.
-//! Each GPU has a `device` worker, with an `audit` of its discards. `schedule` says who gets which boxes.
+//! Each GPU has a `device` worker. `schedule` says who gets which boxes.
 
-mod audit;
 mod batch;
 mod device;
 mod goal;
@@ -18,7 +17,6 @@ mod snapshot;
 mod worker;
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
@@ -68,24 +66,19 @@ pub struct Search<'g> {
     scheduler: Scheduler,
     workers: Vec<Worker<'g>>,
     pub devices: Vec<DeviceWorker>,
-    /// The boxes that those have searched.
-    device_boxes: AtomicU64,
 }
 
-/// Of all that is not with a CPU thread.
-fn shared_snapshot(scheduler: &Scheduler, device_boxes: &AtomicU64) -> Snapshot {
-    let searched = Snapshot { boxes: device_boxes.load(Relaxed), ..Snapshot::EMPTY };
-    scheduler.inspect(|stock| stock.queues().map(Snapshot::of_queue).fold(searched, Snapshot::plus))
+fn snapshot_of_stock(scheduler: &Scheduler) -> Snapshot {
+    scheduler.inspect(|stock| stock.queues().map(Snapshot::of_queue).fold(Snapshot::EMPTY, Snapshot::plus))
 }
 
 impl<'g> Search<'g> {
     pub fn new(goal: &'g dyn Goal, threads: usize, until: Until) -> Self {
         Self {
             goal,
-            scheduler: Scheduler::new(goal.dimension(), goal.order()),
+            scheduler: Scheduler::new(goal.dimension(), goal.order(), threads),
             workers: (0..threads).map(|_| Worker::new(goal, until)).collect(),
             devices: Vec::new(),
-            device_boxes: AtomicU64::new(0),
         }
     }
 
@@ -101,9 +94,10 @@ impl<'g> Search<'g> {
         self.scheduler.push(sides, note);
     }
 
-    pub fn attach(&mut self, engine: Engine) {
-        self.scheduler.add_gpu(&engine);
-        self.devices.push(DeviceWorker::new(engine));
+    /// A GPU that `is_requested` by the user goes on even if it is slow.
+    pub fn attach(&mut self, engine: Engine, is_requested: bool) {
+        let number = self.scheduler.add_gpu(engine.kernels.variables);
+        self.devices.push(DeviceWorker::new(engine, number, is_requested));
     }
 
     /// Searches until no box is left, or `tick` breaks off. It can then be run again. `tick` gets a snapshot that is
@@ -114,13 +108,15 @@ impl<'g> Search<'g> {
         slowest_tick: Duration,
         mut tick: impl FnMut(Option<Snapshot>) -> ControlFlow<Halt>,
     ) {
-        let Self { goal, ref scheduler, ref mut workers, ref mut devices, ref device_boxes } = *self;
-        let published: Vec<Mutex<Snapshot>> = workers.iter().map(|worker| Mutex::new(worker.snapshot())).collect();
+        let Self { goal, ref scheduler, ref mut workers, ref mut devices } = *self;
+        let parts = workers.iter().map(Worker::snapshot).chain(devices.iter().map(DeviceWorker::snapshot));
+        let published: Vec<Mutex<Snapshot>> = parts.map(Mutex::new).collect();
         let snapshot = || {
             let parts = published.iter().map(|part| *part.lock().unwrap_or_else(PoisonError::into_inner));
-            parts.fold(shared_snapshot(scheduler, device_boxes), Snapshot::plus)
+            parts.fold(snapshot_of_stock(scheduler), Snapshot::plus)
         };
-        let devices: Vec<_> = devices.iter_mut().filter(|device| device.trouble.is_none()).collect();
+        let devices = devices.iter_mut().zip(&published[workers.len()..]);
+        let devices: Vec<_> = devices.filter(|(device, _)| device.trouble.is_none()).collect();
         scheduler.start(workers.len() + devices.len());
 
         std::thread::scope(|drivers| {
@@ -128,11 +124,11 @@ impl<'g> Search<'g> {
                 let _guard = HaltOnPanic(scheduler);
                 // Nothing is sent: the channel closes when the last worker has returned.
                 let (working, returned) = mpsc::channel::<()>();
-                for device in devices {
+                for (device, published) in devices {
                     let working = working.clone();
                     let work = move || {
                         let _working = working;
-                        device.run(goal, scheduler, device_boxes);
+                        device.run(goal, scheduler, published);
                     };
                     let thread = std::thread::Builder::new().name(gpu::THREAD.to_owned()).stack_size(STACK_BYTES);
                     if thread.spawn_scoped(drivers, work).is_err() {
@@ -162,8 +158,8 @@ impl<'g> Search<'g> {
 
     /// Between runs, it is exact.
     pub fn snapshot(&self) -> Snapshot {
-        let shared = shared_snapshot(&self.scheduler, &self.device_boxes);
-        self.workers.iter().map(Worker::snapshot).fold(shared, Snapshot::plus)
+        let parts = self.workers.iter().map(Worker::snapshot).chain(self.devices.iter().map(DeviceWorker::snapshot));
+        parts.fold(snapshot_of_stock(&self.scheduler), Snapshot::plus)
     }
 
     /// Between runs: gives up half the boxes of each queue, `most` at most of each.

@@ -14,6 +14,8 @@ pub enum Stage {
     Ripe,
     /// A round on the CPU, after a proof that has failed.
     Unproved,
+    /// A last look, as a GPU has left it undecided at the accuracy.
+    Narrow,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +28,6 @@ pub struct Note {
     /// Estimates what part of the whole search lies under this box.
     pub share: f32,
     pub gauge: Gauge,
-    /// Whether a GPU has given up on this box or one around it.
-    pub beyond_f32: bool,
+    /// After a GPU has given it up: the splits until its parts may go to one again.
+    pub host_splits: u8,
 }

@@ -13,6 +13,7 @@ use crate::interval::Interval;
 fn judge_batch(judge: &mut dyn Judge, purpose: Purpose, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
     match purpose {
         Purpose::Prove => judge.prove(batch, sink, stopped),
+        Purpose::Finish => judge.finish(batch, sink, stopped),
         Purpose::Judge => {
             sink.counters.boxes += batch.lanes.len() as u64;
             judge.judge(batch, sink, stopped);
@@ -71,6 +72,11 @@ impl Subsearch {
 
     pub fn is_over(&self) -> bool {
         self.sink.waiting.is_idle()
+    }
+
+    /// After its first round, on no more than a batch: the boxes that were split, or wait for another.
+    pub(super) fn unfinished_in_one_round(&self) -> usize {
+        self.sink.waiting.open() - self.sink.counters.bisections as usize
     }
 
     pub fn found(&self) -> &Paving {

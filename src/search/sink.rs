@@ -21,6 +21,8 @@ pub enum Decision {
     Report(Listing),
     /// Both parts wait for a round of their own.
     Split(Cut),
+    /// Both parts wait for `Judge::prove`.
+    SplitForProofs(Cut),
     /// It waits for another round on the CPU.
     Requeue,
     /// It waits for `Judge::prove`.
@@ -67,12 +69,8 @@ impl Sink {
             Decision::Discard => {}
             Decision::Enclose { claim, sides } => self.report(&claim, sides, Listing::Listed),
             Decision::Report(listing) => self.report(&Claim::POSSIBLE, batch.lane(lane), listing),
-            Decision::Split(Cut { variable, gap }) => {
-                let half = Note { stage: Stage::Open, share: note.share / 2.0, ..note };
-                self.counters.bisections += 1;
-                self.copy(batch, lane, half)[variable].lo = gap.hi;
-                self.copy(batch, lane, half)[variable].hi = gap.lo;
-            }
+            Decision::Split(cut) => self.split(batch, lane, cut, Stage::Open),
+            Decision::SplitForProofs(cut) => self.split(batch, lane, cut, Stage::Ripe),
             Decision::Requeue => self.requeue(batch, lane, Note { stage: Stage::Host, ..note }),
             Decision::Prove => self.requeue(batch, lane, Note { stage: Stage::Ripe, ..note }),
         }
@@ -91,6 +89,16 @@ impl Sink {
             Listing::Listed => self.found.push(claim, sides),
             Listing::Counted => self.found.tally(claim),
         }
+    }
+
+    #[inline]
+    fn split(&mut self, batch: &Batch, lane: usize, Cut { variable, gap }: Cut, stage: Stage) {
+        let note = batch.notes[lane];
+        let host_splits = note.host_splits.saturating_sub(1);
+        let half = Note { stage, share: note.share / 2.0, host_splits, ..note };
+        self.counters.bisections += 1;
+        self.copy(batch, lane, half)[variable].lo = gap.hi;
+        self.copy(batch, lane, half)[variable].hi = gap.lo;
     }
 
     /// Queues a copy of the box, and returns its sides.

@@ -1,7 +1,9 @@
 //! How far a search has come.
 
+use super::note::Note;
 use super::paving::Paving;
 use super::queue::Queue;
+use crate::interval::Interval;
 use crate::prove::Status;
 
 /// The state of a search, or of one thread's part in it.
@@ -30,6 +32,12 @@ impl Snapshot {
             least_priority: queue.least_priority(),
             ..Self::EMPTY
         }
+    }
+
+    /// Of one box that waits on a GPU. Its bytes are those that it will take on the host.
+    pub(super) fn of_box(dimension: usize, note: &Note) -> Self {
+        let bytes = dimension * size_of::<Interval>() + size_of::<Note>();
+        Self { waiting: 1, share: note.share.into(), bytes, least_priority: note.priority, ..Self::EMPTY }
     }
 
     /// Of what was found in so many boxes.

@@ -44,18 +44,17 @@ impl<'g> Worker<'g> {
         let publish = |worker: &Self| *published.lock().unwrap_or_else(PoisonError::into_inner) = worker.snapshot();
         let are_rounds_slow = self.goal.dimension() > MOST_SIDES_OF_A_QUICK_ROUND;
         for round in 0u64.. {
-            scheduler.collect_outbox(&mut self.sink.waiting);
             if self.sink.waiting.is_idle() || round.is_multiple_of(ROUNDS_PER_SNAPSHOT) || are_rounds_slow {
                 publish(self);
             }
-            if !scheduler.feed_thread(&mut self.sink.waiting, self.sink.counters.boxes) {
+            if !scheduler.feed_thread(&mut self.sink.waiting) {
                 break;
             }
             let has_passed_a_limit = !self.sink.waiting.is_idle() && self.round(&|| scheduler.is_aborted()).is_err();
             if has_passed_a_limit || (self.until == Until::FirstSolution && self.sink.found.solved()) {
                 scheduler.halt(Halt::Now);
             }
-            scheduler.share(&mut self.sink.waiting);
+            scheduler.share(&mut self.sink.waiting, self.sink.counters.boxes);
         }
         publish(self);
     }

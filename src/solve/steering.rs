@@ -35,7 +35,7 @@ impl<'r> Run<'r, '_> {
         self.watch.check();
         loop {
             for engine in self.gpus.arrived.drain(..) {
-                search.attach(engine);
+                search.attach(engine, self.options.device != Device::Auto);
             }
             self.watch.progress.gpu = search.devices.iter().any(|device| device.trouble.is_none());
 
@@ -68,6 +68,7 @@ impl<'r> Run<'r, '_> {
     fn begin_again(&mut self, void: &Search<'_>) -> Search<'r> {
         self.gpus.warnings = self.gpus.warnings(void);
         self.watch.retract(Stop::First);
+        self.goal.begin_again();
         // The last checkpoint may lack what that GPU discarded.
         self.next_checkpoint = self.next_checkpoint.map(|_| Duration::ZERO);
         self.begin()
@@ -156,7 +157,9 @@ impl<'r> Run<'r, '_> {
 
     fn look_for_gpus(&mut self, snapshot: &Snapshot) {
         let is_wanted = self.options.device == Device::Auto && !self.is_stopped();
-        if is_wanted && search::is_worth_a_gpu(self.watch.progress.elapsed, snapshot.waiting) {
+        if is_wanted
+            && search::is_worth_a_gpu(self.watch.progress.elapsed, self.threads.current_num_threads(), snapshot)
+        {
             self.gpus.start(self.goal, self.options);
         }
         // Under `auto`, a missing adapter is no error.

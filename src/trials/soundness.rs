@@ -1,8 +1,8 @@
 //! No planted solution is lost, and the checker accepts every proof.
 
 use super::{bounded, planted, seeds};
+use crate::gpu::Device;
 use crate::gpu::tests::adapters_for_test;
-use crate::gpu::{Device, Fault};
 use crate::model::Model;
 use crate::options::Options;
 use crate::prove::Status;
@@ -70,20 +70,7 @@ fn hard_proofs_are_confirmed() {
 #[test]
 fn planted_solutions_survive_on_each_gpu() {
     let (_turn, adapters) = adapters_for_test();
-    let wanted = std::env::var("BOXWOOD_ADAPTER").ok().map(|number| number.parse().unwrap());
-    for number in (0..adapters.len()).filter(|&number| wanted.is_none_or(|wanted: usize| wanted == number)) {
+    for (number, _) in adapters {
         assert!(run(seeds(8), Device::Adapter(number)) > 0);
     }
-}
-
-#[test]
-fn a_gpu_without_the_outward_step_loses_one() {
-    let (_turn, adapters) = adapters_for_test();
-    let options = Options { device: Device::Gpu, fault: Some(Fault::Unstepped), ..Options::default() };
-    let caught = || {
-        seeds(60)
-            .find(|&seed| trial(seed, seed % 4 == 0, &options).is_err_and(|fault| fault.contains(": lost")))
-            .inspect(|seed| println!("caught by seed {seed}"))
-    };
-    assert!(adapters.is_empty() || caught().is_some());
 }

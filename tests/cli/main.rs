@@ -14,5 +14,7 @@ mod pictures;
 mod program;
 mod reading;
 mod saving;
+#[cfg(target_os = "linux")]
+mod simulated;
 mod stops;
 mod wording;

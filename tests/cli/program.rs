@@ -73,6 +73,7 @@ impl Folder {
         let path = format!("{}:{}", PathBuf::from(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
         shell.args(["-c", line]).current_dir(self.0.path()).env("PATH", path).env("TMPDIR", self.0.path());
+        shell.env("BOXWOOD_CACHE", PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("kernels"));
         shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::bench::{self, NamedReport, Plan, Report};
+use crate::bench::{self, NamedReport, Plan, Problem, Report};
 use crate::cli::arguments::Bench;
 use crate::cli::console::{print, remark};
 use crate::cli::exit::Exit;
@@ -12,7 +12,9 @@ use crate::error::{Error, printable};
 use crate::gpu;
 
 /// Polynomials, elementary functions, and a wide tree.
-const DEFAULT_PROBLEMS: [&str; 3] = ["economy", "kinematics", "griewank"];
+const SMALL_PROBLEMS: [&str; 3] = ["economy", "kinematics", "griewank"];
+/// With a constant that makes it last for three million boxes.
+const LARGE_PROBLEM: [&str; 3] = ["economy", "n", "12"];
 
 pub fn run(arguments: &Bench) -> Result<Exit, Error> {
     if arguments.compare.is_empty() {
@@ -24,11 +26,17 @@ pub fn run(arguments: &Bench) -> Result<Exit, Error> {
 }
 
 fn measure(arguments: &Bench) -> Result<(), Error> {
-    let defaults = DEFAULT_PROBLEMS.map(PathBuf::from);
-    let files = if arguments.files.is_empty() { &defaults[..] } else { &arguments.files };
     let mut problems = Vec::new();
-    for path in files {
-        problems.push((input::title(path), input::text(path)?.parse(&[])?));
+    if arguments.files.is_empty() {
+        for name in SMALL_PROBLEMS {
+            problems.push(load(Path::new(name), &[])?);
+        }
+        let [name, constant, value] = LARGE_PROBLEM;
+        let Problem { model, .. } = load(Path::new(name), &[(constant.to_owned(), value.to_owned())])?;
+        problems.push(Problem { name: format!("{name} {constant}={value}"), model, needs_hardware: true });
+    }
+    for path in &arguments.files {
+        problems.push(load(path, &[])?);
     }
     let Bench { device, repeats, timeout, .. } = *arguments;
     let plan = Plan { problems: &problems, device, repeats, timeout };
@@ -41,6 +49,10 @@ fn measure(arguments: &Bench) -> Result<(), Error> {
             bench::write(&report, out)
         }
     })
+}
+
+fn load(path: &Path, settings: &[(String, String)]) -> Result<Problem, Error> {
+    Ok(Problem { name: input::title(path), model: input::text(path)?.parse(settings)?, needs_hardware: false })
 }
 
 fn announce(device: &str, problem: &str) {

@@ -41,6 +41,9 @@ fn write_adapter(number: usize, Tested { identity, trouble }: &Tested, out: &mut
     let driver = format!("{} {}", identity.driver, identity.version);
     writeln!(out, "gpu:{number}  {} ({kind})", identity.name)?;
     writeln!(out, "       {}: {}", identity.backend, driver.trim())?;
+    if let Some(caution) = &identity.caution {
+        writeln!(out, "       {caution}")?;
+    }
     match trouble {
         None => writeln!(out, "       self-test passed"),
         Some(why) => writeln!(out, "       not usable: {why}"),

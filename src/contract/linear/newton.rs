@@ -9,10 +9,10 @@ use crate::tape::Pattern;
 
 /// `|constant + sum(coefficients * z)| <= radius`, from rows times their multipliers.
 pub struct Combination<R> {
-    constant: R,
-    radius: R,
+    pub constant: R,
+    pub radius: R,
     /// The sum of the multipliers' sizes.
-    weight: R,
+    pub weight: R,
 }
 
 /// What a combined slab says of its pivot.

@@ -9,6 +9,9 @@ use crate::interval::Op;
 use crate::model::{Atom, Graph, Id, Node, Range};
 use crate::tape::Expansion;
 
+/// A subterm is widespread if it is in half of the constraints, and in at least so many.
+const FEWEST_READERS: usize = 6;
+
 /// The system with a variable for each of those subterms. It is made once, for all threads.
 pub fn expanded(system: &System, subterms: Subterms) -> &System {
     system.expansion_or_init(subterms, || expand(system, subterms))
@@ -37,6 +40,16 @@ fn choose(graph: &Graph, roots: &[Id], subterms: Subterms) -> FxHashSet<Id> {
             parents.flat_map(|id| graph.node(id).arguments().chain([id])).filter(is_compound).collect()
         }
         Subterms::Nonlinear => all.filter(is_nonlinear).collect(),
+        Subterms::Widespread => {
+            let mut readers = FxHashMap::<Id, usize>::default();
+            for id in roots.iter().flat_map(|&root| graph.cone(&[root])) {
+                *readers.entry(id).or_default() += 1;
+            }
+            let widespread = all.filter(|id| is_nonlinear(id) && readers[id] >= FEWEST_READERS.max(roots.len() / 2));
+            let arguments: Vec<Id> = widespread.clone().flat_map(|id| graph.node(id).arguments()).collect();
+            let inner: FxHashSet<Id> = graph.cone(&arguments).into_iter().collect();
+            widespread.filter(|id| !inner.contains(id)).collect()
+        }
         Subterms::All => all.collect(),
     };
     // A whole constraint, and a mere change of sign, gain nothing by a variable.

@@ -14,7 +14,7 @@ use super::shared::optimality::first_order::OptimalityTests;
 use super::shared::optimality::second_order::Finding;
 use crate::budget::{self, Stopped};
 use crate::contract::{Bisection, Policy};
-use crate::gpu::Offload;
+use crate::gpu::{Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
@@ -91,10 +91,14 @@ impl Goal for LocalMinimisers<'_> {
     }
 
     fn offload(&self) -> Offload<'_> {
-        self.costs.offload(&self.policy)
+        self.costs.offload(
+            &self.policy,
+            Some((&self.conditions.system, &self.conditions.multipliers)),
+            Target::Stationary,
+        )
     }
 
-    fn can_be_audited(&self) -> bool {
+    fn proves_solutions(&self) -> bool {
         true
     }
 

@@ -89,10 +89,15 @@ impl Bounds {
         self.upper.get()
     }
 
+    /// The least cost that is within the gap of the incumbent's.
+    pub fn near_enough(&self) -> f64 {
+        self.gaps.near_enough(self.upper())
+    }
+
     /// The costs that are still of interest. None above the incumbent's is least. If optimisers are not wanted,
     /// those within the gap of it go too, as the optimum's lower bound is never reported above this window.
     pub fn window(&self) -> Interval {
-        let highest = if self.wants_optimisers { self.upper() } else { self.gaps.near_enough(self.upper()) };
+        let highest = if self.wants_optimisers { self.upper() } else { self.near_enough() };
         Interval::new(f64::NEG_INFINITY, highest)
     }
 
@@ -100,12 +105,17 @@ impl Bounds {
     /// at or above the floor, or within the gap of the incumbent.
     pub fn is_settled(&self, cost: Interval) -> bool {
         let is_as_good_as_it_gets = cost.lo == f64::NEG_INFINITY || cost.width() <= self.gaps.at(cost.lo);
-        (cost.lo >= self.floor.get() && is_as_good_as_it_gets) || cost.lo >= self.gaps.near_enough(self.upper())
+        (cost.lo >= self.floor.get() && is_as_good_as_it_gets) || cost.lo >= self.near_enough()
     }
 
     /// For a box that cannot be split. If this answers true, the box must be reported.
     pub fn lower_floor(&self, cost: Interval) -> bool {
         self.floor.lower_to(cost.lo)
+    }
+
+    /// For when the boxes that were reported are thrown away.
+    pub fn forget_floor(&self) {
+        self.floor.0.store(f64::INFINITY.to_bits(), Relaxed);
     }
 
     /// Whether a feasible point with these costs would be the new incumbent.

@@ -107,6 +107,19 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         }
     }
 
+    /// Tries the middle of each box, and descends from a success.
+    pub fn try_middles(&mut self, batch: &Batch, stopped: Stopped<'_>) {
+        let bounds = &self.optimisation.bounds;
+        let wanted = &|costs: &[Interval]| bounds.is_improved_by(costs);
+        let middle = |j: usize, lane: usize| cut::point(batch.sides[j].get(lane), 0.5);
+        let before = bounds.upper();
+        if let Some(best) = bounds.offer(self.points.search_from(middle, &batch.sides, batch.lanes, wanted, stopped)) {
+            let holds_it = |&lane: &usize| batch.lane(lane).zip(&best).all(|(side, own)| side.intersects(*own));
+            let frame = batch.lane(batch.lanes.iter().find(holds_it).unwrap_or(0)).collect::<Vec<_>>();
+            self.descend(best, before, &frame, stopped);
+        }
+    }
+
     /// From a new incumbent, whose predecessor had the cost `before`, by steps that suit the box `frame`.
     fn descend(&mut self, mut incumbent: Witness, mut before: f64, frame: &[Interval], stopped: Stopped<'_>) {
         let bounds = &self.optimisation.bounds;

@@ -9,7 +9,15 @@ use crate::goal::shared::optimality::first_order::OptimalityTests;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::search::{Batch, Decision, Judge, Listing, Sink};
 
+/// Whether what a judge reports goes into the result. Only then may it lower the floor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Search,
+    Trial,
+}
+
 pub struct OptimumJudge<'g, 'p> {
+    role: Role,
     optimisation: &'g Optimisation<'p>,
     contractor: CostContractor<'g>,
     incumbent_search: IncumbentSearch<'g, 'p>,
@@ -40,14 +48,19 @@ impl Judge for OptimumJudge<'_, '_> {
         }
     }
 
+    fn try_points(&mut self, batch: &Batch, stopped: Stopped<'_>) {
+        self.incumbent_search.try_middles(batch, stopped);
+    }
+
     fn counters(&self) -> Counters {
         self.contractor.counters()
     }
 }
 
 impl<'g, 'p> OptimumJudge<'g, 'p> {
-    pub fn new(optimisation: &'g Optimisation<'p>) -> Self {
+    pub fn new(optimisation: &'g Optimisation<'p>, role: Role) -> Self {
         Self {
+            role,
             optimisation,
             contractor: CostContractor::new(&optimisation.costs, &optimisation.policy),
             incumbent_search: IncumbentSearch::new(optimisation),
@@ -140,7 +153,7 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
 
         // It is split no further. Without a list of optimisers it matters only for the optimum's lower bound, and
         // that is already below its cost if it is settled, or if a cheaper box has been reported.
-        let is_lowest = !is_settled && bounds.lower_floor(cost);
+        let is_lowest = !is_settled && self.role == Role::Search && bounds.lower_floor(cost);
         if bounds.wants_optimisers || is_lowest { Decision::Report(Listing::Listed) } else { Decision::Discard }
     }
 }

@@ -13,11 +13,11 @@ mod optimisation;
 mod optimisers;
 
 pub use bounds::Gaps;
-use judge::OptimumJudge;
+use judge::{OptimumJudge, Role};
 use optimisation::Optimisation;
 
 use crate::budget::Stopped;
-use crate::gpu::Offload;
+use crate::gpu::{Cutoffs, Offload, Target};
 use crate::interval::{Arithmetic, Interval};
 use crate::model::Problem;
 use crate::options::Options;
@@ -52,17 +52,37 @@ impl Goal for GlobalOptimum<'_> {
     }
 
     fn new_judge(&self) -> Box<dyn Judge + '_> {
-        Box::new(OptimumJudge::new(&self.optimisation))
+        Box::new(OptimumJudge::new(&self.optimisation, Role::Search))
+    }
+
+    fn new_trial_judge(&self) -> Box<dyn Judge + '_> {
+        Box::new(OptimumJudge::new(&self.optimisation, Role::Trial))
     }
 
     fn offload(&self) -> Offload<'_> {
-        self.optimisation.costs.offload(&self.optimisation.policy)
+        let Optimisation { costs, policy, refinement, .. } = &self.optimisation;
+        let conditions = self.optimisation.free_stationarity().map(|system| (system, &[][..]));
+        costs.offload(policy, conditions, Target::Optimum { functions: &costs.functions, refinement: *refinement })
+    }
+
+    fn cutoffs(&self) -> Cutoffs {
+        let bounds = &self.optimisation.bounds;
+        Cutoffs { points: vec![bounds.window().hi], settled: Some(bounds.near_enough()) }
+    }
+
+    fn has_witness_in(&self, sides: &[Interval]) -> bool {
+        let is_inside = |witness: Witness| witness.iter().zip(sides).all(|(own, side)| own.within(*side));
+        self.optimisation.bounds.incumbent().is_some_and(is_inside)
     }
 
     fn refresh(&self, sides: &mut [Interval]) -> bool {
         let cost = &mut sides[self.optimisation.costs.n];
         *cost = cost.meet(self.optimisation.bounds.window());
         !cost.is_empty()
+    }
+
+    fn begin_again(&self) {
+        self.optimisation.bounds.forget_floor();
     }
 
     /// The algorithm's second phase: boxes that were set aside before the incumbent fell are discarded now.

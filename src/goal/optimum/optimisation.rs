@@ -4,10 +4,10 @@ use std::sync::OnceLock;
 
 use super::bounds::Bounds;
 use crate::budget;
-use crate::contract::{Bisection, Policy};
+use crate::contract::{Bisection, Policy, System};
 use crate::goal::shared::costs::Costs;
 use crate::goal::shared::feasibility::proof::{Feasibility, FeasibilityProver};
-use crate::goal::shared::optimality::conditions::Conditions;
+use crate::goal::shared::optimality::conditions::{Conditions, free_stationarity};
 use crate::goal::shared::optimality::first_order::OptimalityTests;
 use crate::model::Problem;
 use crate::options::Options;
@@ -19,8 +19,9 @@ pub const FINEST: f64 = 1e-12;
 pub struct Optimisation<'p> {
     pub costs: Costs<'p>,
     pub feasibility: Feasibility<'p>,
-    /// Made when first needed, if there is room.
+    /// These two are made when first needed, if there is room.
     conditions: OnceLock<Option<Conditions>>,
+    free_stationarity: OnceLock<Option<System>>,
     /// Its `eps` is the width to which boxes are split for the sake of the gap.
     pub policy: Policy,
     /// The width to which the user wants the optimisers' boxes refined.
@@ -37,6 +38,7 @@ impl<'p> Optimisation<'p> {
             policy: costs.policy(options, finest, Bisection::Curvature),
             feasibility: Feasibility::new(&costs),
             conditions: OnceLock::new(),
+            free_stationarity: OnceLock::new(),
             costs,
             refinement: options.eps,
             bounds: Bounds::new(options),
@@ -46,6 +48,12 @@ impl<'p> Optimisation<'p> {
     pub fn optimality_tests(&self) -> Option<OptimalityTests<'_>> {
         let conditions = self.conditions.get_or_init(|| budget::if_affordable(|| Conditions::new(&self.costs)));
         OptimalityTests::new(&self.costs, conditions.as_ref()?, &self.policy)
+    }
+
+    /// What a GPU tests optimality by.
+    pub fn free_stationarity(&self) -> Option<&System> {
+        let make = || budget::if_affordable(|| free_stationarity(&self.costs)).flatten();
+        self.free_stationarity.get_or_init(make).as_ref()
     }
 
     /// Witnesses at those of the candidates that are feasible, and better than the incumbent.

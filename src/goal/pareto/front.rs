@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
 
-use crate::interval::Interval;
+use crate::interval::{Arithmetic, Interval};
 use crate::search::Witness;
 
 /// The most new points that wait to be sent to other processes.
@@ -115,6 +115,18 @@ impl Front {
         let distance =
             |k: usize| near.iter().map(|point| (point[k] - costs[k].lo).abs()).fold(costs[k].width(), f64::min);
         (0..costs.len()).max_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    }
+
+    /// Upper bounds of each point's.
+    pub fn costs(&self) -> impl Iterator<Item = &[f64]> {
+        self.costs_in(..)
+    }
+
+    /// The box ends with `count` costs.
+    pub fn has_witness_in(&self, sides: &[Interval], count: usize) -> bool {
+        let first = sides[sides.len() - count];
+        let mut near = self.points.range(Key::before(first.lo)..=Key::after(first.hi));
+        near.any(|(_, point)| point.witness.iter().zip(sides).all(|(own, side)| own.within(*side)))
     }
 
     pub fn witnesses(&self) -> Vec<Witness> {

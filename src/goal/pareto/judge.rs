@@ -8,6 +8,7 @@ use crate::goal::shared::contractor::CostContractor;
 use crate::goal::shared::costs::Costs;
 use crate::goal::shared::feasibility::points::FeasiblePoints;
 use crate::goal::shared::feasibility::proof::Feasibility;
+use crate::goal::shared::last_look::LastLook;
 use crate::goal::shared::optimality::conditions::Conditions;
 use crate::goal::shared::optimality::first_order::OptimalityTests;
 use crate::interval::{Interval, LaneSet, lane_of, set_lane};
@@ -21,6 +22,7 @@ pub struct ParetoJudge<'g, 'p> {
     points: FeasiblePoints<'g, 'p>,
     /// `None` if the problem is too large for them.
     tests: Option<OptimalityTests<'g>>,
+    last_look: LastLook,
 }
 
 /// What `prune` has left of a batch.
@@ -40,6 +42,23 @@ impl Judge for ParetoJudge<'_, '_> {
             batch.notes[lane].priority = heuristics::priority(&batch.sides[..self.n], lane);
             sink.carry_out(self.decide(batch, lane, pruned), batch, lane);
         }
+    }
+
+    /// The GPU has pruned them, but knows only a part of the front.
+    fn finish(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        batch.lanes = self.prune_dominated(batch, batch.lanes);
+        if batch.lanes.any() && self.last_look.is_due() {
+            self.last_look = self.last_look.after_judging(self, batch, sink, stopped);
+            return;
+        }
+        self.extend_front(batch, batch.lanes, stopped);
+        for lane in self.prune_dominated(batch, batch.lanes) {
+            sink.carry_out(Decision::Report(Listing::Listed), batch, lane);
+        }
+    }
+
+    fn try_points(&mut self, batch: &Batch, stopped: Stopped<'_>) {
+        self.extend_front(batch, batch.lanes, stopped);
     }
 
     fn counters(&self) -> Counters {
@@ -62,6 +81,7 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
             contractor: CostContractor::new(costs, policy),
             points: FeasiblePoints::new(costs, feasibility),
             tests: OptimalityTests::new(costs, conditions, policy),
+            last_look: LastLook::default(),
         }
     }
 

@@ -12,7 +12,7 @@ use super::shared::feasibility::proof::{Feasibility, FeasibilityProver};
 use super::shared::optimality::conditions::Conditions;
 use crate::budget::Stopped;
 use crate::contract::{Bisection, Policy};
-use crate::gpu::Offload;
+use crate::gpu::{Cutoffs, Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
@@ -62,7 +62,15 @@ impl Goal for ParetoSet<'_> {
     }
 
     fn offload(&self) -> Offload<'_> {
-        self.costs.offload(&self.policy)
+        self.costs.offload(&self.policy, Some((&self.conditions.system, &self.conditions.multipliers)), Target::Front)
+    }
+
+    fn cutoffs(&self) -> Cutoffs {
+        Cutoffs { points: self.front.read().costs().flatten().copied().collect(), settled: None }
+    }
+
+    fn has_witness_in(&self, sides: &[Interval]) -> bool {
+        self.front.read().has_witness_in(sides, self.costs.count)
     }
 
     fn refresh(&self, sides: &mut [Interval]) -> bool {

@@ -3,7 +3,7 @@
 
 use super::accuracy::default_eps;
 use crate::contract::{Bisection, Evaluator, Policy, System};
-use crate::gpu::Offload;
+use crate::gpu::{Offload, Optimality, Target};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::logic::Compounds;
 use crate::model::{Atom, Problem, Range};
@@ -86,9 +86,18 @@ impl<'p> Costs<'p> {
         options.policy(eps, if self.compounds.is_empty() { rule } else { Bisection::Widest })
     }
 
-    /// A GPU bounds, narrows and discards; only the host knows where to split.
-    pub fn offload<'c>(&'c self, policy: &'c Policy) -> Offload<'c> {
-        Offload { system: &self.system, policy, splittable: 0 }
+    /// `conditions` are those of optimality, with the ranges of their multipliers. They are left out if there are
+    /// compound constraints, as a GPU cannot show that those hold.
+    pub fn offload<'c>(
+        &'c self,
+        policy: &'c Policy,
+        conditions: Option<(&'c System, &'c [Interval])>,
+        target: Target<'c>,
+    ) -> Offload<'c> {
+        let Self { problem, system, compounds, functions, .. } = self;
+        let conditions = conditions.filter(|_| compounds.is_empty());
+        let conditions = conditions.map(|(system, multipliers)| Optimality { functions, system, multipliers });
+        Offload { problem, system, compounds, conditions, policy, target }
     }
 
     /// From the `values` of `functions`: the lanes in which the plain constraints certainly hold.

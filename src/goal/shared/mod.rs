@@ -8,6 +8,7 @@ pub mod cluster;
 pub mod contractor;
 pub mod costs;
 pub mod feasibility;
+pub mod last_look;
 pub mod optimality;
 
 /// Up to this many variables, what the checker cannot confirm is not reported as proved.

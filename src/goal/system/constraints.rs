@@ -4,7 +4,7 @@ use crate::budget;
 use crate::certify::Certifier;
 use crate::contract::{Bisection, Policy, System};
 use crate::goal::shared::accuracy::default_eps;
-use crate::logic::{Compounds, relaxed_atoms};
+use crate::logic::Compounds;
 use crate::model::{Atom, Formula, Problem};
 use crate::options::Options;
 use crate::tape::Expansion;
@@ -25,8 +25,6 @@ pub struct Constraints<'p> {
     /// The plain ones.
     pub system: System,
     pub compounds: Compounds,
-    /// What a GPU is told of them, if some are compound.
-    pub relaxed: Option<System>,
     pub shape: Shape,
     /// Whether they have interval constants.
     pub is_thick: bool,
@@ -50,11 +48,6 @@ impl<'p> Constraints<'p> {
             Shape::Points
         };
         let compounds = Compounds::new(problem);
-        let relaxed = (!compounds.is_empty()).then(|| {
-            let mut graph = problem.graph.clone();
-            let atoms = [&atoms[..], &relaxed_atoms(problem, &mut graph)].concat();
-            System::new(&graph, n, &atoms, Expansion::Simplified)
-        });
         let eps = options.eps.unwrap_or_else(|| {
             default_eps(&system, problem.domain(), undecided_dimensions(problem, shape, system.tape.equations))
         });
@@ -64,7 +57,6 @@ impl<'p> Constraints<'p> {
             problem,
             system,
             compounds,
-            relaxed,
             shape,
             is_thick: atoms.iter().any(|atom| problem.graph.is_thick(atom.node)),
             policy: options.policy(eps, rule),

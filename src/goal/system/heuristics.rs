@@ -27,6 +27,12 @@ pub fn would_fail_again(batch: &Batch, lane: usize) -> bool {
     note.stage == Stage::Unproved && widest_side(batch, lane) >= SHRUNK_FOR_A_PROOF * note.unproved_width
 }
 
+/// Whether one has just failed on this very box, as far as its widest side tells.
+pub fn has_failed_as_it_is(batch: &Batch, lane: usize) -> bool {
+    let note = &batch.notes[lane];
+    note.stage == Stage::Unproved && widest_side(batch, lane) == note.unproved_width
+}
+
 /// Whether a box may be left wider than `eps`: the user has left that open, and expects isolated solutions.
 fn may_give_up(constraints: &Constraints<'_>) -> bool {
     constraints.shape == Shape::Points && !constraints.is_eps_given

@@ -2,9 +2,11 @@
 
 use super::constraints::{Constraints, Shape};
 use super::heuristics::{self, FlatEquations};
+use super::odds::Odds;
 use super::roots;
 use crate::budget::Stopped;
 use crate::contract::{Counters, Evaluator, Narrowed, Toolbox};
+use crate::goal::shared::last_look::LastLook;
 use crate::interval::{Arithmetic, Interval, LaneSet, lane_of};
 use crate::logic::Logic;
 use crate::prove::{self, Claim, CompoundConstraints, Prover};
@@ -17,6 +19,8 @@ pub struct SystemJudge<'g> {
     /// `None` if the equations allow no Newton proof.
     prover: Option<Prover<'g>>,
     values: Evaluator<'g>,
+    last_look: LastLook,
+    odds: Odds,
 }
 
 impl Judge for SystemJudge<'_> {
@@ -25,9 +29,10 @@ impl Judge for SystemJudge<'_> {
         if narrowed.alive.is_empty() {
             return;
         }
+        let untried = narrowed.alive.filter(|lane| !heuristics::has_failed_as_it_is(batch, lane));
         let finished = match self.constraints.shape {
-            Shape::Region => self.report_inner_boxes(batch, narrowed.alive, sink, stopped),
-            Shape::Manifold => self.report_segments(batch, narrowed.alive - narrowed.again, sink, stopped),
+            Shape::Region => self.report_inner_boxes(batch, untried, sink, stopped),
+            Shape::Manifold => self.report_segments(batch, untried - narrowed.again, sink, stopped),
             // Roots wait for `prove`, so that their proofs fill a batch.
             Shape::Points => LaneSet::NONE,
         };
@@ -38,21 +43,39 @@ impl Judge for SystemJudge<'_> {
         }
     }
 
-    /// A box is proved empty, or gives way to the enclosure of its one root, or goes back to `judge`.
+    /// A box is proved empty, or gives way to what is proved of it, or goes back to `judge`.
     fn prove(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
-        let Some(prover) = &mut self.prover else { return self.judge(batch, sink, stopped) };
-        let attempt = prover.attempt(&mut self.logic, &batch.sides, batch.lanes, stopped);
-        for lane in attempt.proved {
-            let root = lane_of(prover.enclosures(), lane);
-            let listing = roots::listing(self.constraints, root.clone(), batch.lane(lane), &sink.found);
-            sink.report(&prover.claim(&attempt, lane), root, listing);
-        }
-        for lane in batch.lanes - attempt.proved - attempt.empty {
+        let finished = match self.constraints.shape {
+            Shape::Region if self.constraints.compounds.is_empty() => {
+                self.report_inner_boxes(batch, batch.lanes, sink, stopped)
+            }
+            Shape::Region => self.halve_or_report_inner_boxes(batch, sink, stopped),
+            Shape::Manifold => self.report_segments(batch, batch.lanes, sink, stopped),
+            Shape::Points => self.report_roots(batch, sink, stopped),
+        };
+        for lane in batch.lanes - finished {
             if stopped() {
                 sink.carry_out(Decision::Requeue, batch, lane);
             } else {
                 sink.requeue(batch, lane, heuristics::after_failed_proof(batch, lane));
             }
+        }
+    }
+
+    /// For a region. An evaluation in f64 decides most of what rounding has kept a GPU from deciding.
+    fn finish(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
+        let (holding, failing) = self.values.verdict(0, &batch.sides);
+        batch.lanes -= failing;
+        if self.constraints.compounds.is_empty() && (batch.lanes & holding).any() {
+            batch.lanes -= self.report_inner_boxes(batch, batch.lanes, sink, stopped);
+        }
+        if batch.lanes.any() && self.last_look.is_due() {
+            self.last_look = self.last_look.after_judging(self, batch, sink, stopped);
+            return;
+        }
+        for lane in batch.lanes {
+            let listing = heuristics::listing_of_undecided(self.constraints, &sink.found);
+            sink.carry_out(Decision::Report(listing), batch, lane);
         }
     }
 
@@ -74,6 +97,8 @@ impl<'g> SystemJudge<'g> {
             logic: Logic::new(compounds),
             prover: Prover::new(problem, system),
             values: Evaluator::new(&system.tape),
+            last_look: LastLook::default(),
+            odds: Odds::default(),
         }
     }
 
@@ -112,6 +137,18 @@ impl<'g> SystemJudge<'g> {
         }
     }
 
+    /// Reports the roots that can be proved. Returns their lanes, and those proved empty.
+    fn report_roots(&mut self, batch: &Batch, sink: &mut Sink, stopped: Stopped<'_>) -> LaneSet {
+        let Some(prover) = &mut self.prover else { return LaneSet::NONE };
+        let attempt = prover.attempt(&mut self.logic, &batch.sides, batch.lanes, stopped);
+        for lane in attempt.proved {
+            let root = lane_of(prover.enclosures(), lane);
+            let listing = roots::listing(self.constraints, root.clone(), batch.lane(lane), &sink.found);
+            sink.report(&prover.claim(&attempt, lane), root, listing);
+        }
+        attempt.proved | attempt.empty
+    }
+
     /// Reports the boxes in which every constraint holds throughout, and returns their lanes.
     fn report_inner_boxes(&mut self, batch: &Batch, lanes: LaneSet, sink: &mut Sink, stopped: Stopped<'_>) -> LaneSet {
         let (plainly, claim) = prove::inner(&mut self.values, &batch.sides);
@@ -120,6 +157,23 @@ impl<'g> SystemJudge<'g> {
             self.report_within_domain(&claim, batch.lane(lane).collect(), sink);
         }
         inner
+    }
+
+    /// The same for boxes that seem to be inner, of which those that are too large for a proof are halved instead.
+    fn halve_or_report_inner_boxes(&mut self, batch: &Batch, sink: &mut Sink, stopped: Stopped<'_>) -> LaneSet {
+        let eps = self.constraints.policy.eps;
+        let mut halved = LaneSet::NONE;
+        for lane in batch.lanes {
+            if let Some(cut) = self.odds.cut(batch.lane(lane), &batch.notes[lane], eps) {
+                sink.carry_out(Decision::SplitForProofs(cut), batch, lane);
+                halved |= LaneSet::only(lane);
+            }
+        }
+        let inner = self.report_inner_boxes(batch, batch.lanes - halved, sink, stopped);
+        for lane in batch.lanes - halved {
+            self.odds.record(batch.lane(lane), eps, inner.contains(lane));
+        }
+        halved | inner
     }
 
     /// Where a bound of the domain is no double, the sliver that straddles it cannot be `inner`.

@@ -1,12 +1,14 @@
 //! The goal of enclosing every solution of equations and inequalities.
 //!
-//! The `judge` works on the compiled `constraints`. Afterwards, `roots` makes the proved ones distinct and tight,
-//! `undecided` merges the other boxes, and `confirmation` withdraws the claims that `check` would refuse.
+//! The `judge` works on the compiled `constraints`, and `odds` spares it hopeless proofs. Afterwards, `roots` makes the
+//! proved ones distinct and tight, `undecided` merges the other boxes, and `confirmation` withdraws the claims that
+//! `check` would refuse.
 
 mod confirmation;
 mod constraints;
 mod heuristics;
 mod judge;
+mod odds;
 mod roots;
 mod undecided;
 
@@ -20,7 +22,7 @@ use judge::SystemJudge;
 use crate::budget::Stopped;
 use crate::contract::literature::exclusion::{Variant, exclude};
 use crate::contract::{Counters, Tally, Tool};
-use crate::gpu::Offload;
+use crate::gpu::{Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
@@ -87,14 +89,17 @@ impl Goal for SolutionSet<'_> {
         Box::new(SystemJudge::new(&self.constraints))
     }
 
-    /// Only the host can tell when a piece of a curve or a region needs no more splitting.
     fn offload(&self) -> Offload<'_> {
-        let Constraints { system, relaxed, policy, shape, is_thick, .. } = &self.constraints;
-        let splittable = if *shape == Shape::Points && !is_thick { self.dimension() } else { 0 };
-        Offload { system: relaxed.as_ref().unwrap_or(system), policy, splittable }
+        let Constraints { problem, system, compounds, policy, shape, .. } = &self.constraints;
+        let target = match shape {
+            Shape::Points => Target::Roots,
+            Shape::Manifold => Target::Segments,
+            Shape::Region => Target::Region,
+        };
+        Offload { problem, system, compounds, conditions: None, policy, target }
     }
 
-    fn can_be_audited(&self) -> bool {
+    fn proves_solutions(&self) -> bool {
         true
     }
 

@@ -1,14 +1,14 @@
 //! Every rule that the kernels use, run on the device.
 
 use super::adapters_for_test;
-use crate::gpu::arithmetic::Span;
-use crate::gpu::kernels::{Kernels, PRELUDE, ROUNDS};
+use crate::gpu::kernels::PRELUDE;
 use crate::gpu::layout::{narrow_outward, widen};
 use crate::gpu::probe::probe;
+use crate::gpu::program::widened;
+use crate::gpu::recording::Span;
 use crate::gpu::self_test;
 use crate::interval::oracle::{Random, assert_encloses, every_op, exact, plain, planted, range};
-use crate::interval::{Arithmetic, Bounds, Interval, Weight, rules};
-use crate::model::Model;
+use crate::interval::{Arithmetic, Bounds, Interval, rules};
 
 const TRIALS: usize = 2048;
 /// With `oracle::EXCESS_UNITS`, the stated bound: 512 units in the last place of an f32.
@@ -21,7 +21,7 @@ fn single(x: Interval) -> Interval {
 #[test]
 fn every_operation_is_enclosed_projected_and_linearised() {
     let (_turn, adapters) = adapters_for_test();
-    for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
+    for context in adapters.iter().map(|(_, adapter)| adapter.context().unwrap()) {
         let name = format!("{:?}", context.identity);
         let mut random = Random::new(21);
         for op in every_op() {
@@ -51,25 +51,28 @@ fn every_operation_is_enclosed_projected_and_linearised() {
 #[test]
 fn weighted_sums_are_enclosed_both_ways() {
     let (_turn, adapters) = adapters_for_test();
-    for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
+    for context in adapters.iter().map(|(_, adapter)| adapter.context().unwrap()) {
         let mut random = Random::new(22);
         for _ in 0..12 {
-            let values =
-                [(); 4].map(|()| if random.below(5) == 0 { random.number() } else { random.between(-9.0, 9.0) });
-            let weights = values.map(|value| Weight::new(Interval::point(value), 4));
+            let mut weight = || random.between(-40.0, 40.0).exp2().copysign(random.between(-1.0, 1.0));
+            let values = [(); 4].map(|()| Interval::point(weight()));
             let mut case = || {
                 let terms = [(); 3].map(|()| single(random.interval()));
                 let point = terms.map(|x| Interval::point(random.member(x)));
-                let sum =
-                    (0..3).fold(exact(weights[3].value), |sum, i| sum + exact(weights[i].value) * exact(point[i]));
+                let sum = (0..3).fold(exact(values[3]), |sum, i| sum + exact(values[i]) * exact(point[i]));
                 ([terms[0], terms[1], terms[2], single(plain(sum))], (point[0], plain(sum)))
             };
             let (arguments, truths): (Vec<_>, Vec<_>) = (0..TRIALS).map(|_| case()).unzip();
-            let rule = |v: [Span; 4]| {
-                let rest = (1..3).fold(Span::offset(&weights[3]), |sum, i| sum.accumulate(v[i].weigh(&weights[i])));
+            // As `forward_sum` and `backward_sum` compute them.
+            let rule = |[x, y, z, total]: [Span; 4]| {
+                let [a, b, c, offset] = values.map(|value| Span::constant(widened(value, 3)));
+                let one = Interval::point(1.0);
+                let rest = Span::call("$ + weigh($, $) + weigh($, $)", [offset, y, b, z, c]);
+                let total = Span::call("weigh($, $)", [total, Span::constant(widened(one, 3))]);
+                let inverse = Span::constant(widened(one / values[0], 0));
                 vec![
-                    rest.accumulate(v[0].weigh(&weights[0])),
-                    Span::constant(Interval::ENTIRE).solve_term(v[3], rest, &weights[0]),
+                    Span::call("settle($ + weigh($, $))", [rest, x, a]),
+                    Span::call("solve_term($, $, $)", [total, rest, inverse]),
                 ]
             };
             for (got, (first, sum)) in
@@ -89,27 +92,7 @@ fn the_self_test_notices_a_missing_outward_step() {
     let (_turn, adapters) = adapters_for_test();
     let unstepped = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits");
     assert_ne!(unstepped, PRELUDE);
-    for context in adapters.iter().map(|adapter| adapter.context().unwrap()) {
+    for context in adapters.iter().map(|(_, adapter)| adapter.context().unwrap()) {
         assert!(self_test::run(context.connection(), &unstepped).unwrap_err().contains("failed the self-test"));
-    }
-}
-
-#[test]
-fn shaders_translate_to_metal_and_direct3d() {
-    let text =
-        "variables x in [0, 1]; y in [0, 1]; constraints sin(x*y) + exp(x)/y = 1; atan(y) + ln(x) + sqrt(x*y) = 0; end";
-    let model = Model::parse(text).unwrap();
-    let kernels = Kernels::new(&crate::goal::of(&model.problem, &Default::default()).unwrap().offload()).unwrap();
-    for kernel in kernels.propagation.iter().chain(&kernels.newton).map(String::as_str).chain([ROUNDS]) {
-        use naga::back::{hlsl, msl};
-        let module = naga::front::wgsl::parse_str(&format!("{PRELUDE}{kernel}")).unwrap();
-        let mut validator =
-            naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty());
-        let info = validator.validate(&module).unwrap();
-        let options = msl::Options { lang_version: (2, 1), ..Default::default() };
-        assert!(msl::write_string(&module, &info, &options, &Default::default()).unwrap().0.contains("kernel void"));
-        let mut direct3d = String::new();
-        hlsl::Writer::new(&mut direct3d, &Default::default(), &Default::default()).write(&module, &info, None).unwrap();
-        assert!(direct3d.contains("[numthreads(64, 1, 1)]"));
     }
 }

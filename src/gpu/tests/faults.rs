@@ -5,17 +5,19 @@ use std::time::Instant;
 
 use super::adapters_for_test;
 use crate::gpu::adapter::Adapter;
-use crate::gpu::buffers::{BufferBytes, Dispatch, Size};
+use crate::gpu::buffers::Dispatch;
 use crate::gpu::connection::Connection;
 use crate::gpu::device::Device;
 use crate::gpu::engine::Engine;
-use crate::gpu::kernels::{Kernels, PRELUDE};
-use crate::gpu::layout::{LEDGER_WORDS, Plan, SAMPLES, record_length};
+use crate::gpu::kernels::{Kernels, PRELUDE, Size};
+use crate::gpu::records::Records;
 use crate::gpu::self_test;
 use crate::gpu::trouble::Trouble;
+use crate::interval::Interval;
 use crate::model::Model;
 use crate::options::Options;
 use crate::prove::Status;
+use crate::report::Outcome;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -25,16 +27,16 @@ pub enum Fault {
     Lost,
     OutOfMemory,
     Panic,
-    /// The last kernel of each round reaches only some of its lanes.
+    /// The last kernel of each round reaches none of its lanes.
     CutShort,
     /// A submission's kernels never run.
     Stale,
+    /// The same, but only once the host has had some of its boxes back.
+    StaleLater,
     /// A box is not written.
     Missing,
-    /// Its verdicts are all "dead".
+    /// Its verdicts are all that a box holds nothing.
     Discarding,
-    /// It passes the self-test, and then rounds to nearest. Nothing guards against that; tests must see it.
-    Unstepped,
 }
 
 pub fn disturb_deadline(fault: Option<Fault>, deadline: Instant) -> Instant {
@@ -42,18 +44,14 @@ pub fn disturb_deadline(fault: Option<Fault>, deadline: Instant) -> Instant {
 }
 
 pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Kernels) -> Result<Engine, Trouble> {
-    let context = if fault == Some(Fault::Lost) { Arc::new(adapter.open()?) } else { adapter.context()? };
+    let spoils_it = matches!(fault, Some(Fault::Lost | Fault::BadShader | Fault::OutOfMemory));
+    let context = if spoils_it { Arc::new(adapter.open()?) } else { adapter.context()? };
     match fault {
         Some(Fault::SelfTest) => {
             self_test::run(context.connection(), &PRELUDE.replace("a.xxyy * b.xyxy", "a.xxyy * b.xyxx"))?
         }
-        Some(Fault::Unstepped) => {
-            kernels.prelude = PRELUDE.replace("bits + vec2(-up.x, up.y)", "bits").replace("0x1p-23f", "0f").leak()
-        }
-        Some(Fault::BadShader) => kernels.propagation[0] += "?",
-        Some(Fault::Discarding) => {
-            kernels.propagation[0] = kernels.propagation[0].replace("    if v", "    if true || v")
-        }
+        Some(Fault::BadShader) => kernels.round[2].source += "?",
+        Some(Fault::Discarding) => kernels.prelude = PRELUDE.replace("death, holds_nothing", "death, true").leak(),
         _ => {}
     }
     let mut engine = Engine::new(context, kernels)?;
@@ -61,40 +59,58 @@ pub fn disturbed_engine(fault: Option<Fault>, adapter: &Adapter, mut kernels: Ke
     Ok(engine)
 }
 
-pub fn disturb_round(fault: Option<Fault>, connection: &Connection, mut round: Vec<Dispatch>) -> Vec<Dispatch> {
+pub fn disturb_round(
+    fault: Option<Fault>,
+    connection: &Connection,
+    has_fetched: bool,
+    mut round: Vec<Dispatch>,
+) -> Vec<Dispatch> {
     match fault {
         Some(Fault::Lost) => connection.device.destroy(),
-        Some(Fault::OutOfMemory) => {
-            _ = connection.buffers(BufferBytes { records: 1 << 60, heads: 16, cells: 16, readable: 16 });
-        }
+        Some(Fault::OutOfMemory) => _ = connection.readable(1 << 60),
         Some(Fault::Panic) => panic!("injected"),
         Some(Fault::Stale) => round.clear(),
-        Some(Fault::CutShort) => round.last_mut().unwrap().size = Size::Fixed(1),
+        Some(Fault::StaleLater) if has_fetched => round.clear(),
+        Some(Fault::CutShort) => round.last_mut().unwrap().size = Size::Fixed(0),
         _ => {}
     }
     round
 }
 
-pub fn disturb_results(fault: Option<Fault>, words: &[u32], plan: &Plan) -> Vec<u32> {
+pub fn disturb_boxes(fault: Option<Fault>, words: &[u32], sides: usize) -> Vec<u32> {
     let mut words = words.to_vec();
-    let length = record_length(plan.variables as usize);
     if fault == Some(Fault::Missing) {
-        for record in [SAMPLES, SAMPLES + plan.capacity as usize - 1] {
-            words[LEDGER_WORDS + record * length..][..length].fill(0);
-        }
+        let last = words.len() - Records::length_for(sides);
+        words[last..].fill(0);
     }
     words
+}
+
+/// The roots are the multiples of pi in each variable.
+fn waves(reach: usize) -> String {
+    format!(
+        "variables x in [-{reach}, {reach}]; y in [-{reach}, {reach}]; constraints sin(x) + sin(y) = 0; sin(x) - 2*sin(y) = 0; end"
+    )
+}
+
+/// Requires one warning that `says` so.
+fn solved_with(fault: Fault, says: &str, text: &str, eps: Option<f64>) -> Outcome {
+    let model = Model::parse(text).unwrap();
+    let options = Options { device: Device::Gpu, fault: Some(fault), eps, threads: Some(1), ..Options::default() };
+    let outcome = crate::solve(&model, &options).unwrap();
+    assert!(
+        matches!(outcome.warnings(), [warning] if warning.contains(says)),
+        "{fault:?}: {:?}\n{text}",
+        outcome.warnings()
+    );
+    assert!(outcome.is_complete());
+    outcome
 }
 
 #[test]
 fn each_fault_gives_one_warning_and_loses_nothing() {
     use Fault::*;
     let (_turn, adapters) = adapters_for_test();
-    // The roots are the multiples of pi in each variable: 31 times 31 of them.
-    let model = Model::parse(
-        "variables x in [-50, 50]; y in [-50, 50]; constraints sin(x) + sin(y) = 0; sin(x) - 2*sin(y) = 0; end",
-    )
-    .unwrap();
     let faults = [
         (SelfTest, "failed the self-test"),
         (BadShader, "did not compile"),
@@ -103,21 +119,50 @@ fn each_fault_gives_one_warning_and_loses_nothing() {
         (Panic, "the driver failed"),
         (CutShort, "did not account for every box"),
         (Stale, "stale"),
+        (StaleLater, "stale"),
         (Missing, "damaged"),
         (Discarding, "discarded a solution"),
         (SlowShader, "took too long"),
     ];
-    if adapters.is_empty() {
-        return;
+    for (fault, says) in faults.into_iter().filter(|_| !adapters.is_empty()) {
+        let outcome = solved_with(fault, says, &waves(200), None);
+        assert_eq!((outcome.count(Status::Unique), outcome.boxes().len()), (127 * 127, 127 * 127), "{fault:?}");
     }
-    for (fault, says) in faults {
-        let outcome =
-            crate::solve(&model, &Options { device: Device::Gpu, fault: Some(fault), ..Options::default() }).unwrap();
-        assert!(
-            matches!(outcome.warnings(), [warning] if warning.contains(says)),
-            "{fault:?}: {:?}",
-            outcome.warnings()
-        );
-        assert_eq!((outcome.count(Status::Unique), outcome.boxes().len()), (961, 961), "{fault:?}");
+}
+
+#[test]
+fn every_goal_survives_a_device_that_fails_in_mid_search() {
+    let (_turn, adapters) = adapters_for_test();
+    let in_a_square = |text: &str| format!("variables x in [-2, 2]; y in [-2, 2]; {text}");
+    let covers = |outcome: &Outcome, point: [f64; 2]| {
+        outcome.paving.iter().any(|(_, sides)| sides.iter().zip(point).all(|(side, x)| side.inflate(1e-12).contains(x)))
+    };
+    let shares = || (0..=200).map(|step| f64::from(step) / 200.0);
+    let faults = [(Fault::StaleLater, "stale"), (Fault::Missing, "damaged")];
+    for (fault, says) in faults.into_iter().filter(|_| !adapters.is_empty()) {
+        // Nothing of the disc is lost, and nothing is listed twice.
+        let disc = in_a_square("constraints forall t in [-4, 4]: x*cos(t) + y*sin(t) <= 1; end");
+        let outcome = solved_with(fault, says, &disc, Some(0.002));
+        let area = |status| {
+            outcome
+                .paving
+                .having(move |own| own == status)
+                .map(|sides| sides[0].width() * sides[1].width())
+                .sum::<f64>()
+        };
+        let (inner, all) = (area(Status::Inner), area(Status::Inner) + area(Status::Possible));
+        assert!(3.1 < inner && Interval::new(inner, all).contains(std::f64::consts::PI), "{inner} to {all}");
+
+        let front = in_a_square("minimize x^2 + y^2; minimize (x - 1)^2 + (y - 1)^2;");
+        let outcome = solved_with(fault, says, &front, Some(0.0005));
+        assert!(shares().all(|share| covers(&outcome, [share, share])));
+
+        let valley = in_a_square("minimize (x^2 + y^2 - 1)^2 + 3;");
+        let outcome = solved_with(fault, says, &valley, Some(0.0005));
+        let [least, most] = outcome.objective().unwrap();
+        assert!(least <= 3.0 && 3.0 <= most);
+        let lost: Vec<f64> =
+            shares().filter(|share| !covers(&outcome, [(7.0 * share).cos(), (7.0 * share).sin()])).collect();
+        assert!(lost.is_empty(), "{fault:?}: {lost:?} {:?} {}", outcome.objective(), outcome.paving.len());
     }
 }

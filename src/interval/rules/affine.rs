@@ -22,7 +22,12 @@ impl<A: Bounds> Affine<A> {
     #[inline(always)]
     fn or_flat(self, valid: A::Mask, value: A) -> Self {
         let tame = self.offset.magnitude().lt(A::Real::splat(A::Real::LIMIT)) & !self.offset.is_empty();
-        let better = valid & tame & self.offset.extent().le(value.extent());
+        let mut widest = value.extent();
+        if A::Real::BLUR > 0.0 {
+            let size = (self.offset.magnitude() + value.magnitude()).min(A::Real::splat(A::Real::LIMIT));
+            widest = widest + size.mul_add(A::Real::splat(A::Real::BLUR), A::Real::splat(A::Real::FLOOR));
+        }
+        let better = valid & tame & self.offset.extent().le(widest);
         let [a, b, c] = self.slopes;
         let zero = A::Real::splat(0.0);
         Self {

@@ -7,7 +7,7 @@ mod backward;
 mod derivative;
 mod forward;
 
-pub use affine::linearise;
+pub use affine::{Affine, linearise};
 pub use backward::backward;
 pub use derivative::partials;
 pub use forward::{Regularity, forward, regularity};

@@ -24,8 +24,8 @@ type Sides = Vec<Interval>;
 
 #[derive(Clone)]
 pub struct Quantifier {
-    universal: bool,
-    parameters: std::ops::Range<usize>,
+    pub universal: bool,
+    pub parameters: std::ops::Range<usize>,
     ranges: Vec<Range>,
     reads: Vec<OuterSide>,
 }

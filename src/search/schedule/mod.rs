@@ -1,48 +1,33 @@
-//! Who gets which boxes. The rules are in this file; `pool` and `thread_queues` keep boxes sorted by them.
-//! None can lose a solution: a box is always with exactly one thread, one device, or the stock between them,
-//! unless `Goal::refresh` finds it empty on its way to a GPU.
+//! Who gets which boxes. The rules are here and in `gpus`; the `stock` of the `pool`, and `thread_queues`, keep boxes
+//! sorted by them. None can lose a solution: a box is always with exactly one thread, one device, or the stock between
+//! them, unless `Goal::refresh` finds it empty on its way to a GPU.
 //!
 //! - A thread keeps the boxes that it makes, and gives half away when another worker is hungry.
-//! - A GPU joins a search that lasts. It takes only boxes that suit it, and none during the CPU's head start.
-//! - A software adapter runs on the threads' own cores, so they leave it every box that suits it.
-//! - What a GPU returns for the CPU alone goes to the threads first, and the GPU waits if they fall far behind.
+//! - A GPU joins a search that lasts. After the CPU's head start it gets half of a thread's boxes, as a trial.
+//! - Once its work has been found useful it is kept full first: the threads give it all that it lacks for a round.
+//! - What it returns goes to the threads before their own boxes, and it waits if they fall far behind.
 //!
-//! How many boxes a GPU asks for is up to its `DeviceWorker`, and whether it may split them up to the goal's `Offload`.
+//! The rules are the same for every adapter. What a GPU gives back, and when, is up to `search::device`.
 //! Between the processes of an MPI job, `solve/ranks.rs` pairs idle ranks with busy ones.
 
+mod gpus;
 mod pool;
+mod stock;
 mod thread_queues;
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-pub use pool::Stock;
-use pool::{Pool, Waiting};
+pub use gpus::{Delivery, is_worth_a_gpu};
+use pool::Pool;
+pub use stock::{Demand, Stock};
 pub use thread_queues::{Proofs, Purpose, ThreadQueues};
 
 use super::note::{Note, Stage};
-use super::queue::Order;
-use crate::budget::machine;
-use crate::gpu::{Engine, LARGEST_BOUND};
+use super::queue::{Order, Queue};
 use crate::interval::Interval;
 
 /// The most boxes that change hands at once between threads.
 const LARGEST_GIFT: usize = 512;
-/// A thread hands its boxes to a GPU this many at a time, unless it runs out of work first.
-const FULL_OUTBOX: usize = 256;
-
-/// Under `auto`, no adapter is looked for until the search has run this long and has this many boxes waiting.
-const TIME_WORTH_A_GPU: Duration = Duration::from_millis(250);
-const QUEUE_WORTH_A_GPU: usize = 32;
-/// Nor where `ulimit -v` leaves less than this: loading the drivers could take what the search needs.
-const DRIVER_ADDRESSES: u64 = 1 << 30;
-
-/// At the top of the tree the CPU's dearer tools pay most, and a GPU would be nearly empty. So the CPU goes
-/// first, for so many boxes for each variable beyond a few.
-const HEAD_START_PER_VARIABLE: u64 = 4;
-const VARIABLES_WITHOUT_HEAD_START: usize = 3;
-/// A GPU takes no more boxes while so many of its batches' worth wait for the CPU.
-const LONGEST_BACKLOG: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Halt {
@@ -52,56 +37,40 @@ pub enum Halt {
     Now,
 }
 
-/// What a GPU asks for.
-pub struct Demand<'d> {
-    /// The size of its batches.
-    pub lanes: usize,
-    /// Whether it has a batch in flight.
-    pub is_busy: bool,
-    /// Whether it splits boxes, and so keeps a batch for many rounds.
-    pub splits: bool,
-    /// See `Goal::refresh`.
-    pub refresh: &'d dyn Fn(&mut [Interval]) -> bool,
-}
-
-/// The boxes that a GPU has been given, end to end. The last is the top of its stack.
-#[derive(Default)]
-pub struct DeviceBatch {
-    pub sides: Vec<Interval>,
-    pub notes: Vec<Note>,
-}
-
-/// A box that waits for a proof or for the CPU's tools does not, nor one that f32 cannot resolve.
+/// A box that waits for a proof does not, nor one that a GPU has lately given up.
 fn suits_a_gpu(note: &Note) -> bool {
-    note.stage == Stage::Open && !note.beyond_f32
-}
-
-pub fn is_worth_a_gpu(elapsed: Duration, waiting: usize) -> bool {
-    elapsed > TIME_WORTH_A_GPU
-        && waiting > QUEUE_WORTH_A_GPU
-        && machine::address_space_left().is_none_or(|left| left > DRIVER_ADDRESSES)
+    note.host_splits == 0 && note.stage != Stage::Ripe
 }
 
 pub struct Scheduler {
-    dimension: usize,
+    threads: usize,
+    /// Of the search's dimension and order.
+    empty: Queue,
     pool: Pool,
     is_aborted: AtomicBool,
-    /// Whether the threads leave the GPUs every box that suits them, once the head start is over.
-    is_exclusive: AtomicBool,
-    /// The GPUs take nothing until a thread has searched this many boxes. It is then set to zero.
+    /// The GPUs get nothing until a thread has searched this many boxes. It is then set to zero.
     head_start: AtomicU64,
+    /// Of the stock, to be read without its lock: whether there is unmet demand, and the boxes that are reserved.
+    is_a_gpu_hungry: AtomicBool,
+    backlog: AtomicUsize,
 }
 
 /// Beginning and ending.
 impl Scheduler {
-    pub fn new(dimension: usize, order: Order) -> Self {
+    pub fn new(dimension: usize, order: Order, threads: usize) -> Self {
         Self {
-            dimension,
+            threads,
+            empty: Queue::new(dimension, order),
             pool: Pool::new(Stock::new(dimension, order)),
             is_aborted: AtomicBool::new(false),
-            is_exclusive: AtomicBool::new(false),
             head_start: AtomicU64::new(0),
+            is_a_gpu_hungry: AtomicBool::new(false),
+            backlog: AtomicUsize::new(0),
         }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
     }
 
     /// Begins a run with so many threads and GPUs in all.
@@ -128,7 +97,7 @@ impl Scheduler {
 
     /// Between runs.
     pub fn push(&mut self, sides: &[Interval], note: Note) {
-        self.pool.lock().stock.push(sides, note);
+        self.pool.lock().stock.open.push(sides, note);
     }
 
     pub fn inspect<T>(&self, look: impl FnOnce(&Stock) -> T) -> T {
@@ -144,148 +113,99 @@ impl Scheduler {
     ) {
         for thread in threads {
             thread.own.halve(most, &mut receive);
+            thread.kept.halve(most, &mut receive);
         }
         self.pool.update(|stock| {
             stock.open.halve(most, &mut receive);
-            stock.reserved.halve(most, &mut receive);
+            let mut given = 0;
+            while given < most.min(self.backlog.load(Relaxed))
+                && stock.reserved.len() > 1
+                && let Some(parcel) = self.take_parcel(stock)
+            {
+                given += parcel.len();
+                parcel.iter().for_each(|(sides, note)| receive(sides, note));
+            }
         });
+    }
+
+    /// Adds a parcel for the threads, unless it is empty.
+    fn reserve(&self, parcel: Queue, stock: &mut Stock) {
+        if !parcel.is_empty() {
+            self.backlog.fetch_add(parcel.len(), Relaxed);
+            stock.reserved.push(parcel);
+        }
+    }
+
+    fn take_parcel(&self, stock: &mut Stock) -> Option<Queue> {
+        let parcel = stock.reserved.pop()?;
+        self.backlog.fetch_sub(parcel.len(), Relaxed);
+        // A GPU may be waiting for the threads to catch up.
+        self.pool.wake_those_held_up();
+        Some(parcel)
     }
 }
 
-/// The CPU's threads. Each calls these three in turn, with a round before the last.
+/// The CPU's threads. Each calls these two in turn, with a round between them.
 impl Scheduler {
-    pub fn collect_outbox(&self, thread: &mut ThreadQueues) {
-        let enough = if thread.is_idle() { 1 } else { FULL_OUTBOX };
-        if thread.outbox.len() >= enough {
-            self.pool.update(|stock| thread.outbox.transfer(&mut stock.open, usize::MAX));
-        }
-    }
-
-    /// Waits, if the thread has run out of boxes. It has `searched` so many so far. False if it is to return.
-    pub fn feed_thread(&self, thread: &mut ThreadQueues, searched: u64) -> bool {
+    /// Waits, if the thread has run out of boxes. False if it is to return.
+    pub fn feed_thread(&self, thread: &mut ThreadQueues) -> bool {
         if self.is_halted() {
             return false;
         }
-        if thread.is_idle() && !self.pool.wait_for_boxes(Waiting::Hungrily, |stock| self.deal_to(thread, stock)) {
-            return false;
+        let mut parcel = None;
+        if thread.is_idle() {
+            let take = |stock: &mut Stock| {
+                parcel = self.take_parcel(stock);
+                parcel.is_some() || self.deal_to(thread, stock)
+            };
+            if !self.pool.wait_for_boxes(None, take) {
+                return false;
+            }
+        } else if self.backlog.load(Relaxed) > 0 && thread.has_room_for_a_parcel() {
+            parcel = self.take_parcel(&mut self.pool.lock().stock);
         }
-        let head_start = self.head_start.load(Relaxed);
-        if head_start > 0 && searched >= head_start {
-            self.pool.update(|_| self.head_start.store(0, Relaxed));
+        for (sides, note) in parcel.iter().flat_map(Queue::iter) {
+            thread.reserve(note).copy_from_slice(sides);
         }
-        thread.set_exporting(self.leaves_boxes_to_gpus());
         true
     }
 
-    /// Gives up to half of the thread's boxes away, if another worker is hungry and the stock has nothing for it.
+    /// Gives the thread a fair part of the open boxes. False if there are none.
+    fn deal_to(&self, thread: &mut ThreadQueues, stock: &mut Stock) -> bool {
+        let count = stock.open.len().div_ceil(self.pool.hungry() + 1).min(LARGEST_GIFT);
+        stock.open.transfer(&mut thread.own, count);
+        count > 0
+    }
+
+    /// Gives some of the thread's boxes to a GPU that lacks them, or else to a worker that has none. The thread has
+    /// `searched` so many so far.
     #[inline]
-    pub fn share(&self, thread: &mut ThreadQueues) {
-        if thread.own.len() > 1 && self.pool.hungry() > 0 {
+    pub fn share(&self, thread: &mut ThreadQueues, searched: u64) {
+        if self.is_a_gpu_hungry.load(Relaxed) && !thread.own.is_empty() && searched >= self.head_start.load(Relaxed) {
+            self.pool.update(|stock| self.offer(thread, stock));
+        }
+        if thread.own.len().max(thread.kept.len()) > 1 && self.pool.hungry() > 0 {
             let stock = &mut self.pool.lock().stock;
-            if stock.is_empty() {
-                thread.own.halve(LARGEST_GIFT, |sides, note| stock.push(sides, note));
+            if stock.open.is_empty() && stock.reserved.is_empty() {
+                thread.own.halve(LARGEST_GIFT, |sides, note| stock.open.push(sides, note));
+                let mut parcel = self.empty.emptied();
+                thread.kept.halve(LARGEST_GIFT, |sides, note| parcel.push(sides, note));
+                self.reserve(parcel, stock);
                 self.pool.wake();
             }
         }
     }
 
-    /// Gives the thread a fair part of the stock. False if there is nothing for it.
-    fn deal_to(&self, thread: &mut ThreadQueues, stock: &mut Stock) -> bool {
-        let takes_reserved = !stock.reserved.is_empty() || self.leaves_boxes_to_gpus();
-        let source = if takes_reserved { &mut stock.reserved } else { &mut stock.open };
-        let count = source.len().div_ceil(self.pool.hungry() + 1).min(LARGEST_GIFT);
-        source.transfer(&mut thread.own, count);
-        if count > 0 && takes_reserved {
-            // A GPU may be waiting for the CPU to catch up.
-            self.pool.wake();
+    /// Every second box is a fair sample of the thread's work. So the thread is not left idle by a GPU on trial, unless
+    /// that is the slower.
+    fn offer(&self, thread: &mut ThreadQueues, stock: &mut Stock) {
+        self.head_start.store(0, Relaxed);
+        let wanted = stock.unmet_demand();
+        if stock.demands.iter().any(|demand| demand.is_proven && demand.boxes > 0) {
+            thread.own.transfer(&mut stock.offered, wanted);
+        } else if stock.offered.is_empty() {
+            thread.own.halve(wanted, |sides, note| stock.offered.push(sides, note));
         }
-        count > 0
-    }
-
-    fn leaves_boxes_to_gpus(&self) -> bool {
-        self.is_exclusive.load(Relaxed) && self.head_start.load(Relaxed) == 0
-    }
-}
-
-/// The GPUs.
-impl Scheduler {
-    /// Between runs.
-    pub fn add_gpu(&self, engine: &Engine) {
-        let variables = engine.kernels.splittable.saturating_sub(VARIABLES_WITHOUT_HEAD_START);
-        self.head_start.store(HEAD_START_PER_VARIABLE * variables as u64, Relaxed);
-        self.is_exclusive.store(engine.context.identity.software, Relaxed);
-    }
-
-    /// For a GPU that has failed, and holds no boxes.
-    pub fn drop_gpu(&self) {
-        self.is_exclusive.store(false, Relaxed);
-        self.pool.resign();
-    }
-
-    /// A GPU that is not busy waits for boxes, and gets `None` if none will come. A batch may be empty.
-    pub fn feed_gpu(&self, demand: &Demand<'_>) -> Option<DeviceBatch> {
-        let mut batch = DeviceBatch::default();
-        if demand.is_busy {
-            let stock = &mut self.pool.lock().stock;
-            // Many rounds cost the host as much for a few boxes as for a full batch.
-            if !demand.splits || stock.open.len() >= demand.lanes {
-                self.load(&mut batch, demand, stock);
-            }
-        } else {
-            let waiting = if self.is_exclusive.load(Relaxed) { Waiting::Quietly } else { Waiting::Hungrily };
-            if !self.pool.wait_for_boxes(waiting, |stock| self.load(&mut batch, demand, stock)) {
-                return None;
-            }
-        }
-        self.pool.wake();
-        Some(batch)
-    }
-
-    /// True if the stock has changed.
-    fn load(&self, batch: &mut DeviceBatch, demand: &Demand<'_>, stock: &mut Stock) -> bool {
-        if self.head_start.load(Relaxed) > 0 {
-            return false;
-        }
-        let before = stock.open.len();
-        while batch.notes.len() < demand.lanes
-            && stock.reserved.len() < LONGEST_BACKLOG * demand.lanes
-            && let Some((sides, note)) = stock.open.pop()
-        {
-            let start = batch.sides.len();
-            batch.sides.extend_from_slice(sides);
-            let sides = &mut batch.sides[start..];
-            if !(demand.refresh)(sides) {
-                batch.sides.truncate(start);
-            } else if sides.iter().all(|side| side.magnitude() < LARGEST_BOUND) {
-                batch.notes.push(note);
-            } else {
-                stock.reserved.push(sides, Note { stage: Stage::Host, ..note });
-                batch.sides.truncate(start);
-            }
-        }
-        // The box that was taken first belongs on top.
-        batch.notes.reverse();
-        batch.sides.reverse();
-        for sides in batch.sides.chunks_exact_mut(self.dimension) {
-            sides.reverse();
-        }
-        stock.open.len() < before
-    }
-
-    /// Takes all that a GPU has left of a batch.
-    pub fn take_survivors(&self, survivors: &mut Stock) {
-        self.pool.update(|stock| {
-            survivors.open.transfer(&mut stock.open, usize::MAX);
-            survivors.reserved.transfer(&mut stock.reserved, usize::MAX);
-        });
-    }
-
-    /// Takes back a batch that a GPU has not accounted for.
-    pub fn take_back(&self, batch: DeviceBatch) {
-        self.pool.update(|stock| {
-            for (sides, note) in batch.sides.chunks_exact(self.dimension).zip(batch.notes) {
-                stock.push(sides, note);
-            }
-        });
+        self.is_a_gpu_hungry.store(stock.unmet_demand() > 0, Relaxed);
     }
 }

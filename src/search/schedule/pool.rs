@@ -1,46 +1,10 @@
-//! The boxes that no worker holds, how workers wait for them, and the rule by which a search ends.
+//! How workers wait for boxes, and the rule by which a search ends.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
-use super::suits_a_gpu;
-use crate::interval::Interval;
-use crate::search::note::Note;
-use crate::search::queue::{Order, Queue};
-
-/// Boxes, sorted by who may take them.
-pub struct Stock {
-    pub(super) open: Queue,
-    /// For the CPU only.
-    pub(super) reserved: Queue,
-}
-
-impl Stock {
-    pub fn new(dimension: usize, order: Order) -> Self {
-        Self { open: Queue::new(dimension, order), reserved: Queue::new(dimension, order) }
-    }
-
-    pub fn push(&mut self, sides: &[Interval], note: Note) {
-        let queue = if suits_a_gpu(&note) { &mut self.open } else { &mut self.reserved };
-        queue.push(sides, note);
-    }
-
-    pub fn queues(&self) -> impl Iterator<Item = &Queue> {
-        [&self.open, &self.reserved].into_iter()
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.open.is_empty() && self.reserved.is_empty()
-    }
-}
-
-/// How a worker without boxes waits.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Waiting {
-    /// Busy workers give up some of their boxes for it.
-    Hungrily,
-    Quietly,
-}
+use super::stock::Stock;
 
 pub struct Shared {
     pub stock: Stock,
@@ -51,7 +15,9 @@ pub struct Shared {
 pub struct Pool {
     shared: Mutex<Shared>,
     changed: Condvar,
-    /// Workers that wait hungrily.
+    /// For those that hold boxes, and wait for others to get on.
+    unblocked: Condvar,
+    /// Workers that wait for boxes, and are not resting.
     hungry: AtomicUsize,
     is_halted: AtomicBool,
 }
@@ -61,6 +27,7 @@ impl Pool {
         Self {
             shared: Mutex::new(Shared { stock, busy: 0 }),
             changed: Condvar::new(),
+            unblocked: Condvar::new(),
             hungry: AtomicUsize::new(0),
             is_halted: AtomicBool::new(false),
         }
@@ -73,6 +40,10 @@ impl Pool {
 
     pub fn wake(&self) {
         self.changed.notify_all();
+    }
+
+    pub fn wake_those_held_up(&self) {
+        self.unblocked.notify_all();
     }
 
     /// Changes the stock, or anything else that a worker may be waiting for.
@@ -90,6 +61,7 @@ impl Pool {
     /// Makes every worker return after its present round, keeping its boxes.
     pub fn halt(&self) {
         self.update(|_| self.is_halted.store(true, Relaxed));
+        self.wake_those_held_up();
     }
 
     pub fn is_halted(&self) -> bool {
@@ -100,9 +72,9 @@ impl Pool {
         self.hungry.load(Relaxed)
     }
 
-    /// For a busy worker that has run out: waits until `take` gets boxes. False if none will come.
-    pub fn wait_for_boxes(&self, waiting: Waiting, mut take: impl FnMut(&mut Stock) -> bool) -> bool {
-        let hunger = usize::from(waiting == Waiting::Hungrily);
+    /// For a busy worker that has run out: waits until `take` gets boxes, which it does not try while it is resting.
+    /// False if none will come.
+    pub fn wait_for_boxes(&self, rests_until: Option<Instant>, mut take: impl FnMut(&mut Stock) -> bool) -> bool {
         let mut shared = self.lock();
         shared.busy -= 1;
         loop {
@@ -111,14 +83,23 @@ impl Pool {
                 self.wake();
                 return false;
             }
+            if let Some(rest) = rests_until.and_then(|end| end.checked_duration_since(Instant::now())) {
+                shared = self.changed.wait_timeout(shared, rest).unwrap_or_else(PoisonError::into_inner).0;
+                continue;
+            }
             if take(&mut shared.stock) {
                 shared.busy += 1;
                 return true;
             }
-            self.hungry.fetch_add(hunger, Relaxed);
+            self.hungry.fetch_add(1, Relaxed);
             shared = self.changed.wait(shared).unwrap_or_else(PoisonError::into_inner);
-            self.hungry.fetch_sub(hunger, Relaxed);
+            self.hungry.fetch_sub(1, Relaxed);
         }
+    }
+
+    /// For a busy worker: waits until it `may_go_on`, or the search is halted.
+    pub fn wait_until(&self, may_go_on: impl Fn() -> bool) {
+        drop(self.unblocked.wait_while(self.lock(), |_| !may_go_on() && !self.is_halted()));
     }
 
     /// For a busy worker that holds no boxes, and will take no more.

@@ -1,6 +1,5 @@
 //! The boxes that one CPU thread holds.
 
-use super::suits_a_gpu;
 use crate::interval::Interval;
 use crate::interval::simd::LANES;
 use crate::search::batch::Batch;
@@ -20,69 +19,71 @@ pub enum Proofs {
 pub enum Purpose {
     Judge,
     Prove,
+    Finish,
 }
 
 pub struct ThreadQueues {
-    /// For this thread's next rounds.
+    /// For this thread's next rounds, unless it gives them away.
     pub(super) own: Queue,
+    /// The same, but no GPU is to get them.
+    pub(super) kept: Queue,
     ripe: Queue,
-    /// On their way to a GPU.
-    pub(super) outbox: Queue,
-    /// Whether every box that suits a GPU goes to the outbox.
-    is_exporting: bool,
+    narrow: Queue,
 }
 
 impl ThreadQueues {
     pub fn new(dimension: usize, order: Order) -> Self {
         Self {
             own: Queue::new(dimension, order),
+            kept: Queue::new(dimension, order),
             ripe: Queue::new(dimension, Order::DepthFirst),
-            outbox: Queue::new(dimension, order),
-            is_exporting: false,
+            narrow: Queue::new(dimension, order),
         }
     }
 
     /// Adds a box, and returns its sides to be filled in.
     #[inline]
     pub fn reserve(&mut self, note: Note) -> &mut [Interval] {
-        if note.stage == Stage::Ripe {
-            self.ripe.reserve(note)
-        } else if self.is_exporting && suits_a_gpu(&note) {
-            self.outbox.reserve(note)
-        } else {
-            self.own.reserve(note)
-        }
+        let queue = match note.stage {
+            Stage::Ripe => &mut self.ripe,
+            Stage::Narrow => &mut self.narrow,
+            _ if note.host_splits > 0 => &mut self.kept,
+            _ => &mut self.own,
+        };
+        queue.reserve(note)
     }
 
     /// Whether it has nothing for this thread to do.
     pub fn is_idle(&self) -> bool {
-        self.own.is_empty() && self.ripe.is_empty()
+        self.queues().all(Queue::is_empty)
+    }
+
+    /// Whether it has less than a batch of what a GPU returns.
+    pub(super) fn has_room_for_a_parcel(&self) -> bool {
+        self.kept.len().max(self.ripe.len()).max(self.narrow.len()) < LANES
+    }
+
+    /// The boxes that wait for a round.
+    pub fn open(&self) -> usize {
+        self.own.len() + self.kept.len()
     }
 
     pub fn fill(&mut self, batch: &mut Batch, proofs: Proofs) -> Purpose {
-        let enough = if proofs == Proofs::AtOnce || self.own.is_empty() { 1 } else { LANES };
-        if self.ripe.len() >= enough {
-            batch.fill(&mut self.ripe);
-            Purpose::Prove
+        let enough = if proofs == Proofs::AtOnce || self.open() == 0 { 1 } else { LANES };
+        let (queue, purpose) = if self.ripe.len() >= enough {
+            (&mut self.ripe, Purpose::Prove)
+        } else if self.narrow.len() >= enough {
+            (&mut self.narrow, Purpose::Finish)
+        } else if self.kept.len() >= self.own.len().clamp(1, LANES) {
+            (&mut self.kept, Purpose::Judge)
         } else {
-            batch.fill(&mut self.own);
-            Purpose::Judge
-        }
+            (&mut self.own, Purpose::Judge)
+        };
+        batch.fill(queue);
+        purpose
     }
 
     pub fn queues(&self) -> impl Iterator<Item = &Queue> {
-        [&self.own, &self.ripe, &self.outbox].into_iter()
-    }
-
-    /// When it begins to export, the boxes that it has are sorted again.
-    pub(super) fn set_exporting(&mut self, is_exporting: bool) {
-        let begins = is_exporting && !self.is_exporting;
-        self.is_exporting = is_exporting;
-        if begins {
-            let mut held = std::mem::replace(&mut self.own, self.outbox.emptied());
-            while let Some((sides, note)) = held.pop() {
-                self.reserve(note).copy_from_slice(sides);
-            }
-        }
+        [&self.own, &self.kept, &self.ripe, &self.narrow].into_iter()
     }
 }

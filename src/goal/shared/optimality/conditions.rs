@@ -143,7 +143,8 @@ impl Writer<'_> {
             let multiplier = self.new_multiplier(sign, &mut norm);
             self.add_to_lagrangian(index, multiplier, atom.node);
             let pull = self.graph.neg(multiplier);
-            let equation = if atom.is_equation() { atom } else { self.complementary(atom.node, atom.range, pull) };
+            let equation =
+                if atom.is_equation() { atom } else { complementary(&mut self.graph, atom.node, atom.range, pull) };
             self.equations.push(equation);
         }
         self.equations.push(Atom { node: norm, range: Range::ZERO });
@@ -175,21 +176,60 @@ impl Writer<'_> {
     fn add_stationarity(&mut self) {
         for j in 0..self.costs.n {
             let variable = self.graph.variable(j);
-            let equation = self.complementary(variable, self.costs.problem.ranges[j], self.gradient[j]);
+            let equation = complementary(&mut self.graph, variable, self.costs.problem.ranges[j], self.gradient[j]);
             self.equations.push(equation);
         }
     }
+}
 
-    /// The equation in this file's header.
-    fn complementary(&mut self, t: Id, range: Range, s: Id) -> Atom {
-        let mut node = s;
-        for (end, op) in range.ends().into_iter().zip([Op::Min, Op::Max]) {
-            if let Some(end) = end {
-                let end = self.graph.enclosed(end, false);
-                let distance = self.graph.sub(t, end);
-                node = self.graph.apply(op, &[node, distance]);
+/// The equation in this file's header.
+fn complementary(graph: &mut Graph, t: Id, range: Range, s: Id) -> Atom {
+    let mut node = s;
+    for (end, op) in range.ends().into_iter().zip([Op::Min, Op::Max]) {
+        if let Some(end) = end {
+            let end = graph.enclosed(end, false);
+            let distance = graph.sub(t, end);
+            node = graph.apply(op, &[node, distance]);
+        }
+    }
+    Atom { node, range: Range::ZERO }
+}
+
+/// For one cost: the conditions that need no multipliers. A variable's slope vanishes or points into the domain,
+/// unless a constraint that has that variable is at its end. `None` if no variable can be free of them all.
+pub fn free_stationarity(costs: &Costs<'_>) -> Option<System> {
+    let mut graph = costs.problem.graph.clone();
+    let mut excesses = vec![Some(Vec::new()); costs.n];
+    for atom in &costs.constraints {
+        let excess = excess(&mut graph, atom);
+        for j in graph.variables_of(&[atom.node]) {
+            match (&mut excesses[j], excess) {
+                (Some(own), Some(excess)) => own.push(excess),
+                (own, _) => *own = None,
             }
         }
-        Atom { node, range: Range::ZERO }
     }
+
+    let mut atoms = Vec::new();
+    for (j, slope) in graph.gradient(costs.problem.objectives[0].cost) {
+        let Some(excesses) = &excesses[j] else { continue };
+        let variable = graph.variable(j);
+        let mut atom = complementary(&mut graph, variable, costs.problem.ranges[j], slope);
+        if !excesses.is_empty() {
+            atom = Atom { node: graph.apply(Op::Abs, &[atom.node]), range: Range::NONPOSITIVE };
+        }
+        for &excess in excesses {
+            let slack = graph.neg(excess);
+            atom.node = graph.apply(Op::Min, &[atom.node, slack]);
+        }
+        atoms.push(atom);
+    }
+    (!atoms.is_empty()).then(|| System::new(&graph, costs.n, &atoms, Expansion::Simplified))
+}
+
+/// For a constraint with only an upper end: a function that is negative only where that is not reached.
+fn excess(graph: &mut Graph, atom: &Atom) -> Option<Id> {
+    let [None, Some(end)] = atom.range.ends() else { return None };
+    let end = graph.enclosed(end, false);
+    Some(graph.sub(atom.node, end))
 }

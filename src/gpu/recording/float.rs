@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use super::recording::{Kind, Value, record};
+use super::lines::{Value, record};
 use crate::interval::{Mask, Real};
 
 /// A float, exactly: WGSL may round a decimal either way, but not a hexadecimal literal.
@@ -23,12 +23,12 @@ pub enum Flag {
 
 impl Flag {
     pub fn of(pattern: &str, arguments: &[Value]) -> Self {
-        Self::Recorded(record(Kind::Flag, 1, pattern, arguments))
+        Self::Recorded(record(pattern, arguments))
     }
 
     pub fn value(self) -> Value {
         match self {
-            Self::Known(truth) => record(Kind::Flag, 0, &truth.to_string(), &[]),
+            Self::Known(truth) => record(&truth.to_string(), &[]),
             Self::Recorded(value) => value,
         }
     }
@@ -81,7 +81,7 @@ impl Mask for Flag {
     }
 }
 
-/// An f32. Operations with a known zero or one are left out, which keeps sparse matrices cheap.
+/// An f32. Operations with a known zero or one are left out.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Float {
     Known(f32),
@@ -92,9 +92,14 @@ const ZERO: Float = Float::Known(0.0);
 const ONE: Float = Float::Known(1.0);
 
 impl Float {
+    /// The value of an expression of WGSL.
+    pub fn of(expression: &str) -> Self {
+        Self::Recorded(record(expression, &[]))
+    }
+
     pub fn value(self) -> Value {
         match self {
-            Self::Known(number) => record(Kind::Float, 0, &literal(number), &[]),
+            Self::Known(number) => record(&literal(number), &[]),
             Self::Recorded(value) => value,
         }
     }
@@ -102,7 +107,7 @@ impl Float {
     fn binary(self, other: Self, pattern: &str, fold: fn(f32, f32) -> f32) -> Self {
         match (self, other) {
             (Self::Known(a), Self::Known(b)) if fold(a, b).is_finite() => Self::Known(fold(a, b)),
-            _ => Self::Recorded(record(Kind::Float, 1, pattern, &[self.value(), other.value()])),
+            _ => Self::Recorded(record(pattern, &[self.value(), other.value()])),
         }
     }
 
@@ -162,6 +167,7 @@ impl Real for Float {
     const LIMIT: f64 = (1u64 << 62) as f64;
     const FLOOR: f64 = 1.0 / (1u64 << 50) as f64;
     const GROWTH: f64 = 128.0;
+    const BLUR: f64 = 1.0 / 4096.0;
 
     fn splat(value: f64) -> Self {
         Self::Known(value as f32)
@@ -169,7 +175,7 @@ impl Real for Float {
     fn abs(self) -> Self {
         match self {
             Self::Known(number) => Self::Known(number.abs()),
-            Self::Recorded(value) => Self::Recorded(record(Kind::Float, 1, "abs($)", &[value])),
+            Self::Recorded(value) => Self::Recorded(record("abs($)", &[value])),
         }
     }
     fn min(self, other: Self) -> Self {
@@ -193,7 +199,7 @@ impl Real for Float {
     fn select(mask: Flag, set: Self, clear: Self) -> Self {
         match mask {
             Flag::Recorded(mask) if set != clear => {
-                Self::Recorded(record(Kind::Float, 1, "select($, $, $)", &[clear.value(), set.value(), mask]))
+                Self::Recorded(record("select($, $, $)", &[clear.value(), set.value(), mask]))
             }
             Flag::Known(false) => clear,
             _ => set,

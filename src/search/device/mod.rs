@@ -1,0 +1,336 @@
+//! One GPU's part of the search.
+//!
+//! The device keeps its own stack, and goes through it at a `pace` that suits it. Between submissions, `handover` says
+//! whether the host fetches what it has made of its boxes; until then `custody` keeps those as they were. The
+//! `inspector` looks at each report's samples, for the device's `merit` and for an `audit` of its discards.
+
+mod audit;
+mod custody;
+mod handover;
+mod inspector;
+mod merit;
+mod pace;
+
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use custody::{Custody, for_the_host};
+use handover::{Handover, Situation, Stint};
+use inspector::{Inspector, Shown};
+use merit::{Merit, Standing};
+use pace::Pace;
+
+use super::goal::Goal;
+use super::queue::Queue;
+use super::schedule::{Delivery, Demand, Halt, Scheduler};
+use super::snapshot::Snapshot;
+use crate::contract::Counters;
+use crate::gpu::{Engine, Fetch, Flight, Orders, Records, SAMPLES, Trouble, guarded};
+
+/// How long a submission is waited for: at a time, after the search has been aborted, and at all.
+const GLANCE: Duration = Duration::from_millis(100);
+const PATIENCE_AFTER_ABORT: Duration = Duration::from_millis(400);
+const PATIENCE: Duration = Duration::from_secs(30);
+/// Once its boxes are known to be useful, samples of them take at most this share of the time.
+const SAMPLING_SHARE: f64 = 0.1;
+
+pub struct DeviceWorker {
+    pub engine: Engine,
+    pub counters: Counters,
+    /// Why it was dropped.
+    pub trouble: Option<Trouble>,
+    /// Whether it was caught discarding a solution, so that none of its work can be trusted.
+    pub caught: bool,
+    pub host_time: Duration,
+    /// Its place among the scheduler's GPUs.
+    number: usize,
+    /// Whether the user has asked for it, so that it goes on even if it is slow.
+    is_requested: bool,
+    custody: Custody,
+    pace: Pace,
+    merit: Merit,
+}
+
+/// A device's work from the start of a run of the search to its end.
+struct Shift<'s> {
+    worker: &'s mut DeviceWorker,
+    goal: &'s dyn Goal,
+    scheduler: &'s Scheduler,
+    published: &'s Mutex<Snapshot>,
+    began: Instant,
+    stint: Stint,
+    inspector: Inspector<'s>,
+    /// What is left to do while the next submission runs.
+    shown: Option<Shown>,
+    receipt: Option<Receipt>,
+}
+
+/// A fetch, of which the device has given up so many boxes from the stack. It accounts for the first so many in custody.
+struct Receipt {
+    fetch: Fetch,
+    given_up: usize,
+    accounted: usize,
+}
+
+impl DeviceWorker {
+    pub(super) fn new(engine: Engine, number: usize, is_requested: bool) -> Self {
+        Self {
+            custody: Custody::new(&engine.kernels),
+            engine,
+            counters: Counters::default(),
+            trouble: None,
+            caught: false,
+            host_time: Duration::ZERO,
+            number,
+            is_requested,
+            pace: Pace::new(),
+            merit: Merit::new(),
+        }
+    }
+
+    /// Works until the search is over or halted, or the device fails. It then holds no boxes.
+    pub(super) fn run(&mut self, goal: &dyn Goal, scheduler: &Scheduler, published: &Mutex<Snapshot>) {
+        let start = cpu_time::ThreadTime::now();
+        self.merit.set_threads(scheduler.threads());
+        let mut shift = Shift {
+            worker: self,
+            goal,
+            scheduler,
+            published,
+            began: Instant::now(),
+            stint: Stint::new(0),
+            inspector: Inspector::new(goal),
+            shown: None,
+            receipt: None,
+        };
+        let trouble = guarded(|| shift.work()).err();
+        shift.take_back();
+        drop(shift);
+        self.trouble = trouble;
+        scheduler.withdraw_demand(self.number);
+        if self.trouble.is_some() {
+            scheduler.drop_gpu();
+        }
+        if self.caught {
+            scheduler.halt(Halt::Now);
+        }
+        self.host_time += start.elapsed();
+    }
+
+    pub(super) fn snapshot(&self) -> Snapshot {
+        Snapshot { boxes: self.counters.boxes, ..self.custody.snapshot }
+    }
+}
+
+impl Shift<'_> {
+    fn work(&mut self) -> Result<(), Trouble> {
+        loop {
+            if self.worker.engine.waiting() == 0 {
+                // The search may end as soon as this worker waits, so nothing can be left until then.
+                self.catch_up()?;
+                self.worker.custody.clear();
+                self.publish();
+                let rests_until = self.worker.merit.rests_until;
+                let Some(boxes) = self.scheduler.await_boxes(self.demand(), rests_until) else { return Ok(()) };
+                let DeviceWorker { engine, pace, .. } = &mut *self.worker;
+                if self.stint.first_boxes.min(boxes.len()) >= pace.lanes {
+                    pace.widen();
+                    pace.lanes = engine.make_room(pace.lanes);
+                }
+                self.stint = Stint::new(boxes.len());
+                self.send(boxes);
+            } else {
+                self.send(self.scheduler.top_up(self.demand()));
+            }
+            if self.worker.engine.waiting() > 0 {
+                if !self.run_rounds()? {
+                    return Ok(());
+                }
+                self.hand_over()?;
+            }
+        }
+    }
+
+    fn publish(&self) {
+        *self.published.lock().unwrap_or_else(PoisonError::into_inner) = self.worker.snapshot();
+    }
+
+    fn standing(&self) -> Standing {
+        match self.worker.merit.standing() {
+            Standing::Useful | Standing::Slow if !self.stint.has_reached_leaves => Standing::Unknown,
+            Standing::Slow if self.worker.is_requested => Standing::Useful,
+            standing => standing,
+        }
+    }
+
+    fn demand(&self) -> Demand {
+        let DeviceWorker { engine, pace, number, .. } = &*self.worker;
+        let is_proven = matches!(self.standing(), Standing::Useful | Standing::Slow);
+        let room = (engine.capacity() / 2).saturating_sub(engine.waiting());
+        let lacking = pace.lanes.saturating_sub(engine.waiting());
+        let boxes = match (is_proven, engine.kernels.is_best_first) {
+            // It can choose the best only among the boxes that it has.
+            (true, true) => room.min(pace.lanes),
+            (true, _) => lacking,
+            (false, _) if engine.waiting() == 0 => lacking,
+            (false, _) => 0,
+        };
+        Demand { gpu: *number, boxes, is_proven, room }
+    }
+
+    /// Puts them on the device's stack, but for those that are ruled out by now or do not suit it.
+    fn send(&mut self, mut boxes: Queue) {
+        let DeviceWorker { engine, custody, .. } = &mut *self.worker;
+        let mut sent = Records::new(engine.kernels.sides());
+        let mut unsuited = self.scheduler.delivery();
+        let mut own = Vec::new();
+        while let Some((sides, note)) = boxes.pop() {
+            own.clear();
+            own.extend_from_slice(sides);
+            if !self.goal.refresh(&mut own) {
+                continue;
+            }
+            if custody.suits_f32(&own) {
+                custody.admit(&own, note, &mut sent);
+            } else {
+                unsuited.push(&own, for_the_host(note));
+            }
+        }
+        drop(unsuited);
+        engine.push(&mut sent);
+        self.publish();
+    }
+
+    /// One submission. False if the search was aborted, and that is late.
+    fn run_rounds(&mut self) -> Result<bool, Trouble> {
+        let Pace { lanes, rounds, .. } = self.worker.pace;
+        let waiting = self.worker.engine.waiting();
+        let returned = self.worker.engine.returned();
+        let orders = Orders { rounds, lanes, sampling: self.sampling(), cutoffs: &self.goal.cutoffs() };
+        let start = Instant::now();
+        let flight = self.worker.engine.start(&orders)?;
+        let submitted = start.elapsed();
+        self.catch_up()?;
+        let is_timed = start.elapsed() < 2 * submitted || !self.worker.engine.wait(&flight, Duration::ZERO)?;
+        if !self.await_end(&flight, start)? {
+            return Ok(false);
+        }
+
+        let taken = start.elapsed();
+        let DeviceWorker { engine, custody, pace, merit, counters, .. } = &mut *self.worker;
+        let report = engine.finish(flight)?;
+        if ![&report.samples, &report.refuted, &report.nominees].into_iter().all(|records| custody.knows(records)) {
+            return Err("a box came back damaged".to_owned());
+        }
+        self.shown = Some(Shown::new(&report, custody, self.goal.dimension()));
+        counters.boxes += report.boxes;
+        counters.gpu_boxes += report.boxes;
+        counters.bisections += report.bisections;
+        self.stint.book(report.boxes, rounds, [waiting, engine.waiting()]);
+        merit.book_submission(report.boxes, engine.returned() - returned, is_timed.then_some(taken));
+        if is_timed {
+            pace.adjust(report.boxes, taken, engine.waiting(), self.stint.is_descending());
+        } else {
+            pace.hurry(report.boxes, taken, engine.waiting(), self.stint.is_descending());
+        }
+        pace.lanes = engine.make_room(pace.lanes);
+        self.publish();
+        Ok(true)
+    }
+
+    /// The share of the next submission's boxes that are to be samples.
+    fn sampling(&self) -> f64 {
+        let DeviceWorker { engine, pace, merit, .. } = &*self.worker;
+        let has_had_its_time = self.inspector.time_taken > self.began.elapsed().mul_f64(SAMPLING_SHARE);
+        if has_had_its_time && merit.standing() != Standing::Unknown {
+            return 0.0;
+        }
+        let expected = (2 * engine.waiting()).min(pace.lanes) * pace.rounds;
+        (SAMPLES as f64 / expected as f64).min(1.0)
+    }
+
+    fn await_end(&self, flight: &Flight, start: Instant) -> Result<bool, Trouble> {
+        while !self.worker.engine.wait(flight, GLANCE)? {
+            if self.scheduler.is_aborted() && start.elapsed() > PATIENCE_AFTER_ABORT {
+                return Ok(false);
+            }
+            if start.elapsed() >= PATIENCE {
+                return Err("it did not answer".to_owned());
+            }
+        }
+        Ok(true)
+    }
+
+    fn hand_over(&mut self) -> Result<(), Trouble> {
+        if self.worker.merit.standing() == Standing::Unknown {
+            self.inspect()?;
+        }
+        let DeviceWorker { engine, pace, merit, .. } = &*self.worker;
+        let standing = self.standing();
+        let is_stronger = merit.is_stronger();
+        let situation = Situation { engine, lanes: pace.lanes, standing, is_stronger, scheduler: self.scheduler };
+        let Handover { fetch, rest } = self.stint.handover(&situation);
+        match fetch {
+            handover::Fetching::Nothing => {}
+            handover::Fetching::Void => {
+                self.take_back();
+                self.worker.pace = Pace::new();
+            }
+            handover::Fetching::GivingUp(given_up) => {
+                self.scheduler.await_threads(self.worker.engine.capacity() / 4);
+                let fetch = self.worker.engine.fetch(given_up)?;
+                self.receipt = Some(Receipt { fetch, given_up, accounted: self.worker.custody.len() });
+            }
+        }
+        if let Some(least) = rest {
+            self.inspect()?;
+            self.worker.merit.rest(least);
+            self.scheduler.withdraw_demand(self.worker.number);
+        } else if self.stint.has_paid() && standing == Standing::Useful {
+            self.worker.merit.forgive();
+        }
+        Ok(())
+    }
+
+    /// Does what was left for later.
+    fn catch_up(&mut self) -> Result<(), Trouble> {
+        if let Some(receipt) = self.receipt.take() {
+            self.receive(receipt)?;
+        }
+        self.inspect()
+    }
+
+    fn receive(&mut self, Receipt { fetch, given_up, accounted }: Receipt) -> Result<(), Trouble> {
+        let DeviceWorker { engine, custody, .. } = &mut *self.worker;
+        let mut fetched = engine.receive(fetch)?;
+        if !custody.knows(&fetched.stack) || !custody.knows(&fetched.returned) {
+            return Err("a box came back damaged".to_owned());
+        }
+        let kept = fetched.stack.split_off(given_up);
+        let mut delivery: Delivery<'_> = self.scheduler.delivery();
+        custody.unpack(&fetched.returned, |sides, note| delivery.push(sides, note));
+        custody.unpack(&fetched.stack, |sides, note| delivery.push(sides, note));
+        drop(delivery);
+        custody.replace(accounted, kept);
+        self.publish();
+        Ok(())
+    }
+
+    fn inspect(&mut self) -> Result<(), Trouble> {
+        let Some(shown) = self.shown.take() else { return Ok(()) };
+        if self.inspector.inspect(shown, &mut self.worker.merit, &|| self.scheduler.is_aborted()).is_err() {
+            self.worker.caught = true;
+            return Err("it discarded a solution".to_owned());
+        }
+        Ok(())
+    }
+
+    /// Forgets what the device has done since the last fetch that was received.
+    fn take_back(&mut self) {
+        self.worker.engine.clear();
+        let mut delivery = self.scheduler.delivery();
+        self.worker.custody.release(|sides, note| delivery.push(sides, note));
+        drop(delivery);
+        self.publish();
+    }
+}
