@@ -66,6 +66,16 @@ pub struct Plan {
 
 pub const PLAN_BYTES: usize = size_of::<Plan>() + MOST_CUTOFFS * size_of::<[f32; CUTOFF_COSTS]>();
 
+/// For each tool under the gauge, the cost of a plain round over its own; or `ALWAYS`, or `NEVER`, which is the default.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Thrift {
+    pub newton: f32,
+    pub simplex: f32,
+    pub shaving: f32,
+    pub padding: f32,
+}
+
 /// The head of a table.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -86,7 +96,7 @@ pub struct Stage {
     pub scratch: u32,
     pub list: u32,
     pub kind: u32,
-    pub thrift: [f32; 4],
+    pub thrift: Thrift,
     pub gauge: u32,
     pub eps: f32,
     pub skipped: u32,

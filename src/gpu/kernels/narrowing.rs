@@ -6,7 +6,7 @@ use super::round::Round;
 use super::rules;
 use super::template::expand;
 use crate::contract::{Policy, System, Tool};
-use crate::gpu::layout::{ALWAYS, NEVER, Stage, WORKGROUP, Word};
+use crate::gpu::layout::{ALWAYS, NEVER, Stage, Thrift, WORKGROUP, Word};
 use crate::gpu::program::{Columns, Kept, Operations, Registers, Steps, sweeps};
 
 const PASSES: usize = 3;
@@ -41,6 +41,8 @@ const ENTRY_COST: usize = 15;
 /// The places of the tools in the gauge. Of those on the conditions of optimality, only shaving is gauged.
 pub const CONSTRAINTS_GAUGE: u32 = 0;
 pub const CONDITIONS_GAUGE: u32 = 1;
+/// So the simplex method runs on the conditions only if a plain round costs so many times as much.
+const UNGAUGED_THRIFT: f32 = 3.0;
 
 /// One system, as the kernels work on it.
 pub struct Narrowing<'n> {
@@ -150,7 +152,7 @@ impl<'n> Narrowing<'n> {
         let plain_cost = 2 * pass_cost + 2 * TURN_WEIGHT * sweeps.program.turns + ROUND_COST;
         let mut linear = self.linear_stage(plain_cost, &mut columns);
         let shaving = self.shaving(round, model_variables, plain_cost);
-        linear.thrift[2] = shaving.as_ref().map_or(NEVER, |(kernel, _)| kernel.stage.thrift[2]);
+        linear.thrift.shaving = shaving.as_ref().map_or(NEVER, |(kernel, _)| kernel.stage.thrift.shaving);
         let stage = Stage {
             start: sweeps.program.start,
             end: sweeps.program.end,
@@ -179,26 +181,43 @@ impl<'n> Narrowing<'n> {
         }
     }
 
+    fn is_of_conditions(&self) -> bool {
+        self.stage.gauge == CONDITIONS_GAUGE
+    }
+
+    fn thrift_of_newton(&self, plain_cost: usize, equations: usize, step_cost: f64) -> f32 {
+        if equations == 0 || !self.policy.has(Tool::Affine) {
+            NEVER
+        } else if self.system.is_dense() || self.is_of_conditions() {
+            ALWAYS
+        } else {
+            self.thrift(Tool::Affine, plain_cost, 2.0 * equations as f64 * step_cost)
+        }
+    }
+
+    fn thrift_of_simplex(&self, plain_cost: usize, rows: usize, step_cost: f64) -> f32 {
+        let width = self.steps.variables;
+        let thrift = self.thrift(Tool::Simplex, plain_cost, (rows + width) as f64 * step_cost);
+        let has_defined_variables = self.stage.defined > 0;
+        if width > MOST_PROGRAMMED || thrift == NEVER {
+            NEVER
+        } else if has_defined_variables || thrift == ALWAYS {
+            ALWAYS
+        } else if self.is_of_conditions() {
+            if thrift >= UNGAUGED_THRIFT { ALWAYS } else { NEVER }
+        } else {
+            thrift
+        }
+    }
+
     /// What the kernels that work on slabs are told. It has no rows if none are to be stored.
     fn linear_stage(&self, plain_cost: usize, columns: &mut Columns) -> Stage {
         let width = self.steps.variables;
         let rows = self.steps.rows.len().min(MOST_ROWS);
         let equations = self.system.tape.equations.min(rows);
         let step_cost = Team::new(rows.max(1), width).step_cost(width) as f64;
-        let newton = match self.thrift(Tool::Affine, plain_cost, 2.0 * equations as f64 * step_cost) {
-            _ if equations == 0 => NEVER,
-            NEVER => NEVER,
-            _ if self.system.is_dense() || self.stage.gauge == CONDITIONS_GAUGE => ALWAYS,
-            thrift => thrift,
-        };
-        let simplex = match self.thrift(Tool::Simplex, plain_cost, (rows + width) as f64 * step_cost) {
-            _ if width > MOST_PROGRAMMED => NEVER,
-            NEVER => NEVER,
-            _ if self.stage.defined > 0 => ALWAYS,
-            thrift if self.stage.gauge != CONDITIONS_GAUGE => thrift,
-            thrift if thrift == ALWAYS || thrift >= 3.0 => ALWAYS,
-            _ => NEVER,
-        };
+        let newton = self.thrift_of_newton(plain_cost, equations, step_cost);
+        let simplex = self.thrift_of_simplex(plain_cost, rows, step_cost);
         if width > MOST_VARIABLES || rows == 0 || [newton, simplex] == [NEVER; 2] {
             return self.stage;
         }
@@ -210,7 +229,7 @@ impl<'n> Narrowing<'n> {
             count: most_combinations as u32,
             slabs: columns.take(rows * (width + 2)) as u32,
             scratch: columns.take(most_combinations * (rows + 1)) as u32,
-            thrift: [newton, simplex, NEVER, NEVER],
+            thrift: Thrift { newton, simplex, ..Thrift::default() },
             ..self.stage
         }
     }
@@ -229,7 +248,7 @@ impl<'n> Narrowing<'n> {
         let program = passes.program;
         let turns_each = SLICES * (SHAVING_PASSES * (program.turns + 2) + 3 * (variables.len() + 2));
         // Costs are not sliced, but multipliers are.
-        let candidates = if self.stage.gauge == CONDITIONS_GAUGE { variables.len() } else { model_variables };
+        let candidates = if self.is_of_conditions() { variables.len() } else { model_variables };
         let count = SHAVED.min(candidates).min(MOST_TURNS / turns_each);
         let thrift = self.thrift(
             Tool::Shave,
@@ -247,7 +266,7 @@ impl<'n> Narrowing<'n> {
             rows: candidates as u32,
             count: count as u32,
             scratch: columns.take(2 * variables.len()) as u32,
-            thrift: [NEVER, NEVER, thrift, NEVER],
+            thrift: Thrift { shaving: thrift, ..Thrift::default() },
             ..self.stage
         };
         let source = passes.source(shaders!("gauge", "propagation/shave"));
@@ -259,7 +278,7 @@ impl<'n> Narrowing<'n> {
 fn add_multipliers(round: &mut Round, stage: Stage, pattern: &[Vec<usize>]) {
     let (rows, width) = (stage.rows as usize, stage.variables as usize);
     let team = Team::new(rows, width);
-    let programs = usize::from(stage.thrift[1] != NEVER);
+    let programs = usize::from(stage.thrift.simplex != NEVER);
     let sizes =
         [("WIDTH", width), ("OWN", team.own), ("TEAM", team.members), ("TEAMS", team.teams), ("PROGRAMS", programs)];
     let source = expand(shaders!("linear/slabs", "linear/tableau", "linear/multipliers"), &sizes);

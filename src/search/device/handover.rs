@@ -35,19 +35,16 @@ pub struct Situation<'s> {
     pub scheduler: &'s Scheduler,
 }
 
+/// What happens after a submission. A rest lasts at least so long.
 #[derive(Clone, Copy)]
-pub enum Fetching {
+pub enum Handover {
     Nothing,
-    /// All that the device has done since the last fetch is thrown away.
-    Void,
     /// The returned boxes go to the threads, with so many from the stack.
-    GivingUp(usize),
-}
-
-pub struct Handover {
-    pub fetch: Fetching,
-    /// If the device is to rest, for how long at least. It then has nothing left.
-    pub rest: Option<Duration>,
+    Fetch(usize),
+    /// All its boxes go to the threads.
+    FetchAndRest(Duration),
+    /// All that the device has done since the last fetch is thrown away.
+    VoidAndRest(Duration),
 }
 
 /// A device's work from when it gets boxes until it has none.
@@ -56,7 +53,7 @@ pub struct Stint {
     fetched: Instant,
     boxes: u64,
     rounds: u64,
-    pub first_boxes: usize,
+    first_boxes: usize,
     /// What each box of the last submission has added to the stack.
     growth: f64,
     /// Until then its boxes may be the top of a tree without end, which would swamp the threads.
@@ -97,29 +94,22 @@ impl Stint {
         let Situation { engine, standing, scheduler, .. } = *situation;
         let waiting = engine.waiting();
         let is_crowded = 4 * waiting.max(engine.returned()) > 3 * engine.capacity();
-        let long_rest = Some(REST_PER_WORK * self.began.elapsed());
-        if standing == Standing::Wasteful || (standing == Standing::Unknown && is_crowded && !self.has_tail(situation))
-        {
-            return Handover { fetch: Fetching::Void, rest: long_rest };
+        let long_rest = REST_PER_WORK * self.began.elapsed();
+        let has_tail = self.has_tail(situation);
+        match standing {
+            Standing::Wasteful => Handover::VoidAndRest(long_rest),
+            Standing::Unknown if is_crowded && !has_tail => Handover::VoidAndRest(long_rest),
+            Standing::Slow => Handover::FetchAndRest(long_rest),
+            _ if scheduler.is_halted() => Handover::Fetch(waiting),
+            _ if waiting == 0 && (self.has_paid() || situation.is_stronger) => Handover::Fetch(0),
+            _ if waiting == 0 || has_tail => Handover::FetchAndRest(Duration::ZERO),
+            Standing::Unknown => Handover::Nothing,
+            Standing::Useful => {
+                let Some(given_up) = self.routine_fetch(situation, is_crowded) else { return Handover::Nothing };
+                self.fetched = Instant::now();
+                Handover::Fetch(given_up)
+            }
         }
-
-        let everything = if waiting + engine.returned() > 0 { Fetching::GivingUp(waiting) } else { Fetching::Nothing };
-        if standing == Standing::Slow {
-            return Handover { fetch: everything, rest: long_rest };
-        }
-        if waiting == 0 || scheduler.is_halted() || self.has_tail(situation) {
-            let is_for_the_threads = waiting > 0 || !(self.has_paid() || situation.is_stronger);
-            return Handover {
-                fetch: everything,
-                rest: (is_for_the_threads && !scheduler.is_halted()).then_some(Duration::ZERO),
-            };
-        }
-
-        let fetch = if standing == Standing::Useful { self.routine(situation, is_crowded) } else { Fetching::Nothing };
-        if matches!(fetch, Fetching::GivingUp(_)) {
-            self.fetched = Instant::now();
-        }
-        Handover { fetch, rest: None }
     }
 
     fn has_tail(&self, Situation { engine, scheduler, is_stronger, .. }: &Situation<'_>) -> bool {
@@ -129,22 +119,20 @@ impl Stint {
             && engine.returned() < engine.capacity() / 2
     }
 
-    /// While the device goes on.
-    fn routine(&self, situation: &Situation<'_>, is_crowded: bool) -> Fetching {
+    /// If a fetch is due while the device goes on, the boxes that it gives up from its stack.
+    fn routine_fetch(&self, situation: &Situation<'_>, is_crowded: bool) -> Option<usize> {
         let Situation { engine, lanes, scheduler, .. } = *situation;
         let (waiting, returned) = (engine.waiting(), engine.returned());
         if is_crowded || 2 * returned > engine.capacity() {
-            return Fetching::GivingUp(waiting.saturating_sub(engine.capacity() / 2));
+            return Some(waiting.saturating_sub(engine.capacity() / 2));
         }
         let since = self.fetched.elapsed();
         let is_affordable = since >= WORK_PER_FETCH * FETCH_PER_SIDE * (waiting * engine.kernels.sides()) as u32;
         let is_worth_it = returned > 0 && (is_affordable || STACK_PER_RETURNED * returned >= waiting);
         let idle = if returned + scheduler.backlog() == 0 { scheduler.hungry() } else { 0 };
         let surplus = (waiting.saturating_sub(RESERVED_ROUNDS * lanes) / 2).min(SURPLUS_EACH * idle);
-        if (is_worth_it && scheduler.backlog() <= 2 * returned) || (is_affordable && (surplus > 0 || since > REFRESH)) {
-            Fetching::GivingUp(surplus)
-        } else {
-            Fetching::Nothing
-        }
+        let have_threads_caught_up = scheduler.backlog() <= 2 * returned;
+        let is_due = (is_worth_it && have_threads_caught_up) || (is_affordable && (surplus > 0 || since > REFRESH));
+        is_due.then_some(surplus)
     }
 }

@@ -18,7 +18,7 @@ use custody::{Custody, for_the_host};
 use handover::{Handover, Situation, Stint};
 use inspector::{Inspector, Shown};
 use merit::{Merit, Standing};
-use pace::Pace;
+use pace::{Pace, Submission};
 
 use super::goal::Goal;
 use super::queue::Queue;
@@ -133,10 +133,8 @@ impl Shift<'_> {
                 let rests_until = self.worker.merit.rests_until;
                 let Some(boxes) = self.scheduler.await_boxes(self.demand(), rests_until) else { return Ok(()) };
                 let DeviceWorker { engine, pace, .. } = &mut *self.worker;
-                if self.stint.first_boxes.min(boxes.len()) >= pace.lanes {
-                    pace.widen();
-                    pace.lanes = engine.make_room(pace.lanes);
-                }
+                pace.begin_stint(boxes.len());
+                pace.lanes = engine.make_room(pace.lanes);
                 self.stint = Stint::new(boxes.len());
                 self.send(boxes);
             } else {
@@ -228,11 +226,8 @@ impl Shift<'_> {
         counters.bisections += report.bisections;
         self.stint.book(report.boxes, rounds, [waiting, engine.waiting()]);
         merit.book_submission(report.boxes, engine.returned() - returned, is_timed.then_some(taken));
-        if is_timed {
-            pace.adjust(report.boxes, taken, engine.waiting(), self.stint.is_descending());
-        } else {
-            pace.hurry(report.boxes, taken, engine.waiting(), self.stint.is_descending());
-        }
+        let is_descending = self.stint.is_descending();
+        pace.book(&Submission { boxes: report.boxes, taken, is_timed, waiting: engine.waiting(), is_descending });
         pace.lanes = engine.make_room(pace.lanes);
         self.publish();
         Ok(true)
@@ -269,26 +264,39 @@ impl Shift<'_> {
         let standing = self.standing();
         let is_stronger = merit.is_stronger();
         let situation = Situation { engine, lanes: pace.lanes, standing, is_stronger, scheduler: self.scheduler };
-        let Handover { fetch, rest } = self.stint.handover(&situation);
-        match fetch {
-            handover::Fetching::Nothing => {}
-            handover::Fetching::Void => {
+        match self.stint.handover(&situation) {
+            Handover::Nothing => {}
+            Handover::Fetch(given_up) => self.fetch(given_up)?,
+            Handover::FetchAndRest(least) => {
+                self.fetch(self.worker.engine.waiting())?;
+                return self.rest(least);
+            }
+            Handover::VoidAndRest(least) => {
                 self.take_back();
                 self.worker.pace = Pace::new();
-            }
-            handover::Fetching::GivingUp(given_up) => {
-                self.scheduler.await_threads(self.worker.engine.capacity() / 4);
-                let fetch = self.worker.engine.fetch(given_up)?;
-                self.receipt = Some(Receipt { fetch, given_up, accounted: self.worker.custody.len() });
+                return self.rest(least);
             }
         }
-        if let Some(least) = rest {
-            self.inspect()?;
-            self.worker.merit.rest(least);
-            self.scheduler.withdraw_demand(self.worker.number);
-        } else if self.stint.has_paid() && standing == Standing::Useful {
+        if self.stint.has_paid() && standing == Standing::Useful {
             self.worker.merit.forgive();
         }
+        Ok(())
+    }
+
+    /// Asks for the returned boxes, and so many from the stack. They are received while the next submission runs.
+    fn fetch(&mut self, given_up: usize) -> Result<(), Trouble> {
+        let DeviceWorker { engine, custody, .. } = &mut *self.worker;
+        if engine.waiting() + engine.returned() > 0 {
+            self.scheduler.await_threads(engine.capacity() / 4);
+            self.receipt = Some(Receipt { fetch: engine.fetch(given_up)?, given_up, accounted: custody.len() });
+        }
+        Ok(())
+    }
+
+    fn rest(&mut self, least: Duration) -> Result<(), Trouble> {
+        self.inspect()?;
+        self.worker.merit.rest(least);
+        self.scheduler.withdraw_demand(self.worker.number);
         Ok(())
     }
 

@@ -29,6 +29,17 @@ const LONGEST: f64 = 0.1;
 const NEARLY_FREE: f64 = 1.4;
 const FASTEST_GROWTH: f64 = 8.0;
 
+/// What the host knows of one that has ended.
+pub struct Submission {
+    pub boxes: u64,
+    /// Unless it `is_timed`, it ended while the host was busy, and this is only a bound.
+    pub taken: Duration,
+    pub is_timed: bool,
+    /// The boxes that it has left on the stack.
+    pub waiting: usize,
+    pub is_descending: bool,
+}
+
 pub struct Pace {
     pub lanes: usize,
     pub rounds: usize,
@@ -37,18 +48,43 @@ pub struct Pace {
     boxes: u64,
     /// The time of a full round before the lanes last grew.
     before_growth: f64,
+    /// The boxes that the device got when it last had none.
+    last_supply: usize,
 }
 
 impl Pace {
     pub fn new() -> Self {
-        Self { lanes: FEWEST_LANES, rounds: FIRST_ROUNDS, seconds: 0.0, boxes: 0, before_growth: f64::INFINITY }
+        Self {
+            lanes: FEWEST_LANES,
+            rounds: FIRST_ROUNDS,
+            seconds: 0.0,
+            boxes: 0,
+            before_growth: f64::INFINITY,
+            last_supply: 0,
+        }
     }
 
-    /// After a submission that ended while the host was busy, so that its time is not known, but is less than `bound`.
-    pub fn hurry(&mut self, boxes: u64, bound: Duration, waiting: usize, is_descending: bool) {
-        self.seconds += bound.as_secs_f64();
-        self.boxes += boxes;
-        if bound.as_secs_f64() > LONGEST / 2.0 {
+    /// For a device that has no boxes, and gets so many. If they fill its lanes twice in a row, it needs more lanes.
+    pub fn begin_stint(&mut self, supply: usize) {
+        if self.last_supply.min(supply) >= self.lanes {
+            self.lanes = (2 * self.lanes).min(self.most_lanes(false));
+        }
+        self.last_supply = supply;
+    }
+
+    pub fn book(&mut self, submission: &Submission) {
+        self.seconds += submission.taken.as_secs_f64();
+        self.boxes += submission.boxes;
+        if submission.is_timed {
+            self.adjust(submission);
+        } else {
+            self.hurry(submission);
+        }
+    }
+
+    /// The device was quicker than the host, so it can take more.
+    fn hurry(&mut self, &Submission { taken, waiting, is_descending, .. }: &Submission) {
+        if taken.as_secs_f64() > LONGEST / 2.0 {
             return;
         }
         if waiting > self.lanes && 2 * self.lanes <= self.most_lanes(is_descending) {
@@ -56,11 +92,6 @@ impl Pace {
         } else {
             self.rounds = (2 * self.rounds).min(self.most_rounds(waiting));
         }
-    }
-
-    /// For a device that has finished a round's boxes, and gets as many again.
-    pub fn widen(&mut self) {
-        self.lanes = (2 * self.lanes).min(self.most_lanes(false));
     }
 
     fn most_lanes(&self, is_descending: bool) -> usize {
@@ -72,11 +103,8 @@ impl Pace {
         if waiting < self.lanes { MOST_ROUNDS_UNFILLED } else { MOST_ROUNDS }
     }
 
-    /// After a submission that has `taken` so long for so many boxes, and left so many `waiting`.
-    pub fn adjust(&mut self, boxes: u64, taken: Duration, waiting: usize, is_descending: bool) {
+    fn adjust(&mut self, &Submission { boxes, taken, waiting, is_descending, .. }: &Submission) {
         let taken = taken.as_secs_f64().max(1e-6);
-        self.seconds += taken;
-        self.boxes += boxes;
         let round = taken / self.rounds as f64;
         let filling = (boxes as f64 / (self.lanes * self.rounds) as f64).clamp(1e-3, 1.0);
 
