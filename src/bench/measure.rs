@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::agreement::agree;
 use super::{DeviceReport, FORMAT, Measurement, Report, Spread, repeated, rounds, throughput};
 use crate::error::Error;
 use crate::goal;
@@ -10,18 +11,16 @@ use crate::interval::Interval;
 use crate::interval::simd::Level;
 use crate::model::Model;
 use crate::options::Options;
-use crate::prove::{Claim, Status};
 use crate::report::Outcome;
 use crate::solve::solve;
-
-/// Of one result's proved boxes, at most so many are looked for in the other.
-const MOST_COMPARED: usize = 2000;
 
 pub struct Problem {
     pub name: String,
     pub model: Model,
     /// Whether it is meant to fill a large card. A software adapter would take too long.
     pub needs_hardware: bool,
+    /// Whether its results are so many that listing them would take far longer than the search.
+    pub counted_only: bool,
 }
 
 pub struct Plan<'p> {
@@ -35,47 +34,25 @@ pub struct Plan<'p> {
 /// An adapter, with its number.
 type Gpu<'a> = (usize, &'a Adapter);
 
-/// Whether two complete results can both be true, and prove as many isolated solutions.
-fn agree(a: &Outcome, b: &Outcome) -> bool {
-    let roots = |outcome: &Outcome| outcome.count(Status::Unique) + outcome.count(Status::Boundary);
-    let are_decided = [a, b].iter().all(|outcome| roots(outcome) == outcome.paving.len() as u64);
-    (!are_decided || roots(a) == roots(b))
-        && is_covered_by(a, b)
-        && is_covered_by(b, a)
-        && meet(a.head.objective.as_slice(), b.head.objective.as_slice())
-}
-
-/// Whether the boxes that certainly hold a solution each meet a box of the other result.
-fn is_covered_by(own: &Outcome, other: &Outcome) -> bool {
-    let is_certain =
-        |claim: &Claim| claim.status() < Status::Possible && claim.status() != Status::Boundary && !claim.at_edge();
-    let certain: Vec<_> = own.paving.iter().filter(|(claim, _)| is_certain(claim)).collect();
-    let mut sample = certain.iter().step_by(certain.len().div_ceil(MOST_COMPARED).max(1));
-    sample.all(|(_, own)| other.paving.iter().any(|(_, other)| meet(own, other)))
-}
-
-fn meet(a: &[Interval], b: &[Interval]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a.intersects(*b))
-}
-
 impl Plan<'_> {
-    fn solve(&self, model: &Model, gpu: Option<Gpu<'_>>) -> Result<Outcome, Trouble> {
+    fn solve(&self, problem: &Problem, gpu: Option<Gpu<'_>>) -> Result<Outcome, Trouble> {
         let device = gpu.map_or(Device::Cpu, |(number, _)| Device::Adapter(number));
-        let options = Options { device, timeout: Some(self.timeout), ..Options::default() };
-        let outcome = solve(model, &options).map_err(|error| error.to_string())?;
+        let options =
+            Options { device, timeout: Some(self.timeout), boxes: !problem.counted_only, ..Options::default() };
+        let outcome = solve(&problem.model, &options).map_err(|error| error.to_string())?;
         let caution = gpu.and_then(|(_, adapter)| adapter.identity.warning());
         match outcome.warnings.iter().find(|&warning| Some(warning) != caution.as_ref()) {
             Some(warning) => Err(warning.clone()),
-            None if outcome.is_complete() => Ok(outcome),
-            None => Err("not finished within --timeout".to_owned()),
+            None => Ok(outcome),
         }
     }
 
-    /// The first result becomes the `truth`, if there is none yet. What was measured before an error stays in the entry.
+    /// The first result becomes the `truth`, even if it is unfinished: a slow CPU is not to leave a GPU unmeasured.
+    /// What was measured before an error stays in the entry.
     fn fill(
         &self,
         entry: &mut Measurement,
-        model: &Model,
+        problem: &Problem,
         gpu: Option<Gpu<'_>>,
         truth: &mut Option<Outcome>,
     ) -> Result<(), Trouble> {
@@ -83,17 +60,18 @@ impl Plan<'_> {
             return Err("the CPU has no answer to compare with".to_owned());
         }
         let runs = repeated(self.repeats, || {
-            let outcome = self.solve(model, gpu)?;
+            let outcome = self.solve(problem, gpu)?;
             if truth.as_ref().is_some_and(|truth| !agree(truth, &outcome)) {
                 return Err("ITS ANSWER DIFFERS FROM THE CPU'S".to_owned());
             }
-            let stats = outcome.head.stats.clone();
+            let stats = outcome.is_complete().then(|| outcome.head.stats.clone());
             truth.get_or_insert(outcome);
-            Ok(stats)
+            stats.ok_or_else(|| "not finished within --timeout".to_owned())
         })?;
         entry.solve_seconds = Some(Spread::of(runs.iter().map(|stats| stats.seconds - stats.compile_seconds)));
         entry.boxes = Some(Spread::of(runs.iter().map(|stats| stats.boxes as f64)));
 
+        let model = &problem.model;
         let goal = goal::of(&model.problem, &Options::default()).map_err(|error| error.to_string())?;
         let offload = goal.offload();
         let mut domain = model.problem.domain();
@@ -141,11 +119,12 @@ pub fn measure(plan: &Plan<'_>, tell: impl Fn(&str, &str)) -> Result<Report, Err
     let report = |gpu: Option<Gpu<'_>>| {
         let device = gpu.map_or("cpu".to_owned(), |(number, _)| format!("gpu:{number}"));
         let mut problems = Vec::new();
-        for (Problem { name, model, needs_hardware }, truth) in plan.problems.iter().zip(&mut truths) {
+        for (problem, truth) in plan.problems.iter().zip(&mut truths) {
+            let Problem { ref name, needs_hardware, counted_only, .. } = *problem;
             if !needs_hardware || gpu.map_or(has_hardware, is_hardware) {
                 tell(&device, name);
-                let mut entry = Measurement { problem: name.clone(), ..Measurement::default() };
-                entry.remark = plan.fill(&mut entry, model, gpu, truth).err();
+                let mut entry = Measurement { problem: name.clone(), counted_only, ..Measurement::default() };
+                entry.remark = plan.fill(&mut entry, problem, gpu, truth).err();
                 problems.push(entry);
             }
         }

@@ -1,5 +1,6 @@
 //! Measures devices, for comparing them within one machine and across machines.
 
+mod agreement;
 #[cfg(feature = "internals")]
 pub mod internals;
 mod measure;
@@ -80,6 +81,9 @@ pub struct KernelTime {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Measurement {
     pub problem: String,
+    /// Whether it was solved as with `--no-boxes`.
+    #[serde(default)]
+    pub counted_only: bool,
     /// Why figures are missing.
     pub remark: Option<String>,
     /// Of kernels that no cache has.

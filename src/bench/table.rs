@@ -67,8 +67,12 @@ fn headline(entry: &Measurement, on_the_cpu: Option<&Measurement>) -> String {
         }
     }
     clauses.extend(entry.compile_seconds.map(|seconds| format!("{} to compile cold", figure(Some(seconds), "s"))));
-    clauses.extend(entry.remark.clone());
+    clauses.extend(remarks(entry).map(str::to_owned));
     clauses.join("; ")
+}
+
+fn remarks(entry: &Measurement) -> impl Iterator<Item = &str> {
+    entry.counted_only.then_some("results counted, not listed").into_iter().chain(entry.remark.as_deref())
 }
 
 fn write_round(round: &Round, out: &mut impl Write) -> io::Result<()> {
@@ -140,7 +144,7 @@ pub fn compare(reports: &[NamedReport], out: &mut impl Write) -> io::Result<()> 
 
 fn write_remarks(device: &DeviceReport, out: &mut impl Write) -> io::Result<()> {
     for entry in &device.problems {
-        if let Some(remark) = &entry.remark {
+        for remark in remarks(entry) {
             writeln!(out, "    {}", printable(&format!("{}: {remark}", entry.problem)))?;
         }
     }

@@ -19,6 +19,12 @@ pub struct Timing {
     pub transfer: Duration,
 }
 
+impl Timing {
+    pub fn of_all_kernels(&self) -> Duration {
+        self.kernels.iter().map(|&(_, time)| time).sum()
+    }
+}
+
 impl Engine {
     /// One round on those boxes, for which there must be room. The stack is cleared.
     pub fn time(&mut self, boxes: &mut Records) -> Result<Timing, Trouble> {

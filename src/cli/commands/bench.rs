@@ -11,11 +11,6 @@ use crate::cli::input;
 use crate::error::{Error, printable};
 use crate::gpu;
 
-/// Polynomials, elementary functions, and a wide tree.
-const SMALL_PROBLEMS: [&str; 3] = ["economy", "kinematics", "griewank"];
-/// With a constant that makes it last for three million boxes.
-const LARGE_PROBLEM: [&str; 3] = ["economy", "n", "12"];
-
 pub fn run(arguments: &Bench) -> Result<Exit, Error> {
     if arguments.compare.is_empty() {
         measure(arguments)?;
@@ -26,18 +21,11 @@ pub fn run(arguments: &Bench) -> Result<Exit, Error> {
 }
 
 fn measure(arguments: &Bench) -> Result<(), Error> {
-    let mut problems = Vec::new();
-    if arguments.files.is_empty() {
-        for name in SMALL_PROBLEMS {
-            problems.push(load(Path::new(name), &[])?);
-        }
-        let [name, constant, value] = LARGE_PROBLEM;
-        let Problem { model, .. } = load(Path::new(name), &[(constant.to_owned(), value.to_owned())])?;
-        problems.push(Problem { name: format!("{name} {constant}={value}"), model, needs_hardware: true });
-    }
-    for path in &arguments.files {
-        problems.push(load(path, &[])?);
-    }
+    let problems = if arguments.files.is_empty() {
+        built_in_problems()?
+    } else {
+        arguments.files.iter().map(|path| load(path, &[])).collect::<Result<_, _>>()?
+    };
     let Bench { device, repeats, timeout, .. } = *arguments;
     let plan = Plan { problems: &problems, device, repeats, timeout };
     let report = gpu::on_driver_thread(|| bench::measure(&plan, announce))??;
@@ -51,8 +39,21 @@ fn measure(arguments: &Bench) -> Result<(), Error> {
     })
 }
 
+/// Polynomials, elementary functions, a wide tree with 810,433 roots, and a search of millions of boxes.
+fn built_in_problems() -> Result<Vec<Problem>, Error> {
+    let built_in = |name| load(Path::new(name), &[]);
+    let large = load(Path::new("economy"), &[("n".to_owned(), "12".to_owned())])?;
+    Ok(vec![
+        built_in("economy")?,
+        built_in("kinematics")?,
+        Problem { counted_only: true, ..built_in("griewank")? },
+        Problem { name: "economy n=12".to_owned(), needs_hardware: true, ..large },
+    ])
+}
+
 fn load(path: &Path, settings: &[(String, String)]) -> Result<Problem, Error> {
-    Ok(Problem { name: input::title(path), model: input::text(path)?.parse(settings)?, needs_hardware: false })
+    let model = input::text(path)?.parse(settings)?;
+    Ok(Problem { name: input::title(path), model, needs_hardware: false, counted_only: false })
 }
 
 fn announce(device: &str, problem: &str) {
