@@ -97,7 +97,7 @@ impl<'g> Search<'g> {
     /// A GPU that `is_requested` by the user goes on even if it is slow.
     pub fn attach(&mut self, engine: Engine, is_requested: bool) {
         let number = self.scheduler.add_gpu(engine.kernels.variables);
-        self.devices.push(DeviceWorker::new(engine, number, is_requested));
+        self.devices.push(DeviceWorker::new(engine, number, self.scheduler.threads(), is_requested));
     }
 
     /// Searches until no box is left, or `tick` breaks off. It can then be run again. `tick` gets a snapshot that is

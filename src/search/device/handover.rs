@@ -23,8 +23,6 @@ const TAIL_EACH: usize = 8;
 const DESCENT: f64 = 0.25;
 /// A stint has paid if its rounds had so many boxes on average, or if it began with as many.
 const PAYING_ROUND: u64 = 32;
-/// A device that has not paid rests so many times as long as it has worked.
-const REST_PER_WORK: u32 = 4;
 
 pub struct Situation<'s> {
     pub engine: &'s Engine,
@@ -35,21 +33,22 @@ pub struct Situation<'s> {
     pub scheduler: &'s Scheduler,
 }
 
-/// What happens after a submission. A rest lasts at least so long.
+/// What happens after a submission.
 #[derive(Clone, Copy)]
 pub enum Handover {
     Nothing,
     /// The returned boxes go to the threads, with so many from the stack.
     Fetch(usize),
-    /// All its boxes go to the threads.
-    FetchAndRest(Duration),
+    /// All its boxes go to the threads, as they are too few for it; or as it is too slow.
+    FetchAndPause,
+    FetchAndRest,
     /// All that the device has done since the last fetch is thrown away.
-    VoidAndRest(Duration),
+    VoidAndRest,
 }
 
 /// A device's work from when it gets boxes until it has none.
 pub struct Stint {
-    began: Instant,
+    pub began: Instant,
     fetched: Instant,
     boxes: u64,
     rounds: u64,
@@ -94,15 +93,14 @@ impl Stint {
         let Situation { engine, standing, scheduler, .. } = *situation;
         let waiting = engine.waiting();
         let is_crowded = 4 * waiting.max(engine.returned()) > 3 * engine.capacity();
-        let long_rest = REST_PER_WORK * self.began.elapsed();
         let has_tail = self.has_tail(situation);
         match standing {
-            Standing::Wasteful => Handover::VoidAndRest(long_rest),
-            Standing::Unknown if is_crowded && !has_tail => Handover::VoidAndRest(long_rest),
-            Standing::Slow => Handover::FetchAndRest(long_rest),
+            Standing::Wasteful => Handover::VoidAndRest,
+            Standing::Unknown if is_crowded && !has_tail => Handover::VoidAndRest,
+            Standing::Slow => Handover::FetchAndRest,
             _ if scheduler.is_halted() => Handover::Fetch(waiting),
             _ if waiting == 0 && (self.has_paid() || situation.is_stronger) => Handover::Fetch(0),
-            _ if waiting == 0 || has_tail => Handover::FetchAndRest(Duration::ZERO),
+            _ if waiting == 0 || has_tail => Handover::FetchAndPause,
             Standing::Unknown => Handover::Nothing,
             Standing::Useful => {
                 let Some(given_up) = self.routine_fetch(situation, is_crowded) else { return Handover::Nothing };

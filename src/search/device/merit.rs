@@ -1,10 +1,10 @@
-//! Measures what a GPU yields, and rests one that does not pay.
+//! Measures what a GPU yields.
 //!
 //! Its count of boxes says little: with weaker tools it may grow a tree that the CPU would never have had. So the
 //! CPU judges samples of those boxes. One that it cannot finish in a round either is a node of its own tree, which the
 //! device has spared it. In a tree as good as the CPU's, about half of the samples are such.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// With a smaller share of samples that the CPU cannot finish, the device's tree is far larger than the CPU's.
 const LEAST_SHARE: f64 = 0.03;
@@ -20,7 +20,6 @@ const MEMORY: [f64; 2] = [128.0, 4096.0];
 const RATE_MEMORY: f64 = 0.8;
 /// Its speed is judged only after it has worked for so many seconds.
 const WARMING_UP: f64 = 0.1;
-const FIRST_REST: Duration = Duration::from_millis(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
@@ -34,39 +33,24 @@ pub enum Standing {
     Wasteful,
 }
 
+#[derive(Default)]
 pub struct Merit {
     threads: f64,
     /// Of the samples that are remembered: all, those that the CPU could not finish, and the seconds that it took.
     samples: f64,
     unfinished: f64,
     judging: f64,
-    /// Of the latest submissions; and the seconds of all since its last rest.
+    /// Of the latest submissions; and the seconds of all.
     boxes: f64,
     returned: f64,
     seconds: f64,
     worked: f64,
-    next_rest: Duration,
-    pub rests_until: Instant,
 }
 
 impl Merit {
-    pub fn new() -> Self {
-        Self {
-            threads: 1.0,
-            samples: 0.0,
-            unfinished: 0.0,
-            judging: 0.0,
-            boxes: 0.0,
-            returned: 0.0,
-            seconds: 0.0,
-            worked: 0.0,
-            next_rest: FIRST_REST,
-            rests_until: Instant::now(),
-        }
-    }
-
-    pub fn set_threads(&mut self, threads: usize) {
-        self.threads = threads as f64;
+    /// Beside so many threads.
+    pub fn new(threads: usize) -> Self {
+        Self { threads: threads as f64, ..Self::default() }
     }
 
     /// `taken` is `None` if that is not known.
@@ -123,16 +107,5 @@ impl Merit {
         } else {
             Standing::Wasteful
         }
-    }
-
-    /// After work that has not paid. Each rest in a row is twice as long, and at least `least`. Then it begins anew.
-    pub fn rest(&mut self, least: Duration) {
-        let rest = self.next_rest.max(least);
-        *self = Self { threads: self.threads, next_rest: 2 * rest, rests_until: Instant::now() + rest, ..Self::new() };
-    }
-
-    /// After work that has paid.
-    pub fn forgive(&mut self) {
-        self.next_rest = FIRST_REST;
     }
 }

@@ -3,6 +3,7 @@
 //! The device keeps its own stack, and goes through it at a `pace` that suits it. Between submissions, `handover` says
 //! whether the host fetches what it has made of its boxes; until then `custody` keeps those as they were. The
 //! `inspector` looks at each report's samples, for the device's `merit` and for an `audit` of its discards.
+//! A device that does not pay `rests`.
 
 mod audit;
 mod custody;
@@ -10,6 +11,7 @@ mod handover;
 mod inspector;
 mod merit;
 mod pace;
+mod rests;
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -19,6 +21,7 @@ use handover::{Handover, Situation, Stint};
 use inspector::{Inspector, Shown};
 use merit::{Merit, Standing};
 use pace::{Pace, Submission};
+use rests::Rests;
 
 use super::goal::Goal;
 use super::queue::Queue;
@@ -49,6 +52,7 @@ pub struct DeviceWorker {
     custody: Custody,
     pace: Pace,
     merit: Merit,
+    rests: Rests,
 }
 
 /// A device's work from the start of a run of the search to its end.
@@ -73,7 +77,7 @@ struct Receipt {
 }
 
 impl DeviceWorker {
-    pub(super) fn new(engine: Engine, number: usize, is_requested: bool) -> Self {
+    pub(super) fn new(engine: Engine, number: usize, threads: usize, is_requested: bool) -> Self {
         Self {
             custody: Custody::new(&engine.kernels),
             engine,
@@ -84,14 +88,14 @@ impl DeviceWorker {
             number,
             is_requested,
             pace: Pace::new(),
-            merit: Merit::new(),
+            merit: Merit::new(threads),
+            rests: Rests::new(Instant::now()),
         }
     }
 
     /// Works until the search is over or halted, or the device fails. It then holds no boxes.
     pub(super) fn run(&mut self, goal: &dyn Goal, scheduler: &Scheduler, published: &Mutex<Snapshot>) {
         let start = cpu_time::ThreadTime::now();
-        self.merit.set_threads(scheduler.threads());
         let mut shift = Shift {
             worker: self,
             goal,
@@ -130,7 +134,7 @@ impl Shift<'_> {
                 self.catch_up()?;
                 self.worker.custody.clear();
                 self.publish();
-                let rests_until = self.worker.merit.rests_until;
+                let rests_until = self.worker.rests.until;
                 let Some(boxes) = self.scheduler.await_boxes(self.demand(), rests_until) else { return Ok(()) };
                 let DeviceWorker { engine, pace, .. } = &mut *self.worker;
                 pace.begin_stint(boxes.len());
@@ -267,18 +271,25 @@ impl Shift<'_> {
         match self.stint.handover(&situation) {
             Handover::Nothing => {}
             Handover::Fetch(given_up) => self.fetch(given_up)?,
-            Handover::FetchAndRest(least) => {
+            Handover::FetchAndPause => {
                 self.fetch(self.worker.engine.waiting())?;
-                return self.rest(least);
+                self.worker.rests.pause(Instant::now());
+                return self.step_aside();
             }
-            Handover::VoidAndRest(least) => {
+            Handover::FetchAndRest => {
+                self.fetch(self.worker.engine.waiting())?;
+                self.worker.rests.rest(self.stint.began, Instant::now());
+                return self.step_aside();
+            }
+            Handover::VoidAndRest => {
                 self.take_back();
                 self.worker.pace = Pace::new();
-                return self.rest(least);
+                self.worker.rests.rest(self.stint.began, Instant::now());
+                return self.step_aside();
             }
         }
         if self.stint.has_paid() && standing == Standing::Useful {
-            self.worker.merit.forgive();
+            self.worker.rests.shorten_pauses();
         }
         Ok(())
     }
@@ -293,9 +304,10 @@ impl Shift<'_> {
         Ok(())
     }
 
-    fn rest(&mut self, least: Duration) -> Result<(), Trouble> {
+    /// For a pause or a rest, after which it is judged anew.
+    fn step_aside(&mut self) -> Result<(), Trouble> {
         self.inspect()?;
-        self.worker.merit.rest(least);
+        self.worker.merit = Merit::new(self.scheduler.threads());
         self.scheduler.withdraw_demand(self.worker.number);
         Ok(())
     }
