@@ -169,14 +169,7 @@ impl Shift<'_> {
         let DeviceWorker { engine, pace, number, .. } = &*self.worker;
         let is_proven = matches!(self.standing(), Standing::Useful | Standing::Slow);
         let room = (engine.capacity() / 2).saturating_sub(engine.waiting());
-        let lacking = pace.lanes.saturating_sub(engine.waiting());
-        let boxes = match (is_proven, engine.kernels.is_best_first) {
-            // It can choose the best only among the boxes that it has.
-            (true, true) => room.min(pace.lanes),
-            (true, _) => lacking,
-            (false, _) if engine.waiting() == 0 => lacking,
-            (false, _) => 0,
-        };
+        let boxes = if is_proven || engine.waiting() == 0 { pace.lanes.saturating_sub(engine.waiting()) } else { 0 };
         Demand { gpu: *number, boxes, is_proven, room }
     }
 
