@@ -30,7 +30,22 @@ pub struct Situation<'s> {
     pub standing: Standing,
     /// Than the CPU, in pruning.
     pub is_stronger: bool,
+    /// If they can keep up with it.
+    pub share_of_threads: Option<f64>,
     pub scheduler: &'s Scheduler,
+}
+
+impl Situation<'_> {
+    /// From the device's stack.
+    fn boxes_for_idle_threads(&self) -> usize {
+        let waiting = self.engine.waiting();
+        let idle = if self.scheduler.backlog() == 0 { self.scheduler.hungry() } else { 0 };
+        match self.share_of_threads {
+            Some(share) => waiting.min((waiting as f64 * share) as usize * idle / self.scheduler.threads()),
+            None if self.engine.returned() > 0 => 0,
+            None => (waiting.saturating_sub(RESERVED_ROUNDS * self.lanes) / 2).min(SURPLUS_EACH * idle),
+        }
+    }
 }
 
 /// What happens after a submission.
@@ -119,7 +134,7 @@ impl Stint {
 
     /// If a fetch is due while the device goes on, the boxes that it gives up from its stack.
     fn routine_fetch(&self, situation: &Situation<'_>, is_crowded: bool) -> Option<usize> {
-        let Situation { engine, lanes, scheduler, .. } = *situation;
+        let Situation { engine, scheduler, .. } = *situation;
         let (waiting, returned) = (engine.waiting(), engine.returned());
         if is_crowded || 2 * returned > engine.capacity() {
             return Some(waiting.saturating_sub(engine.capacity() / 2));
@@ -127,8 +142,7 @@ impl Stint {
         let since = self.fetched.elapsed();
         let is_affordable = since >= WORK_PER_FETCH * FETCH_PER_SIDE * (waiting * engine.kernels.sides()) as u32;
         let is_worth_it = returned > 0 && (is_affordable || STACK_PER_RETURNED * returned >= waiting);
-        let idle = if returned + scheduler.backlog() == 0 { scheduler.hungry() } else { 0 };
-        let surplus = (waiting.saturating_sub(RESERVED_ROUNDS * lanes) / 2).min(SURPLUS_EACH * idle);
+        let surplus = situation.boxes_for_idle_threads();
         let have_threads_caught_up = scheduler.backlog() <= 2 * returned;
         let is_due = (is_worth_it && have_threads_caught_up) || (is_affordable && (surplus > 0 || since > REFRESH));
         is_due.then_some(surplus)

@@ -20,6 +20,8 @@ const MEMORY: [f64; 2] = [128.0, 4096.0];
 const RATE_MEMORY: f64 = 0.8;
 /// Its speed is judged only after it has worked for so many seconds.
 const WARMING_UP: f64 = 0.1;
+/// If the threads could do less than this share of the work, keeping the device full matters more.
+const LEAST_SHARE_OF_THREADS: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
@@ -95,6 +97,12 @@ impl Merit {
     /// Whether it seems to need fewer boxes than the CPU would, so that it had better keep even a few.
     pub fn is_stronger(&self) -> bool {
         self.samples >= FEWEST_FOR_STRONG && self.unfinished >= STRONG_SHARE * self.samples
+    }
+
+    /// The share of the work that the threads would do, by their speed. `None` if that is small, or not yet known.
+    pub fn share_of_threads(&self) -> Option<f64> {
+        let share = self.threads / (self.threads + self.worth(self.unfinished + 1.0).max(0.0));
+        (self.worked > WARMING_UP && share >= LEAST_SHARE_OF_THREADS).then_some(share)
     }
 
     pub fn standing(&self) -> Standing {

@@ -166,11 +166,11 @@ impl Shift<'_> {
     }
 
     fn demand(&self) -> Demand {
-        let DeviceWorker { engine, pace, number, .. } = &*self.worker;
+        let DeviceWorker { engine, pace, merit, number, .. } = &*self.worker;
         let is_proven = matches!(self.standing(), Standing::Useful | Standing::Slow);
         let room = (engine.capacity() / 2).saturating_sub(engine.waiting());
         let boxes = if is_proven || engine.waiting() == 0 { pace.lanes.saturating_sub(engine.waiting()) } else { 0 };
-        Demand { gpu: *number, boxes, is_proven, room }
+        Demand { gpu: *number, boxes, room, goes_first: is_proven && merit.share_of_threads().is_none() }
     }
 
     /// Puts them on the device's stack, but for those that are ruled out by now or do not suit it.
@@ -259,8 +259,14 @@ impl Shift<'_> {
         }
         let DeviceWorker { engine, pace, merit, .. } = &*self.worker;
         let standing = self.standing();
-        let is_stronger = merit.is_stronger();
-        let situation = Situation { engine, lanes: pace.lanes, standing, is_stronger, scheduler: self.scheduler };
+        let situation = Situation {
+            engine,
+            lanes: pace.lanes,
+            standing,
+            is_stronger: merit.is_stronger(),
+            share_of_threads: merit.share_of_threads(),
+            scheduler: self.scheduler,
+        };
         match self.stint.handover(&situation) {
             Handover::Nothing => {}
             Handover::Fetch(given_up) => self.fetch(given_up)?,

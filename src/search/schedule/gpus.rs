@@ -111,10 +111,10 @@ impl Scheduler {
     fn load(&self, boxes: &mut Queue, demand: Demand, stock: &mut Stock) {
         stock.offered.transfer(boxes, demand.room);
         if self.head_start.load(Relaxed) == 0 {
-            let spare = if demand.is_proven { stock.open.len() } else { stock.open.len() / 2 };
+            let spare = if demand.goes_first { stock.open.len() } else { stock.open.len() / 2 };
             stock.open.transfer(boxes, spare.min(demand.boxes.saturating_sub(boxes.len())));
         }
-        let lacking = if demand.is_proven || boxes.is_empty() { demand.boxes.saturating_sub(boxes.len()) } else { 0 };
+        let lacking = if demand.goes_first || boxes.is_empty() { demand.boxes.saturating_sub(boxes.len()) } else { 0 };
         self.post(Demand { boxes: lacking, ..demand }, stock);
     }
 

@@ -5,6 +5,7 @@
 //! - A thread keeps the boxes that it makes, and gives half away when another worker is hungry.
 //! - A GPU joins a search that lasts. After the CPU's head start it gets half of a thread's boxes, as a trial.
 //! - Once its work has been found useful it is kept full first: the threads give it all that it lacks for a round.
+//! - But if the threads can keep up with it, it goes on getting halves, and idle threads get their share of its stack.
 //! - What it returns goes to the threads before their own boxes, and it waits if they fall far behind.
 //!
 //! The rules are the same for every adapter. What a GPU gives back, and when, is up to `search::device`.
@@ -201,7 +202,7 @@ impl Scheduler {
     fn offer(&self, thread: &mut ThreadQueues, stock: &mut Stock) {
         self.head_start.store(0, Relaxed);
         let wanted = stock.unmet_demand();
-        if stock.demands.iter().any(|demand| demand.is_proven && demand.boxes > 0) {
+        if stock.demands.iter().any(|demand| demand.goes_first && demand.boxes > 0) {
             thread.own.transfer(&mut stock.offered, wanted);
         } else if stock.offered.is_empty() {
             thread.own.halve(wanted, |sides, note| stock.offered.push(sides, note));

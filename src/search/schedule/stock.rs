@@ -10,8 +10,8 @@ pub struct Demand {
     /// What it lacks for a full round, and the most that it can take.
     pub boxes: usize,
     pub room: usize,
-    /// Whether its work has been found useful. Until then it gets only half of what a thread has.
-    pub is_proven: bool,
+    /// Whether it has been found far faster than the threads. If not, it gets only half of what a thread has.
+    pub goes_first: bool,
 }
 
 pub struct Stock {
