@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use cpu_time::ThreadTime;
+
 use super::audit::Auditor;
 use super::custody::Custody;
 use super::merit::Merit;
@@ -58,7 +60,7 @@ impl<'g> Inspector<'g> {
             judge.try_points(&batch, stopped);
         }
 
-        let start = Instant::now();
+        let (start, start_of_thread) = (Instant::now(), ThreadTime::now());
         let count = shown.samples.len() + shown.refuted.len();
         let mut unfinished = 0;
         while !shown.samples.is_empty() && !stopped() {
@@ -71,8 +73,10 @@ impl<'g> Inspector<'g> {
             unfinished += search.unfinished_in_one_round();
         }
         let is_caught = Auditor { goal, judge }.finds_a_solution(&shown.refuted, stopped);
-        merit.book_samples(count, unfinished, start.elapsed());
-        self.time_taken += start.elapsed();
+        let (taken, on_a_core) = (start.elapsed(), start_of_thread.elapsed());
+        // Waiting for a core would make the CPU seem slow. But on Windows a thread's clock ticks only every 16 ms.
+        merit.book_samples(count, unfinished, if on_a_core.is_zero() { taken } else { taken.min(on_a_core) });
+        self.time_taken += taken;
         if is_caught { Err(Caught) } else { Ok(()) }
     }
 }
