@@ -117,3 +117,27 @@ impl Merit {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// After a second in which a device has examined as many boxes as so many threads would, in a tree like theirs.
+    fn of_a_device(speed: u64, threads: usize) -> Merit {
+        let mut merit = Merit::new(threads);
+        merit.book_submission(1000 * speed, 0, Some(Duration::from_secs(1)));
+        merit.book_samples(100, 50, Duration::from_millis(100));
+        merit
+    }
+
+    #[test]
+    fn threads_that_can_keep_up_get_their_share() {
+        for (speed, threads, share) in [(2, 2, 0.5), (4, 12, 0.75), (48, 16, 0.25)] {
+            let merit = of_a_device(speed, threads);
+            assert_eq!(merit.standing(), Standing::Useful);
+            assert!((merit.share_of_threads().unwrap() - share).abs() < 1e-9, "{speed} against {threads}");
+        }
+        assert_eq!(of_a_device(48, 2).share_of_threads(), None);
+        assert_eq!(Merit::new(16).share_of_threads(), None);
+    }
+}
