@@ -1,7 +1,7 @@
 //! Outward-rounded interval arithmetics, and the rules of each operation, written once for all.
 //!
 //! This file has the traits. `tight` implements them for one `scalar` interval at a time, `lanes` for eight in `simd`
-//! vectors, and `gpu::arithmetic` for shaders. The `rules` of each `op`, and the `derived` functions, need only the traits.
+//! vectors, and `gpu::recording` for shaders. The `rules` of each `op`, and the `derived` functions, need only the traits.
 
 pub mod decimal;
 mod derived;
@@ -224,4 +224,9 @@ pub trait Bounds: Arithmetic {
     fn extent(self) -> Self::Real {
         self.hi().clamp(Self::Real::LIMIT) - self.lo().clamp(Self::Real::LIMIT)
     }
+}
+
+/// Whether each side of the box `inner` is within that of `outer`.
+pub fn is_within(inner: &[Interval], outer: &[Interval]) -> bool {
+    inner.iter().zip(outer).all(|(inner, outer)| inner.within(*outer))
 }

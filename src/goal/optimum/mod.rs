@@ -18,7 +18,7 @@ use optimisation::Optimisation;
 
 use crate::budget::Stopped;
 use crate::gpu::{Cutoffs, Offload, Target};
-use crate::interval::{Arithmetic, Interval};
+use crate::interval::{Arithmetic, Interval, is_within};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::prove::{Claim, Status};
@@ -71,8 +71,7 @@ impl Goal for GlobalOptimum<'_> {
     }
 
     fn has_witness_in(&self, sides: &[Interval]) -> bool {
-        let is_inside = |witness: Witness| witness.iter().zip(sides).all(|(own, side)| own.within(*side));
-        self.optimisation.bounds.incumbent().is_some_and(is_inside)
+        self.optimisation.bounds.incumbent().is_some_and(|incumbent| is_within(&incumbent, sides))
     }
 
     fn refresh(&self, sides: &mut [Interval]) -> bool {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
 
-use crate::interval::{Arithmetic, Interval};
+use crate::interval::{Interval, is_within};
 use crate::search::Witness;
 
 /// The most new points that wait to be sent to other processes.
@@ -126,7 +126,7 @@ impl Front {
     pub fn has_witness_in(&self, sides: &[Interval], count: usize) -> bool {
         let first = sides[sides.len() - count];
         let mut near = self.points.range(Key::before(first.lo)..=Key::after(first.hi));
-        near.any(|(_, point)| point.witness.iter().zip(sides).all(|(own, side)| own.within(*side)))
+        near.any(|(_, point)| is_within(&point.witness, sides))
     }
 
     pub fn witnesses(&self) -> Vec<Witness> {

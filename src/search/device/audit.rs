@@ -1,8 +1,8 @@
 //! Searches a few of a GPU's discards again, in f64.
 
 use crate::budget::Stopped;
+use crate::interval::is_within;
 use crate::interval::simd::LANES;
-use crate::interval::{Arithmetic, Interval};
 use crate::prove::{Claim, Status};
 use crate::search::batch::Batch;
 use crate::search::goal::{Goal, Judge};
@@ -20,10 +20,6 @@ pub struct Auditor<'a, 'j> {
 
 fn promises_a_solution(claim: &Claim) -> bool {
     matches!(claim.status(), Status::Unique | Status::Inner | Status::Segment) && !claim.at_edge()
-}
-
-fn is_within(inner: &[Interval], outer: &[Interval]) -> bool {
-    inner.iter().zip(outer).all(|(inner, outer)| inner.within(*outer))
 }
 
 impl Auditor<'_, '_> {
@@ -61,6 +57,7 @@ impl Auditor<'_, '_> {
 mod tests {
     use super::*;
     use crate::goal;
+    use crate::interval::{Arithmetic, Interval};
     use crate::model::Model;
     use crate::options::Options;
     use crate::search::Note;

@@ -54,8 +54,9 @@ pub enum Handover {
     Nothing,
     /// The returned boxes go to the threads, with so many from the stack.
     Fetch(usize),
-    /// All its boxes go to the threads, as they are too few for it; or as it is too slow.
+    /// All its boxes go to the threads, as they are too few for it.
     FetchAndPause,
+    /// The same, as it is too slow.
     FetchAndRest,
     /// All that the device has done since the last fetch is thrown away.
     VoidAndRest,
