@@ -9,6 +9,8 @@
 // root down, and a word for each variable. A flag on an argument says that nothing has been passed to it yet.
 
 const ADJOINT_LIMIT = LIMIT / 4096.0;
+// An adjoint that is flushed to zero loses 2^-126 times a width of 2^63 at most, and a row has under 2^16 of them.
+const UNDERFLOWS = 8.0 * FLOOR;
 // Against the blame for curvature, which alone would never split a variable that enters linearly.
 const SMEAR_WEIGHT = 0.1;
 // A row whose error is below so many tolerances has little to blame.
@@ -152,7 +154,7 @@ fn sweep_operation(instruction: vec4<u32>, line: Line, arity: u32) {
 }
 
 fn run_sweep(until: u32) {
-    sweep = Sweep(0.0, FLOOR, true, 0.0, FLOOR);
+    sweep = Sweep(0.0, UNDERFLOWS, true, 0.0, UNDERFLOWS);
     #while next < until
         #while next < until && comes(SUM)
             sweep_sum();

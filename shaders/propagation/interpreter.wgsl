@@ -115,10 +115,11 @@ fn forward_pass(start: u32, until: u32) {
 
 fn whole_pass(start: u32, until: u32) {
     next = start;
-    #while next < until && !is_empty
+    #while next < until && !is_empty && is_whole
         let ends = fetch();
         run_forward(ends.x);
-        run_backward(ends.y);
+        // Begun at another place, it would take data for instructions, and write to any column.
+        if is_whole { run_backward(ends.y); }
     #end
     is_whole &= is_empty || next == until;
 }

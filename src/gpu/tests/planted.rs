@@ -157,14 +157,40 @@ fn any_multipliers_keep_the_solution() {
     }
 }
 
+/// The conditions of the interpreter's loops.
+const LOOPS: [&str; 5] =
+    ["k < instruction.w", "next < until", "next < until && !is_empty && is_whole", "k < count", "j < count"];
+
+fn exit_of(condition: &str) -> String {
+    format!("if !({condition}) {{ break; }}")
+}
+
 #[test]
 fn loops_that_end_early_lose_nothing_unnoticed() {
     let (_turn, adapters) = adapters_for_test();
     let planted = quadratics(3, 2, &mut Random::new(4));
     for (_, adapter) in adapters.iter().take(1) {
-        for condition in ["k < instruction.w", "next < until", "next < until && !is_empty", "k < count", "j < count"] {
-            let alter = |kernels: &mut Kernels| replace(kernels, &format!("if !({condition}) {{ break; }}"), "break;");
+        for condition in LOOPS {
+            let alter = |kernels: &mut Kernels| replace(kernels, &exit_of(condition), "break;");
             assert_eq!(loss(adapter, &planted, Programs::Interpreted, alter), None, "{condition}");
+        }
+    }
+}
+
+/// Shaving takes no turn, so the ledger cannot show that it has failed.
+#[test]
+fn loops_that_end_early_in_shaving_alone_do_no_harm() {
+    let (_turn, adapters) = adapters_for_test();
+    let text = "variables x in [0, 2]; y in [0, 2]; constraints x^2 + y^2 + x*y = 3; x^2 - y = 0; end";
+    let model = Model::parse(text).unwrap();
+    let boxes = boxes_around(&[1.0, 1.0], &model.problem.domain(), 200, &mut Random::new(1));
+    for (_, adapter) in adapters.iter().take(1) {
+        for condition in LOOPS {
+            let mut kernels = kernels_of(&model, &Options::default(), Programs::Interpreted);
+            let shaving = kernels.round.iter_mut().find(|kernel| kernel.name == "shave").unwrap();
+            shaving.source = shaving.source.replace(&exit_of(condition), "break;");
+            let parts = after_rounds(&mut engine_of(adapter, kernels), &boxes, 3, &Cutoffs::default()).unwrap();
+            assert_eq!(lost_from(&boxes, &parts, &[1.0, 1.0]), None, "{condition}");
         }
     }
 }
