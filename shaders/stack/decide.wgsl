@@ -1,7 +1,7 @@
 // Ends a round: each box that is left is split, kept for another round, or returned. Any choice is sound.
 //
-// The table has a word for each variable: whether it is a whole number. After those comes
-// the width to which an optimiser's box is refined.
+// The table has a word for each variable: whether it is a whole number, and whether a choice between two of those
+// comes first. After those comes the width to which an optimiser's box is refined.
 
 // The stage's kinds: what the host wants of the search.
 const ROOTS = 0u;
@@ -46,7 +46,7 @@ fn choose() -> Choice {
         choice.widest = max(choice.widest, width(bounds));
         // Blame shrinks with its side. A choice between two whole numbers comes first.
         let share = min(width(bounds) / max(2.0 * number(side(j) + REACH), least), 1.0);
-        let is_choice = table.words[j].x != 0u && abs(width(bounds) - 1.0) < 0.5;
+        let is_choice = table.words[j].y != 0u && abs(width(bounds) - 1.0) < 0.5;
         let blame = (number(side(j) + BLAME) + 0x1p-40f) * share * select(1.0, 0x1p40f, is_choice);
         if width(bounds) > least && blame > most {
             most = blame;
@@ -106,6 +106,14 @@ fn count_discard(state: u32) {
     atomicAdd(&ledger[DISCARDED], 1u);
 }
 
+// It is off centre, as roots favour round numbers. A whole number on the cut would be searched in both halves.
+fn bisection(variable: u32, whole: Span) -> f32 {
+    let cut = point_of(whole, 0.49);
+    let between = floor(cut) + 0.5;
+    let is_whole_number = table.words[variable].x != 0u;
+    return select(cut, between, is_whole_number && whole.x < between && between < whole.y);
+}
+
 // A box is counted only after what is left of it has been written. A returned one is checked by the host.
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -127,10 +135,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
 
-    // A bisection is off centre, as roots favour round numbers.
     let halves = choice.left > AGAIN;
     let whole = span(side(choice.variable));
-    let cut = select(whole.y, point_of(whole, 0.49), halves);
+    let cut = select(whole.y, bisection(choice.variable, whole), halves);
     let deeper = tag + u32(halves && (tag & DEPTH) != DEPTH);
     let place = atomicAdd(&ledger[TOP], 1u + u32(halves));
     var is_whole = store(on_stack(place), place, deeper, choice.variable, Span(whole.x, cut));

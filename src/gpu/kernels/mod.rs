@@ -164,7 +164,7 @@ impl Kernels {
 fn decision_table(offload: &Offload<'_>) -> Vec<Word> {
     let problem = offload.problem;
     let has_costs = !problem.objectives.is_empty();
-    let word = |is_whole: bool| [(has_costs && is_whole).into(), 0, 0, 0];
+    let word = |is_whole: bool| [is_whole.into(), (has_costs && is_whole).into(), 0, 0];
     let mut table: Vec<Word> = problem.whole_variables().into_iter().map(word).collect();
     if let Target::Optimum { refinement, .. } = offload.target {
         table.push([refinement.map_or(2.0 * BIG, just_below).to_bits(), 0, 0, 0]);

@@ -176,3 +176,24 @@ fn a_kernel_that_does_not_run_is_noticed_or_does_no_harm() {
         }
     }
 }
+
+#[test]
+fn no_whole_number_is_left_in_both_halves_of_a_box() {
+    let (_turn, adapters) = adapters_for_test();
+    let model = Model::parse("variables k in [-300, 300]; x in [0, 1]; constraints integer(k); x*k^2 <= 1e6; end");
+    let model = model.unwrap();
+    // An even cut of each of these, at 0.49 of its width, is a whole number.
+    let sides = [[0.0, 100.0], [-50.0, 50.0], [0.0, 200.0], [-300.0, 0.0]];
+    let boxes: Vec<_> = sides.iter().map(|&[lo, hi]| vec![Interval::new(lo, hi), Interval::point(0.5)]).collect();
+    for (_, adapter) in &adapters {
+        let engine = &mut engine_of(adapter, kernels_of(&model, &Options::default(), Programs::Unrolled));
+        let parts = after_rounds(engine, &boxes, 3, &Cutoffs::default()).unwrap();
+        assert!(parts.len() > boxes.len());
+        for (origin, [lo, hi]) in sides.into_iter().enumerate() {
+            for k in lo as i32..=hi as i32 {
+                let holders = parts.iter().filter(|part| part.origin == origin && part.sides[0].contains(k.into()));
+                assert_eq!(holders.count(), 1, "{k} of [{lo}, {hi}]");
+            }
+        }
+    }
+}
