@@ -20,7 +20,7 @@ struct Plan {
     settled: f32,
     cutoff_count: u32,
     is_best_first: u32,
-    // Costs that feasible points have been proved not to exceed.
+    // As in `Cutoffs`: no box is wanted that is above one of them in every cost.
     cutoffs: array<vec4<f32>, 1000>,
 }
 

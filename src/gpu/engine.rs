@@ -43,7 +43,25 @@ pub struct Flight {
 pub struct Fetch {
     submission: Submission,
     ledger: Ledger,
+    stamp: u32,
     epoch: u32,
+}
+
+/// Work that the host can wait for.
+pub trait Pending {
+    fn submission(&self) -> &Submission;
+}
+
+impl Pending for Flight {
+    fn submission(&self) -> &Submission {
+        &self.submission
+    }
+}
+
+impl Pending for Fetch {
+    fn submission(&self) -> &Submission {
+        &self.submission
+    }
 }
 
 /// All that was left of the boxes which had been pushed, at one moment.
@@ -135,6 +153,8 @@ impl Engine {
 
     /// Makes room for rounds of so many lanes, as far as it can. Returns how many of them there is room for.
     pub fn make_room(&mut self, lanes: usize) -> usize {
+        #[cfg(test)]
+        super::tests::disturb_growth(self.fault);
         let wanted = Room::new(&self.kernels, lanes.next_power_of_two(), self.most_bytes);
         if lanes > self.room.lanes && wanted.lanes > self.room.lanes && wanted.capacity >= self.room.capacity {
             match self.connection().buffers(wanted.bytes()) {
@@ -222,9 +242,9 @@ impl Engine {
         Ok(Flight { submission: self.connection().submit(encoder, &[ledger, shown], &self.for_reports)?, job })
     }
 
-    /// Waits, for `patience` at most. True once the flight has ended.
-    pub fn wait(&self, flight: &Flight, patience: Duration) -> Result<bool, Trouble> {
-        self.connection().wait(&flight.submission, patience)
+    /// Waits, for `patience` at most. True once it has ended.
+    pub fn wait(&self, pending: &impl Pending, patience: Duration) -> Result<bool, Trouble> {
+        self.connection().wait(pending.submission(), patience)
     }
 
     /// After an error, nothing that is on the device can be trusted.
@@ -238,25 +258,33 @@ impl Engine {
     /// so many from the bottom of the former. More rounds can start before the fetch is received.
     pub fn fetch(&mut self, given_up: usize) -> Result<Fetch, Trouble> {
         let [lower, upper] = self.room.stacked(self.ledger.bottom, self.waiting());
-        let parts = [lower, upper, self.room.returned(self.returned())];
-        let bytes: usize = parts.iter().map(|part| part.len()).sum();
+        let returned = self.room.returned(self.returned());
+        let bytes = lower.len() + upper.len() + returned.len() + 2 * size_of::<u32>();
         if self.for_boxes.size() < bytes as u64 {
             self.for_boxes = self.connection().readable(bytes.next_power_of_two().min(self.room.bytes().records));
         }
-        let results = parts.map(|bytes| Readback { buffer: &self.buffers.records, bytes });
+
+        // A driver may skip a copy and report success. An earlier fetch's records would then pass for this one's.
+        self.stamp = self.stamp.wrapping_add(1);
+        self.connection().queue.write_buffer(&self.buffers.ledger, 0, bytes_of(&self.stamp));
+        let stamp = || Readback { buffer: &self.buffers.ledger, bytes: 0..size_of::<u32>() };
+        let records = |bytes| Readback { buffer: &self.buffers.records, bytes };
+        let results = [stamp(), records(lower), records(upper), records(returned), stamp()];
         let submission = self.connection().submit(self.connection().encoder(), &results, &self.for_boxes)?;
-        let fetch = Fetch { submission, ledger: self.ledger, epoch: self.epoch };
+        let fetch = Fetch { submission, ledger: self.ledger, stamp: self.stamp, epoch: self.epoch };
         self.ledger.bottom = self.ledger.bottom.wrapping_add(given_up as u32);
         self.ledger.returned = 0;
         self.epoch = self.epoch.wrapping_add(EPOCH_STEP);
         Ok(fetch)
     }
 
-    pub fn receive(&self, Fetch { submission, ledger, epoch }: Fetch) -> Result<Fetched, Trouble> {
+    pub fn receive(&self, Fetch { submission, ledger, stamp, epoch }: Fetch) -> Result<Fetched, Trouble> {
         let sides = self.kernels.sides();
         self.connection().read(submission, |words| {
             #[cfg(test)]
             let words = &super::tests::disturb_boxes(self.fault, words, sides)[..];
+            let words = words.strip_prefix(&[stamp]).and_then(|words| words.strip_suffix(&[stamp]));
+            let words = words.ok_or("its boxes came back stale")?;
             let (stacked, returned) = words.split_at(ledger.waiting() * Records::length_for(sides));
             let mut fetched = Fetched { stack: Records::new(sides), returned: Records::new(sides) };
             fetched.stack.accept(stacked, ledger.bottom)?;

@@ -39,7 +39,7 @@ mod trouble;
 pub use adapter::{Adapter, adapters};
 pub use device::{Device, Request};
 pub use driver_thread::{on_driver_thread, promise_abrupt_exit};
-pub use engine::{Engine, Fetch, Flight, Orders};
+pub use engine::{Engine, Fetch, Orders, Pending};
 pub use identity::Identity;
 pub use kernels::{Kernels, Pass};
 pub use launch::{Arrival, Launch};

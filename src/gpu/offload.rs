@@ -46,7 +46,8 @@ pub enum Target<'g> {
 /// What has been learnt about costs so far.
 #[derive(Default)]
 pub struct Cutoffs {
-    /// End to end, the costs of some points. A solution is not above one of them in every cost.
+    /// End to end, the costs of some feasible points. A point that is above one of them in every cost is not wanted.
+    /// Where only an optimum's value is sought, the one cutoff is the incumbent's cost less the gap.
     pub points: Vec<f64>,
     /// In an optimisation, the cost from which on a box need not be split for the sake of the gap.
     pub settled: Option<f64>,

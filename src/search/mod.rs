@@ -167,6 +167,11 @@ impl<'g> Search<'g> {
         self.scheduler.give_away(self.workers.iter_mut().map(|worker| &mut worker.sink.waiting), most, receive);
     }
 
+    /// Whether a GPU has been caught discarding a solution.
+    pub fn is_void(&self) -> bool {
+        self.devices.iter().any(|device| device.caught)
+    }
+
     pub fn is_solved(&self) -> bool {
         self.workers.iter().any(|worker| worker.sink.found.solved())
     }

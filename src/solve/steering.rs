@@ -76,7 +76,7 @@ impl<'r> Run<'r, '_> {
 
     /// Returns the plan of the tick that paused the search, if one did.
     fn search_until_a_pause(&mut self, search: &mut Search<'_>) -> Option<Plan> {
-        if self.is_stopped() || search.snapshot().waiting == 0 {
+        if self.is_stopped() || search.is_void() || search.snapshot().waiting == 0 {
             return None;
         }
         let slowest_tick = if self.ranks.is_some() { TICK } else { SLOW_TICK };
@@ -103,7 +103,7 @@ impl<'r> Run<'r, '_> {
     /// Trades boxes with the other ranks, and settles what is to be done next.
     fn plan_at_a_pause(&mut self, search: &mut Search<'_>, paused_for: Option<Plan>) -> Plan {
         let snapshot = search.snapshot();
-        let restart = search.devices.iter().any(|device| device.caught);
+        let restart = search.is_void();
         if self.options.first && search.is_solved() && !restart {
             self.watch.halt(Stop::First);
         }

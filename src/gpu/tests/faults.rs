@@ -1,15 +1,18 @@
 //! A device that misbehaves costs one warning, and no solution.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::adapters_for_test;
+use super::dive::{Programs, engine_of, kernels_of};
 use crate::gpu::adapter::Adapter;
 use crate::gpu::buffers::Dispatch;
 use crate::gpu::connection::Connection;
 use crate::gpu::device::Device;
-use crate::gpu::engine::Engine;
+use crate::gpu::engine::{Engine, Orders};
 use crate::gpu::kernels::{Kernels, PRELUDE, Size};
+use crate::gpu::offload::Cutoffs;
 use crate::gpu::records::Records;
 use crate::gpu::self_test;
 use crate::gpu::trouble::Trouble;
@@ -27,12 +30,16 @@ pub enum Fault {
     Lost,
     OutOfMemory,
     Panic,
+    /// The same, when it is asked for larger buffers.
+    PanicOnGrowth,
     /// The last kernel of each round reaches none of its lanes.
     CutShort,
     /// A submission's kernels never run.
     Stale,
     /// The same, but only once the host has had some of its boxes back.
     StaleLater,
+    /// A fetch after the first copies nothing, and leaves the host to read what that one brought.
+    StaleFetch,
     /// A box is not written.
     Missing,
     /// Its verdicts are all that a box holds nothing.
@@ -77,11 +84,23 @@ pub fn disturb_round(
     round
 }
 
+pub fn disturb_growth(fault: Option<Fault>) {
+    assert!(fault != Some(Fault::PanicOnGrowth), "injected");
+}
+
+/// The words of a fetch are its records, between two stamps.
 pub fn disturb_boxes(fault: Option<Fault>, words: &[u32], sides: usize) -> Vec<u32> {
+    thread_local! {
+        static FIRST_FETCH: OnceCell<Vec<u32>> = const { OnceCell::new() };
+    }
     let mut words = words.to_vec();
+    let length = words.len();
     if fault == Some(Fault::Missing) {
-        let last = words.len() - Records::length_for(sides);
-        words[last..].fill(0);
+        words[length - 1 - Records::length_for(sides)..length - 1].fill(0);
+    }
+    if fault == Some(Fault::StaleFetch) {
+        words = FIRST_FETCH.with(|first| first.get_or_init(|| words).clone());
+        words.resize(length, 0);
     }
     words
 }
@@ -117,9 +136,11 @@ fn each_fault_gives_one_warning_and_loses_nothing() {
         (Lost, "was dropped"),
         (OutOfMemory, "was dropped"),
         (Panic, "the driver failed"),
+        (PanicOnGrowth, "the driver failed"),
         (CutShort, "did not account for every box"),
         (Stale, "stale"),
         (StaleLater, "stale"),
+        (StaleFetch, "stale"),
         (Missing, "damaged"),
         (Discarding, "discarded a solution"),
         (SlowShader, "took too long"),
@@ -127,6 +148,29 @@ fn each_fault_gives_one_warning_and_loses_nothing() {
     for (fault, says) in faults.into_iter().filter(|_| !adapters.is_empty()) {
         let outcome = solved_with(fault, says, &waves(200), None);
         assert_eq!((outcome.count(Status::Unique), outcome.boxes().len()), (127 * 127, 127 * 127), "{fault:?}");
+    }
+}
+
+#[test]
+fn an_earlier_stack_does_not_pass_for_a_later_one() {
+    let (_turn, adapters) = adapters_for_test();
+    let model = Model::parse(&waves(200)).unwrap();
+    for (_, adapter) in adapters.iter().take(1) {
+        let mut engine = engine_of(adapter, kernels_of(&model, &Options::default(), Programs::Unrolled));
+        engine.fault = Some(Fault::StaleFetch);
+        // The round discards the upper box, which has no root. So the first fetch has an intact record for each place.
+        let mut boxes = Records::new(2);
+        boxes.push(0, model.problem.domain().into_iter());
+        boxes.push(1, [Interval::new(1.0, 2.0); 2].into_iter());
+        engine.push(&mut boxes);
+        let fetch = engine.fetch(0).unwrap();
+        assert_eq!(engine.receive(fetch).unwrap().stack.len(), 2);
+
+        let flight = engine.start(&Orders { rounds: 1, lanes: 1, sampling: 0.0, cutoffs: &Cutoffs::default() });
+        engine.finish(flight.unwrap()).unwrap();
+        assert_eq!((engine.waiting(), engine.returned()), (1, 0));
+        let fetch = engine.fetch(0).unwrap();
+        assert!(engine.receive(fetch).is_err_and(|trouble| trouble.contains("stale")));
     }
 }
 

@@ -1,8 +1,8 @@
 //! One GPU's part of the search.
 //!
-//! The device keeps its own stack, and goes through it at a `pace` that suits it. Between submissions, `handover` says
-//! whether the host fetches what it has made of its boxes; until then `custody` keeps those as they were. The
-//! `inspector` looks at each report's samples, for the device's `merit` and for an `audit` of its discards.
+//! The device keeps its own stack, and in a `shift` goes through it at a `pace` that suits it. Between submissions,
+//! `handover` says whether the host fetches what it has made of its boxes; until then `custody` keeps those as they
+//! were. The `inspector` looks at each report's samples, for the device's `merit` and for an `audit` of its discards.
 //! A device that does not pay `rests`.
 
 mod audit;
@@ -12,30 +12,21 @@ mod inspector;
 mod merit;
 mod pace;
 mod rests;
+mod shift;
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use custody::{Custody, for_the_host};
-use handover::{Handover, Situation, Stint};
-use inspector::{Inspector, Shown};
-use merit::{Merit, Standing};
-use pace::{Pace, Submission};
+use custody::Custody;
+use merit::Merit;
+use pace::Pace;
 use rests::Rests;
 
 use super::goal::Goal;
-use super::queue::Queue;
-use super::schedule::{Delivery, Demand, Halt, Scheduler};
+use super::schedule::{Halt, Scheduler};
 use super::snapshot::Snapshot;
 use crate::contract::Counters;
-use crate::gpu::{Engine, Fetch, Flight, Orders, Records, SAMPLES, Trouble, guarded};
-
-/// How long a submission is waited for: at a time, after the search has been aborted, and at all.
-const GLANCE: Duration = Duration::from_millis(100);
-const PATIENCE_AFTER_ABORT: Duration = Duration::from_millis(400);
-const PATIENCE: Duration = Duration::from_secs(30);
-/// Once its boxes are known to be useful, samples of them take at most this share of the time.
-const SAMPLING_SHARE: f64 = 0.1;
+use crate::gpu::{Engine, Trouble};
 
 pub struct DeviceWorker {
     pub engine: Engine,
@@ -53,27 +44,6 @@ pub struct DeviceWorker {
     pace: Pace,
     merit: Merit,
     rests: Rests,
-}
-
-/// A device's work from the start of a run of the search to its end.
-struct Shift<'s> {
-    worker: &'s mut DeviceWorker,
-    goal: &'s dyn Goal,
-    scheduler: &'s Scheduler,
-    published: &'s Mutex<Snapshot>,
-    began: Instant,
-    stint: Stint,
-    inspector: Inspector<'s>,
-    /// What is left to do while the next submission runs.
-    shown: Option<Shown>,
-    receipt: Option<Receipt>,
-}
-
-/// A fetch, of which the device has given up so many boxes from the stack. It accounts for the first so many in custody.
-struct Receipt {
-    fetch: Fetch,
-    given_up: usize,
-    accounted: usize,
 }
 
 impl DeviceWorker {
@@ -96,21 +66,7 @@ impl DeviceWorker {
     /// Works until the search is over or halted, or the device fails. It then holds no boxes.
     pub(super) fn run(&mut self, goal: &dyn Goal, scheduler: &Scheduler, published: &Mutex<Snapshot>) {
         let start = cpu_time::ThreadTime::now();
-        let mut shift = Shift {
-            worker: self,
-            goal,
-            scheduler,
-            published,
-            began: Instant::now(),
-            stint: Stint::new(0),
-            inspector: Inspector::new(goal),
-            shown: None,
-            receipt: None,
-        };
-        let trouble = guarded(|| shift.work()).err();
-        shift.take_back();
-        drop(shift);
-        self.trouble = trouble;
+        self.trouble = shift::work(self, goal, scheduler, published).err();
         scheduler.withdraw_demand(self.number);
         if self.trouble.is_some() {
             scheduler.drop_gpu();
@@ -123,233 +79,5 @@ impl DeviceWorker {
 
     pub(super) fn snapshot(&self) -> Snapshot {
         Snapshot { boxes: self.counters.boxes, ..self.custody.snapshot }
-    }
-}
-
-impl Shift<'_> {
-    fn work(&mut self) -> Result<(), Trouble> {
-        loop {
-            if self.worker.engine.waiting() == 0 {
-                // The search may end as soon as this worker waits, so nothing can be left until then.
-                self.catch_up()?;
-                self.worker.custody.clear();
-                self.publish();
-                let rests_until = self.worker.rests.until;
-                let Some(boxes) = self.scheduler.await_boxes(self.demand(), rests_until) else { return Ok(()) };
-                let DeviceWorker { engine, pace, .. } = &mut *self.worker;
-                pace.begin_stint(boxes.len());
-                pace.lanes = engine.make_room(pace.lanes);
-                self.stint = Stint::new(boxes.len());
-                self.send(boxes);
-            } else {
-                self.send(self.scheduler.top_up(self.demand()));
-            }
-            if self.worker.engine.waiting() > 0 {
-                if !self.run_rounds()? {
-                    return Ok(());
-                }
-                self.hand_over()?;
-            }
-        }
-    }
-
-    fn publish(&self) {
-        *self.published.lock().unwrap_or_else(PoisonError::into_inner) = self.worker.snapshot();
-    }
-
-    fn standing(&self) -> Standing {
-        match self.worker.merit.standing() {
-            Standing::Useful | Standing::Slow if !self.stint.has_reached_leaves => Standing::Unknown,
-            Standing::Slow if self.worker.is_requested => Standing::Useful,
-            standing => standing,
-        }
-    }
-
-    fn demand(&self) -> Demand {
-        let DeviceWorker { engine, pace, merit, number, .. } = &*self.worker;
-        let is_proven = matches!(self.standing(), Standing::Useful | Standing::Slow);
-        let room = (engine.capacity() / 2).saturating_sub(engine.waiting());
-        let boxes = if is_proven || engine.waiting() == 0 { pace.lanes.saturating_sub(engine.waiting()) } else { 0 };
-        Demand { gpu: *number, boxes, room, goes_first: is_proven && merit.share_of_threads().is_none() }
-    }
-
-    /// Puts them on the device's stack, but for those that are ruled out by now or do not suit it.
-    fn send(&mut self, mut boxes: Queue) {
-        let DeviceWorker { engine, custody, .. } = &mut *self.worker;
-        let mut sent = Records::new(engine.kernels.sides());
-        let mut unsuited = self.scheduler.delivery();
-        let mut own = Vec::new();
-        while let Some((sides, note)) = boxes.pop() {
-            own.clear();
-            own.extend_from_slice(sides);
-            if !self.goal.refresh(&mut own) {
-                continue;
-            }
-            if custody.suits_f32(&own) {
-                custody.admit(&own, note, &mut sent);
-            } else {
-                unsuited.push(&own, for_the_host(note));
-            }
-        }
-        drop(unsuited);
-        engine.push(&mut sent);
-        self.publish();
-    }
-
-    /// One submission. False if the search was aborted, and that is late.
-    fn run_rounds(&mut self) -> Result<bool, Trouble> {
-        let Pace { lanes, rounds, .. } = self.worker.pace;
-        let waiting = self.worker.engine.waiting();
-        let returned = self.worker.engine.returned();
-        let orders = Orders { rounds, lanes, sampling: self.sampling(), cutoffs: &self.goal.cutoffs() };
-        let start = Instant::now();
-        let flight = self.worker.engine.start(&orders)?;
-        let submitted = start.elapsed();
-        self.catch_up()?;
-        let is_timed = start.elapsed() < 2 * submitted || !self.worker.engine.wait(&flight, Duration::ZERO)?;
-        if !self.await_end(&flight, start)? {
-            return Ok(false);
-        }
-
-        let taken = start.elapsed();
-        let DeviceWorker { engine, custody, pace, merit, counters, .. } = &mut *self.worker;
-        let report = engine.finish(flight)?;
-        if ![&report.samples, &report.refuted, &report.nominees].into_iter().all(|records| custody.knows(records)) {
-            return Err("a box came back damaged".to_owned());
-        }
-        self.shown = Some(Shown::new(&report, custody, self.goal.dimension()));
-        counters.boxes += report.boxes;
-        counters.gpu_boxes += report.boxes;
-        counters.bisections += report.bisections;
-        self.stint.book(report.boxes, rounds, [waiting, engine.waiting()]);
-        merit.book_submission(report.boxes, engine.returned() - returned, is_timed.then_some(taken));
-        let is_descending = self.stint.is_descending();
-        pace.book(&Submission { boxes: report.boxes, taken, is_timed, waiting: engine.waiting(), is_descending });
-        pace.lanes = engine.make_room(pace.lanes);
-        self.publish();
-        Ok(true)
-    }
-
-    /// The share of the next submission's boxes that are to be samples.
-    fn sampling(&self) -> f64 {
-        let DeviceWorker { engine, pace, merit, .. } = &*self.worker;
-        let has_had_its_time = self.inspector.time_taken > self.began.elapsed().mul_f64(SAMPLING_SHARE);
-        if has_had_its_time && merit.standing() != Standing::Unknown {
-            return 0.0;
-        }
-        let expected = (2 * engine.waiting()).min(pace.lanes) * pace.rounds;
-        (SAMPLES as f64 / expected as f64).min(1.0)
-    }
-
-    fn await_end(&self, flight: &Flight, start: Instant) -> Result<bool, Trouble> {
-        while !self.worker.engine.wait(flight, GLANCE)? {
-            if self.scheduler.is_aborted() && start.elapsed() > PATIENCE_AFTER_ABORT {
-                return Ok(false);
-            }
-            if start.elapsed() >= PATIENCE {
-                return Err("it did not answer".to_owned());
-            }
-        }
-        Ok(true)
-    }
-
-    fn hand_over(&mut self) -> Result<(), Trouble> {
-        if self.worker.merit.standing() == Standing::Unknown {
-            self.inspect()?;
-        }
-        let DeviceWorker { engine, pace, merit, .. } = &*self.worker;
-        let standing = self.standing();
-        let situation = Situation {
-            engine,
-            lanes: pace.lanes,
-            standing,
-            is_stronger: merit.is_stronger(),
-            share_of_threads: merit.share_of_threads(),
-            scheduler: self.scheduler,
-        };
-        match self.stint.handover(&situation) {
-            Handover::Nothing => {}
-            Handover::Fetch(given_up) => self.fetch(given_up)?,
-            Handover::FetchAndPause => {
-                self.fetch(self.worker.engine.waiting())?;
-                self.worker.rests.pause(Instant::now());
-                return self.step_aside();
-            }
-            Handover::FetchAndRest => {
-                self.fetch(self.worker.engine.waiting())?;
-                self.worker.rests.rest(self.stint.began, Instant::now());
-                return self.step_aside();
-            }
-            Handover::VoidAndRest => {
-                self.take_back();
-                self.worker.pace = Pace::new();
-                self.worker.rests.rest(self.stint.began, Instant::now());
-                return self.step_aside();
-            }
-        }
-        if self.stint.has_paid() && standing == Standing::Useful {
-            self.worker.rests.shorten_pauses();
-        }
-        Ok(())
-    }
-
-    /// Asks for the returned boxes, and so many from the stack. They are received while the next submission runs.
-    fn fetch(&mut self, given_up: usize) -> Result<(), Trouble> {
-        let DeviceWorker { engine, custody, .. } = &mut *self.worker;
-        if engine.waiting() + engine.returned() > 0 {
-            self.scheduler.await_threads(engine.capacity() / 4);
-            self.receipt = Some(Receipt { fetch: engine.fetch(given_up)?, given_up, accounted: custody.len() });
-        }
-        Ok(())
-    }
-
-    /// For a pause or a rest, after which it is judged anew.
-    fn step_aside(&mut self) -> Result<(), Trouble> {
-        self.inspect()?;
-        self.worker.merit = Merit::new(self.scheduler.threads());
-        self.scheduler.withdraw_demand(self.worker.number);
-        Ok(())
-    }
-
-    /// Does what was left for later.
-    fn catch_up(&mut self) -> Result<(), Trouble> {
-        if let Some(receipt) = self.receipt.take() {
-            self.receive(receipt)?;
-        }
-        self.inspect()
-    }
-
-    fn receive(&mut self, Receipt { fetch, given_up, accounted }: Receipt) -> Result<(), Trouble> {
-        let DeviceWorker { engine, custody, .. } = &mut *self.worker;
-        let mut fetched = engine.receive(fetch)?;
-        if !custody.knows(&fetched.stack) || !custody.knows(&fetched.returned) {
-            return Err("a box came back damaged".to_owned());
-        }
-        let kept = fetched.stack.split_off(given_up);
-        let mut delivery: Delivery<'_> = self.scheduler.delivery();
-        custody.unpack(&fetched.returned, |sides, note| delivery.push(sides, note));
-        custody.unpack(&fetched.stack, |sides, note| delivery.push(sides, note));
-        drop(delivery);
-        custody.replace(accounted, kept);
-        self.publish();
-        Ok(())
-    }
-
-    fn inspect(&mut self) -> Result<(), Trouble> {
-        let Some(shown) = self.shown.take() else { return Ok(()) };
-        if self.inspector.inspect(shown, &mut self.worker.merit, &|| self.scheduler.is_aborted()).is_err() {
-            self.worker.caught = true;
-            return Err("it discarded a solution".to_owned());
-        }
-        Ok(())
-    }
-
-    /// Forgets what the device has done since the last fetch that was received.
-    fn take_back(&mut self) {
-        self.worker.engine.clear();
-        let mut delivery = self.scheduler.delivery();
-        self.worker.custody.release(|sides, note| delivery.push(sides, note));
-        drop(delivery);
-        self.publish();
     }
 }
