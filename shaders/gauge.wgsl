@@ -7,7 +7,9 @@
 const HIGHEST = 240.0;
 const MEMORY = 0.75;
 // The plain rounds that one bit of volume is worth, the bits that a discard counts for, and the most that count.
+// Best first, a bit is worth more: the boxes that it would have spared are made before any leaf shows the loss.
 const WORTH = 2.0;
+const WORTH_BEST_FIRST = 4.0;
 const DISCARD_BITS = 3.0;
 const MOST_BITS = 12.0;
 // A tool's trials take this share of the time of plain rounds.
@@ -32,7 +34,8 @@ fn booked(gauge: u32, tool: u32, bits: f32) -> u32 {
     let thrift = table.stage.thrift[tool];
     if thrift <= NEVER { return gauge; }
     let past = mean_of(gauge, tool);
-    let reading = clamp(f32(PAYS) * WORTH * thrift * min(bits, MOST_BITS), 0.0, 16.0 * HIGHEST);
+    let worth = select(WORTH, WORTH_BEST_FIRST, plan.is_best_first != 0u);
+    let reading = clamp(f32(PAYS) * worth * thrift * min(bits, MOST_BITS), 0.0, 16.0 * HIGHEST);
     if past < PAYS {
         atomicAdd(&ledger[TRIALS + place_of(tool)], 1u);
         atomicAdd(&ledger[READINGS + place_of(tool)], u32(reading));

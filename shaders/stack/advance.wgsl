@@ -4,7 +4,7 @@
 @group(0) @binding(3) var<storage, read_write> workgroups: array<vec4<u32>, 4>;
 
 // A best-first round looks at so many boxes for each lane, and so takes that part of the stack at least.
-const CHOICE = 4u;
+const CHOICE = 16u;
 const POLL = 64u;
 
 var<workgroup> polled: array<f32, POLL>;

@@ -29,9 +29,15 @@ fn cut_off(costs: Costs) -> vec4<f32> {
     return most;
 }
 
-// Checks the record, and spoils it so that it cannot be popped again. With `to`, it goes to that place of the
-// stack, and else into the lane. True if it was intact.
-fn move_record(place: u32, is_deferred: bool, to: u32) -> bool {
+// Where a candidate goes.
+const INTO_THE_LANE = 0u;
+const TO_THE_BOTTOM = 1u;
+const NOWHERE = 2u;
+
+// Checks the record, and spoils it so that it cannot be popped again. The bottom of the stack is at `to`.
+// True if it was intact.
+fn move_record(place: u32, destination: u32, to: u32) -> bool {
+    let is_deferred = destination == TO_THE_BOTTOM;
     let start = on_stack(place);
     let copy = on_stack(to);
     var sum = place;
@@ -45,7 +51,7 @@ fn move_record(place: u32, is_deferred: bool, to: u32) -> bool {
         copy_sum = mix_in(copy_sum, next);
         if is_deferred {
             records[copy + k] = next;
-        } else {
+        } else if destination == INTO_THE_LANE {
             put_word(select(side((k - HEADER) / 2u) + k % 2u, ORIGIN + k, k < HEADER), next);
         }
     }
@@ -78,22 +84,25 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let place = atomicLoad(&ledger[TOP]) + id.x;
     let costs = costs_of(on_stack(place));
     let most = cut_off(costs);
-    let is_cut_off = any(most < costs.least);
 
-    var own = NONE;
-    if is_cut_off || costs.least.x <= bitcast<f32>(atomicLoad(&ledger[THRESHOLD])) {
-        own = atomicAdd(&ledger[TAKEN], 1u);
-    }
-    let is_deferred = own >= plan.lanes;
+    var destination = NOWHERE;
     var to = 0u;
-    if is_deferred { to = atomicSub(&ledger[BOTTOM], 1u) - 1u; }
-    enter(select(own, 0u, is_deferred));
-    let is_intact = move_record(place, is_deferred, to);
-    if is_deferred {
-        atomicAdd(&ledger[DEFERRED], u32(is_intact));
-        return;
+    if !any(most < costs.least) {
+        var own = NONE;
+        if costs.least.x <= bitcast<f32>(atomicLoad(&ledger[THRESHOLD])) { own = atomicAdd(&ledger[TAKEN], 1u); }
+        if own < plan.lanes {
+            destination = INTO_THE_LANE;
+            enter(own);
+        } else {
+            destination = TO_THE_BOTTOM;
+            to = atomicSub(&ledger[BOTTOM], 1u) - 1u;
+        }
     }
-    put_word(SAMPLE, NONE);
-    if !is_cut_off { prepare_lane(most); }
-    put_word(STATE, select(IDLE, select(1u, INFEASIBLE, is_cut_off), is_intact));
+    let is_intact = move_record(place, destination, to);
+    if destination == INTO_THE_LANE {
+        prepare_lane(most);
+        put_word(STATE, select(IDLE, 1u, is_intact));
+    } else {
+        atomicAdd(&ledger[select(DISCARDED, DEFERRED, destination == TO_THE_BOTTOM)], u32(is_intact));
+    }
 }

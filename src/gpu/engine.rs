@@ -146,6 +146,12 @@ impl Engine {
         self.ledger.returned as usize
     }
 
+    /// In a best-first search, the most that a box could cost to get a lane in the last round, if there was a choice.
+    pub fn threshold(&self) -> Option<f64> {
+        let has_a_choice = self.kernels.is_best_first && self.waiting() > 0 && self.ledger.threshold < BIG;
+        has_a_choice.then(|| self.ledger.threshold.into())
+    }
+
     /// The most of either.
     pub fn capacity(&self) -> usize {
         self.room.capacity

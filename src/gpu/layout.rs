@@ -125,14 +125,15 @@ pub struct Ledger {
     pub of_the_round: [u32; 8],
     pub scores: [u32; NOMINEES],
     pub claims: [u32; NOMINEES],
-    pub of_the_gauge: [u32; 10],
+    pub of_the_gauge: [u32; 9],
+    pub threshold: f32,
 }
 
 impl Ledger {
     /// What the next submission begins with.
     pub fn carried_over(&self) -> Self {
-        let Self { bottom, top, returned, of_the_gauge, .. } = *self;
-        Self { bottom, top, returned, of_the_gauge, ..Self::default() }
+        let Self { bottom, top, returned, of_the_gauge, threshold, .. } = *self;
+        Self { bottom, top, returned, of_the_gauge, threshold, ..Self::default() }
     }
 
     pub fn waiting(&self) -> usize {

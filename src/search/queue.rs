@@ -163,6 +163,17 @@ impl Queue {
         }
     }
 
+    /// In a best-first search: moves the boxes whose priority is no more than `threshold`, `most` at most.
+    pub fn transfer_cheap(&mut self, other: &mut Self, threshold: f64, most: usize) {
+        for _ in 0..most {
+            if self.least_priority() > threshold {
+                break;
+            }
+            let Some((sides, note)) = self.pop() else { break };
+            other.push(sides, note);
+        }
+    }
+
     /// Moves up to `count` boxes to `other`, where they keep their order.
     pub fn transfer(&mut self, other: &mut Self, count: usize) {
         let moved = match self.order {

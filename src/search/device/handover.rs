@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use super::merit::Standing;
-use crate::gpu::Engine;
+use crate::gpu::{Engine, Kernels};
 use crate::search::schedule::Scheduler;
 
 /// A fetch copies the whole stack, which takes about so long for each side. It may take a twentieth of the time; or
@@ -69,6 +69,7 @@ pub struct Stint {
     boxes: u64,
     rounds: u64,
     first_boxes: usize,
+    is_best_first: bool,
     /// What each box of the last submission has added to the stack.
     growth: f64,
     /// Until then its boxes may be the top of a tree without end, which would swamp the threads.
@@ -76,9 +77,10 @@ pub struct Stint {
 }
 
 impl Stint {
-    pub fn new(first_boxes: usize) -> Self {
+    pub fn new(first_boxes: usize, kernels: &Kernels) -> Self {
         Self {
             first_boxes,
+            is_best_first: kernels.is_best_first,
             began: Instant::now(),
             fetched: Instant::now(),
             boxes: 0,
@@ -96,8 +98,9 @@ impl Stint {
         self.has_reached_leaves |= !self.is_descending();
     }
 
+    /// A best-first search has no way down. Its front grows for as long as the CPU's would, and all its samples tell.
     pub fn is_descending(&self) -> bool {
-        self.growth > DESCENT
+        !self.is_best_first && self.growth > DESCENT
     }
 
     pub fn has_paid(&self) -> bool {

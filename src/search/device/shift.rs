@@ -63,12 +63,12 @@ pub fn work(
     published: &Mutex<Snapshot>,
 ) -> Result<(), Trouble> {
     let mut shift = Shift {
+        stint: Stint::new(0, &worker.engine.kernels),
         worker,
         goal,
         scheduler,
         published,
         began: Instant::now(),
-        stint: Stint::new(0),
         inspector: Inspector::new(goal),
         shown: None,
         receipt: None,
@@ -105,7 +105,7 @@ impl Shift<'_> {
     /// The boxes go into custody first, as any call to the driver may panic.
     fn begin_stint(&mut self, boxes: Queue) {
         let supply = boxes.len();
-        self.stint = Stint::new(supply);
+        self.stint = Stint::new(supply, &self.worker.engine.kernels);
         self.send(boxes);
         let DeviceWorker { engine, pace, .. } = &mut *self.worker;
         pace.begin_stint(supply);
@@ -129,7 +129,9 @@ impl Shift<'_> {
         let is_proven = matches!(self.standing(), Standing::Useful | Standing::Slow);
         let room = (engine.capacity() / 2).saturating_sub(engine.waiting());
         let boxes = if is_proven || engine.waiting() == 0 { pace.lanes.saturating_sub(engine.waiting()) } else { 0 };
-        Demand { gpu: *number, boxes, room, goes_first: is_proven && merit.share_of_threads().is_none() }
+        let goes_first = is_proven && merit.share_of_threads().is_none();
+        let threshold = engine.threshold().filter(|_| goes_first);
+        Demand { gpu: *number, boxes, room, goes_first, threshold }
     }
 
     /// Puts them on the device's stack, but for those that are ruled out by now or do not suit it.

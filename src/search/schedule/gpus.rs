@@ -126,11 +126,16 @@ impl Scheduler {
     /// What is on offer to nobody goes back to the threads.
     fn post(&self, demand: Demand, stock: &mut Stock) {
         stock.demands[demand.gpu] = demand;
-        if !stock.offered.is_empty() && stock.demands.iter().all(|demand| demand.boxes == 0) {
+        if !stock.offered.is_empty()
+            && stock.demands.iter().all(|demand| demand.boxes == 0)
+            && stock.threshold().is_none()
+        {
             stock.offered.transfer(&mut stock.open, usize::MAX);
             self.pool.wake();
         }
         self.is_a_gpu_hungry.store(stock.unmet_demand() > 0, Relaxed);
+        self.is_a_gpu_at_work.store(stock.demands.iter().any(|demand| demand.room > 0), Relaxed);
+        self.threshold.store(stock.threshold().map_or(f64::NAN, |threshold| threshold.cost).to_bits(), Relaxed);
     }
 
     pub fn delivery(&self) -> Delivery<'_> {

@@ -5,6 +5,7 @@
 //! - A thread keeps the boxes that it makes, and gives half away when another worker is hungry.
 //! - A GPU joins a search that lasts. After the CPU's head start it gets half of a thread's boxes, as a trial.
 //! - Once its work has been found useful it is kept full first: the threads give it all that it lacks for a round.
+//!   In a best-first search they also give it every box that is cheaper than those which it is working on.
 //! - But if the threads can keep up with it, it goes on getting halves, and idle threads get their share of its stack.
 //! - What it returns goes to the threads before their own boxes, and it waits if they fall far behind.
 //!
@@ -17,9 +18,11 @@ mod stock;
 mod thread_queues;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 pub use gpus::{Delivery, is_worth_a_gpu};
 use pool::Pool;
+use stock::Threshold;
 pub use stock::{Demand, Stock};
 pub use thread_queues::{Proofs, Purpose, ThreadQueues};
 
@@ -29,6 +32,9 @@ use crate::interval::Interval;
 
 /// The most boxes that change hands at once between threads.
 const LARGEST_GIFT: usize = 512;
+/// With a thread on each core, a GPU's host thread would wait milliseconds for one after each submission, which takes
+/// about as long. So the threads offer theirs this often.
+const LONGEST_HOLD: Duration = Duration::from_micros(100);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Halt {
@@ -51,8 +57,11 @@ pub struct Scheduler {
     is_aborted: AtomicBool,
     /// The GPUs get nothing until a thread has searched this many boxes. It is then set to zero.
     head_start: AtomicU64,
-    /// Of the stock, to be read without its lock: whether there is unmet demand, and the boxes that are reserved.
+    /// Of the stock, to be read without its lock: whether any GPU takes boxes, whether one lacks some, the bits of
+    /// the threshold (no number if there is none), and the boxes that are reserved.
+    is_a_gpu_at_work: AtomicBool,
     is_a_gpu_hungry: AtomicBool,
+    threshold: AtomicU64,
     backlog: AtomicUsize,
 }
 
@@ -65,8 +74,10 @@ impl Scheduler {
             pool: Pool::new(Stock::new(dimension, order)),
             is_aborted: AtomicBool::new(false),
             head_start: AtomicU64::new(0),
+            is_a_gpu_at_work: AtomicBool::new(false),
             is_a_gpu_hungry: AtomicBool::new(false),
             backlog: AtomicUsize::new(0),
+            threshold: AtomicU64::new(f64::NAN.to_bits()),
         }
     }
 
@@ -185,6 +196,9 @@ impl Scheduler {
         if self.is_a_gpu_hungry.load(Relaxed) && !thread.own.is_empty() && searched >= self.head_start.load(Relaxed) {
             self.pool.update(|stock| self.offer(thread, stock));
         }
+        if self.is_a_gpu_at_work.load(Relaxed) {
+            self.make_way(thread);
+        }
         if thread.own.len().max(thread.kept.len()) > 1 && self.pool.hungry() > 0 {
             let stock = &mut self.pool.lock().stock;
             if stock.open.is_empty() && stock.reserved.is_empty() {
@@ -194,6 +208,20 @@ impl Scheduler {
                 self.reserve(parcel, stock);
                 self.pool.wake();
             }
+        }
+    }
+
+    /// A GPU gets the boxes that are cheaper than its own, and its host thread gets the core if it is waiting for one.
+    fn make_way(&self, thread: &mut ThreadQueues) {
+        if thread.own.least_priority() <= f64::from_bits(self.threshold.load(Relaxed)) {
+            let stock = &mut self.pool.lock().stock;
+            if let Some(Threshold { cost, room }) = stock.threshold() {
+                thread.own.transfer_cheap(&mut stock.offered, cost, room);
+            }
+        }
+        if thread.yielded.elapsed() > LONGEST_HOLD {
+            std::thread::yield_now();
+            thread.yielded = Instant::now();
         }
     }
 
@@ -208,5 +236,42 @@ impl Scheduler {
             thread.own.halve(wanted, |sides, note| stock.offered.push(sides, note));
         }
         self.is_a_gpu_hungry.store(stock.unmet_demand() > 0, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn costs(queue: &Queue) -> Vec<f64> {
+        let mut costs: Vec<f64> = queue.iter().map(|(_, note)| note.priority).collect();
+        costs.sort_by(f64::total_cmp);
+        costs
+    }
+
+    #[test]
+    fn a_full_gpu_gets_the_boxes_below_its_threshold_as_far_as_it_has_room() {
+        let scheduler = Scheduler::new(1, Order::BestFirst, 1);
+        let gpu = scheduler.add_gpu(1);
+        let mut thread = ThreadQueues::new(1, Order::BestFirst);
+        for priority in [5.0, 1.0, 4.0, 2.0, 3.0] {
+            thread.reserve(Note { priority, ..Note::default() });
+        }
+        let demand = |room, threshold| Demand { gpu, boxes: 0, room, goes_first: true, threshold };
+        let mut supply = |demand: Demand| {
+            assert!(scheduler.top_up(demand).is_empty());
+            scheduler.share(&mut thread, 0);
+            costs(&scheduler.top_up(demand))
+        };
+        assert_eq!(supply(demand(9, None)), []);
+        assert_eq!(supply(demand(1, Some(3.0))), [1.0]);
+        assert_eq!(supply(demand(9, Some(3.0))), [2.0, 3.0]);
+
+        // What it leaves on offer goes back to the threads.
+        scheduler.top_up(demand(9, Some(4.0)));
+        scheduler.share(&mut thread, 0);
+        scheduler.withdraw_demand(gpu);
+        assert_eq!(scheduler.inspect(|stock| costs(&stock.open)), [4.0]);
+        assert_eq!(costs(&thread.own), [5.0]);
     }
 }

@@ -12,6 +12,14 @@ pub struct Demand {
     pub room: usize,
     /// Whether it has been found far faster than the threads. If not, it gets only half of what a thread has.
     pub goes_first: bool,
+    /// In a best-first search: it would rather have any box that costs no more than this than go on with its own.
+    pub threshold: Option<f64>,
+}
+
+/// So many more boxes that cost no more than this can be put on offer.
+pub struct Threshold {
+    pub cost: f64,
+    pub room: usize,
 }
 
 pub struct Stock {
@@ -37,6 +45,15 @@ impl Stock {
 
     pub fn is_empty(&self) -> bool {
         self.open.is_empty() && self.offered.is_empty() && self.reserved.is_empty()
+    }
+
+    /// The highest of those GPUs that have room.
+    pub fn threshold(&self) -> Option<Threshold> {
+        let of_gpu = |demand: &Demand| {
+            Some(Threshold { cost: demand.threshold?, room: demand.room.saturating_sub(self.offered.len()) })
+        };
+        let thresholds = self.demands.iter().filter_map(of_gpu).filter(|threshold| threshold.room > 0);
+        thresholds.max_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
     /// The boxes that the GPUs have asked for, and that are not yet on offer.

@@ -1,5 +1,7 @@
 //! The boxes that one CPU thread holds.
 
+use std::time::Instant;
+
 use crate::interval::Interval;
 use crate::interval::simd::LANES;
 use crate::search::batch::Batch;
@@ -29,6 +31,8 @@ pub struct ThreadQueues {
     pub(super) kept: Queue,
     ripe: Queue,
     narrow: Queue,
+    /// When the thread last offered its core to another.
+    pub(super) yielded: Instant,
 }
 
 impl ThreadQueues {
@@ -38,6 +42,7 @@ impl ThreadQueues {
             kept: Queue::new(dimension, order),
             ripe: Queue::new(dimension, Order::DepthFirst),
             narrow: Queue::new(dimension, order),
+            yielded: Instant::now(),
         }
     }
 
