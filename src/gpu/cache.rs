@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 /// The folder keeps the newest so many.
 const MOST_FILES: usize = 512;
+/// A file that is no longer than this has only headers: its driver keeps no code.
+const HEADER_BYTES: u64 = 256;
 const EXTENSION: &str = "kernel";
 
 pub struct Cache {
@@ -40,6 +42,11 @@ impl Cache {
         Some(Self { folder: folder().filter(|_| is_offered && !cfg!(test))?, compiler })
     }
 
+    /// Whether the pipeline of that `text` will probably be made at once.
+    pub fn has_code_for(&self, text: &str) -> bool {
+        fs::metadata(self.path(self.key(text))).is_ok_and(|file| file.len() > HEADER_BYTES)
+    }
+
     /// Has `compile` make the pipeline of that `text`, with what the driver has kept of it.
     pub fn pipeline(
         &self,
@@ -47,7 +54,7 @@ impl Cache {
         text: &str,
         compile: impl FnOnce(Option<&wgpu::PipelineCache>) -> wgpu::ComputePipeline,
     ) -> wgpu::ComputePipeline {
-        let key = digest((&self.compiler, text));
+        let key = self.key(text);
         let kept = self.read(key);
         let descriptor = wgpu::PipelineCacheDescriptor { label: None, data: kept.as_deref(), fallback: true };
         #[allow(unsafe_code)]
@@ -58,6 +65,10 @@ impl Cache {
             _ = self.write(key, &data);
         }
         pipeline
+    }
+
+    fn key(&self, text: &str) -> u64 {
+        digest((&self.compiler, text))
     }
 
     fn path(&self, key: u64) -> PathBuf {
@@ -114,6 +125,15 @@ mod tests {
             fs::write(cache.path(1), &whole[..length]).unwrap();
             assert_eq!(cache.read(1), None);
         }
+    }
+
+    #[test]
+    fn a_header_alone_promises_no_quick_start() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache { folder: folder.path().to_owned(), compiler: String::new() };
+        cache.write(cache.key("kept"), &[1; 4000]).unwrap();
+        cache.write(cache.key("header"), &[1; 96]).unwrap();
+        assert_eq!(["kept", "header", "new"].map(|text| cache.has_code_for(text)), [true, false, false]);
     }
 
     #[test]

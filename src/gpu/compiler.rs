@@ -2,11 +2,13 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use bytemuck::{bytes_of, cast_slice};
 use rustc_hash::FxHashMap;
 
+use super::allowance::when_allowed;
 use super::buffers::{Dispatch, layout_entry, new_buffer};
 use super::cache::Cache;
 use super::cells::Backing;
@@ -14,12 +16,13 @@ use super::driver_thread::on_driver_threads;
 use super::kernels::Kernel;
 use super::layout::{Stage, Word};
 use super::trouble::{Trouble, guarded};
-use crate::budget;
 
 /// A table of up to this size is a uniform buffer, which devices read fastest.
 const UNIFORM_BYTES: usize = 1 << 16;
 /// A process that solves many models forgets its kernels once it has so many.
 const MOST_KEPT: usize = 512;
+/// Compiling takes time in about the square of a kernel's length. Lavapipe takes a second for one of this length.
+const BYTES_OF_A_SECOND: f64 = 80_000.0;
 
 /// Whether kernels may come from a cache.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,10 +123,12 @@ impl Compiler {
         let prelude = &(start.declaration() + prelude);
         let next = AtomicUsize::new(0);
         on_driver_threads(kernels.len(), || {
-            while !budget::is_cancelled() {
+            loop {
                 let place = next.fetch_add(1, Relaxed);
                 let Some(kernel) = kernels.get(place) else { return };
-                _ = pipelines[place].set(guarded(|| Ok(self.pipeline(prelude, kernel, start))));
+                let compile = || guarded(|| Ok(self.pipeline(prelude, kernel, start)));
+                let Some(pipeline) = when_allowed(self.expected_time(prelude, kernel), compile) else { return };
+                _ = pipelines[place].set(pipeline);
             }
         });
         let mut dispatches = Vec::new();
@@ -134,20 +139,32 @@ impl Compiler {
         Ok(dispatches)
     }
 
+    /// Of compiling it.
+    fn expected_time(&self, prelude: &str, kernel: &Kernel) -> Duration {
+        let text = self.text_of(prelude, kernel);
+        if self.compiled().contains_key(&text) || self.cache.as_ref().is_some_and(|cache| cache.has_code_for(&text)) {
+            return Duration::ZERO;
+        }
+        Duration::from_secs_f64((kernel.source.len() as f64 / BYTES_OF_A_SECOND).powi(2))
+    }
+
+    fn compiled(&self) -> MutexGuard<'_, FxHashMap<String, wgpu::ComputePipeline>> {
+        self.compiled.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn pipeline(&self, prelude: &str, kernel: &Kernel, start: Start) -> wgpu::ComputePipeline {
         let text = self.text_of(prelude, kernel);
         if start == Start::Cold {
             return self.compile(kernel, &text, None);
         }
-        let compiled = || self.compiled.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(pipeline) = compiled().get(&text) {
+        if let Some(pipeline) = self.compiled().get(&text) {
             return pipeline.clone();
         }
         let pipeline = match &self.cache {
             Some(cache) => cache.pipeline(&self.device, &text, |kept| self.compile(kernel, &text, kept)),
             None => self.compile(kernel, &text, None),
         };
-        let mut compiled = compiled();
+        let mut compiled = self.compiled();
         if compiled.len() >= MOST_KEPT {
             compiled.clear();
         }

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::allowance::Allowance;
 use super::trouble::THREAD;
 use crate::budget::Budget;
 use crate::error::Error;
@@ -45,11 +46,13 @@ pub fn on_driver_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, E
 pub fn on_driver_threads(most: usize, work: impl Fn() + Sync) {
     let count = std::thread::available_parallelism().map_or(1, usize::from).min(most);
     let budget = Budget::current();
+    let allowance = Allowance::current();
     std::thread::scope(|scope| {
         for _ in 1..count {
             // If none can be started, this thread does it all.
             _ = builder().spawn_scoped(scope, || {
                 budget.iter().for_each(Budget::adopt);
+                allowance.iter().for_each(Allowance::adopt);
                 work();
             });
         }

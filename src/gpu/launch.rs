@@ -1,9 +1,11 @@
 //! Opens the devices and compiles their kernels on a thread of its own, which a search need not wait for.
 
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use super::adapter::{Adapter, adapters, distinct_hardware};
+use super::allowance::{Allowance, OPENING, when_allowed};
 use super::device::{Device, Request};
 use super::driver_thread::DriverThread;
 use super::engine::Engine;
@@ -54,6 +56,7 @@ struct Preparation {
     request: Request,
     /// `None` if the boxes are too large for a GPU.
     kernels: Option<Kernels>,
+    allowance: Option<Arc<Allowance>>,
     start: Instant,
     sender: Sender<Arrival>,
 }
@@ -64,7 +67,9 @@ impl Preparation {
         if self.request.fault == Some(super::Fault::SlowShader) {
             return std::thread::sleep(Duration::from_secs(1));
         }
-        let adapters = match choose(self.request.device) {
+        self.allowance.iter().for_each(Allowance::adopt);
+        let Some(choice) = when_allowed(OPENING, || choose(self.request.device)) else { return };
+        let adapters = match choice {
             Ok(adapters) => adapters,
             Err(error) => {
                 _ = self.sender.send(Arrival::Missing(error));
@@ -80,13 +85,19 @@ impl Preparation {
             }
             let arrival = match self.engine(&adapter) {
                 Ok(mut engine) => {
-                    engine.ready_after = self.start.elapsed();
+                    engine.ready_after = self.time_taken();
                     Arrival::Ready(Box::new(engine))
                 }
                 Err(trouble) => Arrival::Warning(format!("{} is not used: {trouble}", adapter.identity.name)),
             };
             _ = self.sender.send(arrival);
         }
+    }
+
+    /// Without the time that it has waited for its allowance.
+    fn time_taken(&self) -> Duration {
+        let elapsed = self.start.elapsed();
+        self.allowance.as_ref().map_or(elapsed, |allowance| allowance.spent().min(elapsed))
     }
 
     fn engine(&self, adapter: &Adapter) -> Result<Engine, Trouble> {
@@ -99,11 +110,18 @@ impl Preparation {
 }
 
 impl Launch {
-    pub fn start(request: Request, offload: &Offload<'_>) -> Self {
+    /// Without an `allowance`, it takes every core.
+    pub fn start(request: Request, offload: &Offload<'_>, allowance: Option<Allowance>) -> Self {
         let (sender, receiver) = mpsc::channel();
         let start = Instant::now();
-        let preparation = Preparation { request, kernels: Kernels::new(offload), start, sender: sender.clone() };
-        let deadline = start + COMPILE_LIMIT;
+        let deadline = start + allowance.as_ref().map_or(COMPILE_LIMIT, |allowance| allowance.time_for(COMPILE_LIMIT));
+        let preparation = Preparation {
+            request,
+            kernels: Kernels::new(offload),
+            allowance: allowance.map(Arc::new),
+            start,
+            sender: sender.clone(),
+        };
         #[cfg(test)]
         let deadline = super::tests::disturb_deadline(request.fault, deadline);
         let thread = DriverThread::spawn(deadline, || preparation.run()).inspect_err(|error| {

@@ -6,9 +6,11 @@
 //!   passing the `self_test`.
 //! - The search: an `engine` keeps a stack of `records` in `buffers`, which grow as `room` allows, and checks the
 //!   `report` of each submission. `layout` has what both sides must agree on, and `timing` measures a round.
-//! - A run: its `launch` makes an engine for each `device` that was asked for, on a `driver_thread`.
+//! - A run: its `launch` makes an engine for each `device` that was asked for, on a `driver_thread`, and
+//!   within an `allowance` if the search is running meanwhile.
 
 mod adapter;
+mod allowance;
 mod buffers;
 mod cache;
 mod cells;
@@ -37,6 +39,7 @@ mod timing;
 mod trouble;
 
 pub use adapter::{Adapter, adapters};
+pub use allowance::Allowance;
 pub use device::{Device, Request};
 pub use driver_thread::{on_driver_thread, promise_abrupt_exit};
 pub use engine::{Engine, Fetch, Orders, Pending};

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::error::Error;
-use crate::gpu::{Arrival, Engine, Launch};
+use crate::gpu::{Allowance, Arrival, Engine, Launch};
 use crate::interval::simd::Level;
 use crate::options::Options;
 use crate::report::UsedDevice;
@@ -18,9 +18,12 @@ pub struct Gpus {
 }
 
 impl Gpus {
-    /// Only the first call does anything.
-    pub fn start(&mut self, goal: &dyn Goal, options: &Options) {
-        self.launch.get_or_insert_with(|| Launch::start(options.gpu_request(), &goal.offload()));
+    pub fn start(&mut self, goal: &dyn Goal, options: &Options, allowance: Option<Allowance>) {
+        self.launch = Some(Launch::start(options.gpu_request(), &goal.offload(), allowance));
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.launch.is_some()
     }
 
     pub fn is_starting(&self) -> bool {

@@ -8,7 +8,7 @@ use cpu_time::ThreadTime;
 use super::ranks::Plan;
 use super::run::Run;
 use crate::error::Error;
-use crate::gpu::Device;
+use crate::gpu::{Allowance, Device};
 use crate::report::{Outcome, Sense, Stop};
 use crate::search::{self, Halt, SLOW_TICK, Search, Snapshot, TICK, Until};
 
@@ -20,7 +20,7 @@ impl<'r> Run<'r, '_> {
     pub fn await_gpus(&mut self) -> Result<(), Error> {
         let before = ThreadTime::now();
         if matches!(self.options.device, Device::Gpu | Device::Adapter(_)) && !self.is_stopped() {
-            self.gpus.start(self.goal, self.options);
+            self.gpus.start(self.goal, self.options, None);
         }
         while self.gpus.is_starting() && !self.is_stopped() {
             self.gpus.poll(TICK)?;
@@ -156,11 +156,12 @@ impl<'r> Run<'r, '_> {
     }
 
     fn look_for_gpus(&mut self, snapshot: &Snapshot) {
-        let is_wanted = self.options.device == Device::Auto && !self.is_stopped();
-        if is_wanted
-            && search::is_worth_a_gpu(self.watch.progress.elapsed, self.threads.current_num_threads(), snapshot)
-        {
-            self.gpus.start(self.goal, self.options);
+        let is_wanted = self.options.device == Device::Auto && !self.gpus.has_started() && !self.is_stopped();
+        if is_wanted && search::is_worth_a_gpu(self.watch.progress.elapsed, snapshot) {
+            let allowance = Allowance::new(self.watch.start, self.threads.current_num_threads());
+            if allowance.allows_opening() {
+                self.gpus.start(self.goal, self.options, Some(allowance));
+            }
         }
         // Under `auto`, a missing adapter is no error.
         self.gpus.poll(Duration::ZERO).ok();

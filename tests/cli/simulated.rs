@@ -52,3 +52,15 @@ fn a_stop_with_the_stack_on_the_device_loses_nothing() {
     let resumed = folder.run(&format!("{program} {problem} --device gpu --resume first.json {often}")).json(0);
     assert_same_roots(&resumed, &whole);
 }
+
+#[test]
+fn auto_brings_the_gpu_into_a_search_that_lasts() {
+    let folder = Folder::new();
+    let Some(program) = simulated_program(&folder) else { return };
+    let short = folder.run(&format!("{program} solve puma8 --json")).json(0);
+    assert_eq!(short["device"]["kind"], "cpu");
+
+    let long = folder.run(&format!("{program} solve economy --set n=11 --threads 1 --json")).json(0);
+    assert!(gpu_share(&long) > 0.0, "{}", long["stats"]);
+    assert_eq!(long["counts"], serde_json::json!({"unique": 31, "boundary": 1}));
+}

@@ -14,8 +14,6 @@ use crate::search::snapshot::Snapshot;
 /// Under `auto`, no adapter is looked for until the search has run this long and has this many boxes waiting.
 const TIME_WORTH_A_GPU: Duration = Duration::from_millis(250);
 const QUEUE_WORTH_A_GPU: usize = 32;
-/// Nor unless it has taken, or seems to need, so many seconds of the threads. Compiling takes one or two from them.
-const WORK_WORTH_A_GPU: f64 = 3.0;
 /// Nor where `ulimit -v` leaves less than this: loading the drivers could take what the search needs.
 const DRIVER_ADDRESSES: u64 = 1 << 30;
 
@@ -30,12 +28,9 @@ const LARGEST_PARCEL: usize = 512;
 /// However small a GPU's buffers are, the threads may fall so far behind it.
 const SHORTEST_BACKLOG: usize = 1 << 14;
 
-pub fn is_worth_a_gpu(elapsed: Duration, threads: usize, snapshot: &Snapshot) -> bool {
-    let work_so_far = elapsed.as_secs_f64() * threads as f64;
-    let work_to_come = work_so_far * snapshot.share / (1.0 - snapshot.share).max(f64::EPSILON);
+pub fn is_worth_a_gpu(elapsed: Duration, snapshot: &Snapshot) -> bool {
     elapsed > TIME_WORTH_A_GPU
         && snapshot.waiting > QUEUE_WORTH_A_GPU
-        && work_so_far.max(work_to_come) > WORK_WORTH_A_GPU
         && machine::address_space_left().is_none_or(|left| left > DRIVER_ADDRESSES)
 }
 
