@@ -3,6 +3,8 @@
 
 mod judge;
 
+use std::sync::OnceLock;
+
 use judge::LocalJudge;
 
 use super::game::{Coalitions, SecondPhase};
@@ -13,7 +15,7 @@ use super::shared::optimality::conditions::{Conditions, Player};
 use super::shared::optimality::first_order::OptimalityTests;
 use super::shared::optimality::second_order::Finding;
 use crate::budget::{self, Stopped};
-use crate::contract::{Bisection, Policy};
+use crate::contract::{Bisection, Policy, System};
 use crate::gpu::{Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
@@ -24,6 +26,8 @@ use crate::search::{Goal, Judge, Paving};
 pub struct LocalMinimisers<'p> {
     costs: Costs<'p>,
     conditions: Conditions,
+    /// For a GPU. They are made when first needed, if there is room.
+    with_curvature: OnceLock<Option<System>>,
     policy: Policy,
     /// In a game: who may deviate.
     coalitions: Option<Coalitions>,
@@ -49,7 +53,7 @@ impl<'p> LocalMinimisers<'p> {
             Kind::Strong => Some(Coalitions::Any),
             _ => None,
         };
-        Self { costs, conditions, policy, coalitions }
+        Self { costs, conditions, with_curvature: OnceLock::new(), policy, coalitions }
     }
 
     /// A point on a cut is proved from both sides. Enclosures that meet are one point if their hull can be proved.
@@ -85,17 +89,16 @@ impl Goal for LocalMinimisers<'_> {
     }
 
     fn new_judge(&self) -> Box<dyn Judge + '_> {
-        let Self { costs, conditions, policy, coalitions } = self;
+        let Self { costs, conditions, policy, coalitions, .. } = self;
         let second_phase = coalitions.map(|coalitions| SecondPhase::new(costs, conditions, policy, coalitions));
         Box::new(LocalJudge::new(costs, conditions, policy, second_phase))
     }
 
     fn offload(&self) -> Offload<'_> {
-        self.costs.offload(
-            &self.policy,
-            Some((&self.conditions.system, &self.conditions.multipliers)),
-            Target::Stationary,
-        )
+        let Self { costs, conditions, policy, .. } = self;
+        let make = || budget::if_affordable(|| conditions.with_curvature(costs)).flatten();
+        let system = self.with_curvature.get_or_init(make).as_ref().unwrap_or(&conditions.system);
+        costs.offload(policy, Some((system, &conditions.multipliers)), Target::Stationary)
     }
 
     fn proves_solutions(&self) -> bool {

@@ -25,7 +25,7 @@ pub(super) struct Case {
 
 const PLAIN: Case = Case { text: "", is_local: false, cutoffs: &[], solutions: &[], others: &[], provable: None };
 
-pub(super) const CASES: [Case; 12] = [
+pub(super) const CASES: [Case; 15] = [
     Case {
         text: "constraints x^2 + y^2 = 1.5625; end",
         solutions: &[[0.75, 1.0], [-1.25, 0.0]],
@@ -108,6 +108,28 @@ pub(super) const CASES: [Case; 12] = [
         text: "player x minimize (x - y/2 - 0.25)^2; player y maximize -(y + x - 1)^2;",
         solutions: &[[0.5, 0.5]],
         others: &[[0.75, 1.0], [1.0, 0.0]],
+        ..PLAIN
+    },
+    // The others are stationary, and only the curvature rules them out. At an end of the domain it says nothing.
+    Case {
+        text: "minimize (x^2 - 1)^2 - y^2;",
+        is_local: true,
+        solutions: &[[1.0, 2.0], [-1.0, -2.0]],
+        others: &[[0.0, 1.995], [1.0, 0.0]],
+        ..PLAIN
+    },
+    // Nor does it at a kink, or where it is zero.
+    Case {
+        text: "minimize x^4 + abs(y - 0.5) - y^2/2;",
+        is_local: true,
+        solutions: &[[0.0, 0.5], [0.0, 2.0]],
+        others: &[[0.0, -1.0]],
+        ..PLAIN
+    },
+    Case {
+        text: "player x minimize (x^2 - 1)^2 + (x^2 - 1)*y; player y maximize y*(1 - x^2) - y^2;",
+        solutions: &[[1.0, 0.0], [-1.0, 0.0]],
+        others: &[[0.0, 0.5]],
         ..PLAIN
     },
 ];

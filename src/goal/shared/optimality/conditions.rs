@@ -13,6 +13,10 @@ use crate::interval::{Interval, Op};
 use crate::model::{Atom, Graph, Id, Range};
 use crate::tape::Expansion;
 
+/// Each second derivative takes a sweep over the graph. With them, the system may cost so many times as much.
+const MOST_CURVATURES: usize = 100;
+const DEAREST_CURVATURE: u64 = 4;
+
 /// A plain constraint that binds a player.
 #[derive(Clone, Copy)]
 pub struct Binding {
@@ -67,6 +71,30 @@ impl Conditions {
         let gradient: Vec<Atom> = gradient.into_iter().map(|node| Atom { node, range: Range::ANY }).collect();
         let compile = |atoms: &[Atom]| System::new(&graph, costs.n + multipliers.len(), atoms, Expansion::Simplified);
         Self { system: compile(&equations), gradient: compile(&gradient), players, owners, multipliers }
+    }
+
+    /// The system, with the test of concavity as further constraints: a variable is at an end of the domain, or its
+    /// owner's cost does not curve downward in it. They hold wherever they, the system and the costs are Lipschitz.
+    /// `None` if there are multipliers, or the second derivatives are too long.
+    pub fn with_curvature(&self, costs: &Costs<'_>) -> Option<System> {
+        if !self.multipliers.is_empty() || costs.n > MOST_CURVATURES {
+            return None;
+        }
+        let mut graph = self.system.graph.clone();
+        let mut atoms = self.system.atoms.clone();
+        for (j, slope) in self.gradient.atoms.iter().enumerate() {
+            let Some(&curvature) = graph.gradient(slope.node).get(&j) else { continue };
+            let variable = graph.variable(j);
+            let mut node = graph.neg(curvature);
+            let [lower, upper] = costs.problem.ranges[j].ends().map(|end| end.map(|end| graph.enclosed(end, false)));
+            let distances = [lower.map(|end| graph.sub(variable, end)), upper.map(|end| graph.sub(end, variable))];
+            for distance in distances.into_iter().flatten() {
+                node = graph.apply(Op::Min, &[node, distance]);
+            }
+            atoms.push(Atom { node, range: Range::NONPOSITIVE });
+        }
+        let system = System::new(&graph, costs.n, &atoms, Expansion::Simplified);
+        (system.tape.cost <= DEAREST_CURVATURE * self.system.tape.cost).then_some(system)
     }
 
     /// The variables that some players own.
