@@ -263,7 +263,7 @@ mod tests {
             scheduler.share(&mut thread, 0);
             costs(&scheduler.top_up(demand))
         };
-        assert_eq!(supply(demand(9, None)), []);
+        assert!(supply(demand(9, None)).is_empty());
         assert_eq!(supply(demand(1, Some(3.0))), [1.0]);
         assert_eq!(supply(demand(9, Some(3.0))), [2.0, 3.0]);
 
