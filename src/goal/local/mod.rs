@@ -26,7 +26,7 @@ use crate::search::{Goal, Judge, Paving};
 pub struct LocalMinimisers<'p> {
     costs: Costs<'p>,
     conditions: Conditions,
-    /// For a GPU. They are made when first needed, if there is room.
+    /// For a GPU. They are made when first needed.
     with_curvature: OnceLock<Option<System>>,
     policy: Policy,
     /// In a game: who may deviate.
@@ -96,8 +96,8 @@ impl Goal for LocalMinimisers<'_> {
 
     fn offload(&self) -> Offload<'_> {
         let Self { costs, conditions, policy, .. } = self;
-        let make = || budget::if_affordable(|| conditions.with_curvature(costs)).flatten();
-        let system = self.with_curvature.get_or_init(make).as_ref().unwrap_or(&conditions.system);
+        let with_curvature = self.with_curvature.get_or_init(|| conditions.with_curvature(costs));
+        let system = with_curvature.as_ref().unwrap_or(&conditions.system);
         costs.offload(policy, Some((system, &conditions.multipliers)), Target::Stationary)
     }
 

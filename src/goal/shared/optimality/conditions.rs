@@ -13,9 +13,9 @@ use crate::interval::{Interval, Op};
 use crate::model::{Atom, Graph, Id, Range};
 use crate::tape::Expansion;
 
-/// Each second derivative takes a sweep over the graph. With them, the system may cost so many times as much.
-const MOST_CURVATURES: usize = 100;
-const DEAREST_CURVATURE: u64 = 4;
+/// The test of concavity is left out if one sweep over the system for each of its rows would then take more steps.
+/// A GPU could not relax it, and the derivatives would take long to write.
+const MOST_SWEPT: usize = 50_000;
 
 /// A plain constraint that binds a player.
 #[derive(Clone, Copy)]
@@ -75,9 +75,11 @@ impl Conditions {
 
     /// The system, with the test of concavity as further constraints: a variable is at an end of the domain, or its
     /// owner's cost does not curve downward in it. They hold wherever they, the system and the costs are Lipschitz.
-    /// `None` if there are multipliers, or the second derivatives are too long.
+    /// `None` if there are constraints, or the derivatives are too long.
     pub fn with_curvature(&self, costs: &Costs<'_>) -> Option<System> {
-        if !self.multipliers.is_empty() || costs.n > MOST_CURVATURES {
+        let rows = 2 * costs.n;
+        let is_short = |system: &System| rows * (system.tape.registers() + system.tape.terms.len()) <= MOST_SWEPT;
+        if !self.multipliers.is_empty() || !costs.compounds.is_empty() || !is_short(&self.system) {
             return None;
         }
         let mut graph = self.system.graph.clone();
@@ -93,8 +95,7 @@ impl Conditions {
             }
             atoms.push(Atom { node, range: Range::NONPOSITIVE });
         }
-        let system = System::new(&graph, costs.n, &atoms, Expansion::Simplified);
-        (system.tape.cost <= DEAREST_CURVATURE * self.system.tape.cost).then_some(system)
+        Some(System::new(&graph, costs.n, &atoms, Expansion::Simplified)).filter(is_short)
     }
 
     /// The variables that some players own.
