@@ -16,7 +16,7 @@ use crate::budget;
 
 /// Of the time of the search's threads.
 const SHARE: f64 = 0.2;
-/// What loading the drivers, and opening and testing a device, may take.
+/// The deposit for loading the drivers, with some to spare for opening a device, which is not booked.
 pub const OPENING: Duration = Duration::from_millis(250);
 const PAUSE: Duration = Duration::from_millis(10);
 

@@ -16,6 +16,8 @@ use crate::error::Error;
 
 /// Drivers' compilers recurse deeply.
 const STACK_BYTES: usize = 64 << 20;
+/// After this, a thread that has been abandoned counts as hung.
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
 const PAUSE: Duration = Duration::from_millis(2);
 
 static EXITS_ABRUPTLY: AtomicBool = AtomicBool::new(false);
@@ -103,11 +105,19 @@ impl DriverThread {
         })?;
         Ok(Self { awaited: Some(Awaited { handle: Some(handle), deadline }), budget })
     }
+
+    /// Tells it to stop at its next step.
+    pub fn cancel(&self) {
+        self.budget.set_cancelled(true);
+    }
 }
 
 impl Drop for DriverThread {
     fn drop(&mut self) {
-        self.budget.set_cancelled(true);
+        self.cancel();
+        if let Some(awaited) = &mut self.awaited {
+            awaited.deadline = awaited.deadline.min(Instant::now() + LONGEST_WAIT);
+        }
         // The GNU C library's `exit` begins with the thread-locals of the thread that calls it. Nothing so
         // early can be had on another thread or system, so there the wait is now.
         let is_main = std::thread::current().name() == Some("main");

@@ -270,7 +270,7 @@ impl Engine {
             self.for_boxes = self.connection().readable(bytes.next_power_of_two().min(self.room.bytes().records));
         }
 
-        // A driver may skip a copy and report success. An earlier fetch's records would then pass for this one's.
+        // A driver may drop a submission and report success. An earlier fetch's records would then pass for this one's.
         self.stamp = self.stamp.wrapping_add(1);
         self.connection().queue.write_buffer(&self.buffers.ledger, 0, bytes_of(&self.stamp));
         let stamp = || Readback { buffer: &self.buffers.ledger, bytes: 0..size_of::<u32>() };

@@ -30,7 +30,7 @@ pub struct Launch {
     receiver: Option<Receiver<Arrival>>,
     deadline: Instant,
     /// It is abandoned with the launch.
-    _thread: Option<DriverThread>,
+    thread: Option<DriverThread>,
 }
 
 fn choose(device: Device) -> Result<Vec<Adapter>, Error> {
@@ -94,7 +94,7 @@ impl Preparation {
         }
     }
 
-    /// Without the time that it has waited for its allowance.
+    /// With an allowance, only the CPU time that was booked to it: the rest is mostly waiting.
     fn time_taken(&self) -> Duration {
         let elapsed = self.start.elapsed();
         self.allowance.as_ref().map_or(elapsed, |allowance| allowance.spent().min(elapsed))
@@ -127,7 +127,7 @@ impl Launch {
         let thread = DriverThread::spawn(deadline, || preparation.run()).inspect_err(|error| {
             _ = sender.send(Arrival::Warning(format!("no GPU is used: cannot start a thread ({error})")));
         });
-        Self { receiver: Some(receiver), deadline, _thread: thread.ok() }
+        Self { receiver: Some(receiver), deadline, thread: thread.ok() }
     }
 
     pub fn is_over(&self) -> bool {
@@ -141,6 +141,7 @@ impl Launch {
             Err(RecvTimeoutError::Timeout) if Instant::now() < self.deadline => None,
             Err(RecvTimeoutError::Timeout) => {
                 self.receiver = None;
+                self.thread.iter().for_each(DriverThread::cancel);
                 Some(Arrival::Warning("a GPU is not used: its kernels took too long to compile".to_owned()))
             }
             Err(RecvTimeoutError::Disconnected) => {

@@ -9,7 +9,7 @@
 use std::time::Duration;
 
 const FEWEST_LANES: usize = 64;
-/// So many it may have before it has reached any leaves. After that, it has one for so many boxes that it has examined.
+/// So many it may have while it is on its way down. Otherwise it has one for so many boxes that it has examined.
 const LANES_ON_TRUST: usize = 512;
 const BOXES_PER_LANE: u64 = 8;
 const FIRST_ROUNDS: usize = 4;

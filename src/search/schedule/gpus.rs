@@ -129,7 +129,7 @@ impl Scheduler {
             self.pool.wake();
         }
         self.is_a_gpu_hungry.store(stock.unmet_demand() > 0, Relaxed);
-        self.is_a_gpu_at_work.store(stock.demands.iter().any(|demand| demand.room > 0), Relaxed);
+        self.is_a_gpu_at_work.store(stock.demands.iter().any(|demand| demand.room > 0 || demand.goes_first), Relaxed);
         self.threshold.store(stock.threshold().map_or(f64::NAN, |threshold| threshold.cost).to_bits(), Relaxed);
     }
 
