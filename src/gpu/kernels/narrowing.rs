@@ -234,9 +234,10 @@ impl<'n> Narrowing<'n> {
         }
     }
 
-    /// `None` if the policy lacks it, or it is too long.
+    /// `None` if the policy lacks it, or it is too long. With one variable it would do no more than bisection does, and
+    /// is not worth compiling.
     fn shaving(&self, round: &mut Round, model_variables: usize, plain_cost: usize) -> Option<(Kernel, Columns)> {
-        if self.steps.rows.is_empty() || !self.policy.has(Tool::Shave) {
+        if self.steps.rows.is_empty() || self.steps.variables == 1 || !self.policy.has(Tool::Shave) {
             return None;
         }
         let mut columns = round.free_columns();
