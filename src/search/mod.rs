@@ -16,6 +16,7 @@ mod sink;
 mod snapshot;
 mod worker;
 
+use std::cmp::Reverse;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Duration;
@@ -176,8 +177,9 @@ impl<'g> Search<'g> {
         self.workers.iter().any(|worker| worker.sink.found.solved())
     }
 
-    /// Adds what has been found to `paving`, and what is still to search, as pending.
-    pub fn collect(&self, paving: &mut Paving) {
+    /// Between runs: a copy of what has been found, and of what is still to search, as pending.
+    pub fn to_paving(&self) -> Paving {
+        let mut paving = Paving::new(self.goal.dimension());
         for worker in &self.workers {
             paving.append(&worker.sink.found);
         }
@@ -187,6 +189,18 @@ impl<'g> Search<'g> {
                 paving.push(&Claim::PENDING, sides.iter().copied());
             }
         });
+        paving
+    }
+
+    /// The same, with less copying.
+    pub fn into_paving(self) -> Paving {
+        let mut parts = Vec::from_iter(self.scheduler.into_stock().into_queues().map(Queue::into_paving));
+        for Worker { sink, .. } in self.workers {
+            parts.push(sink.found);
+            parts.extend(sink.waiting.into_queues().map(Queue::into_paving));
+        }
+        parts.sort_by_key(|part| Reverse(part.len()));
+        parts.into_iter().fold(Paving::new(self.goal.dimension()), Paving::joined)
     }
 
     pub fn counters(&self) -> Counters {

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::note::Note;
+use super::paving::Paving;
 use crate::interval::Interval;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,6 +138,18 @@ impl Queue {
 
     pub fn iter(&self) -> impl Iterator<Item = (&[Interval], Note)> {
         self.stack.iter().copied().chain(self.heap.iter().map(|ranked| ranked.slot)).map(|slot| self.get(slot))
+    }
+
+    /// Its boxes as pending ones, in the memory that they have.
+    pub fn into_paving(mut self) -> Paving {
+        // The last box fills each free slot.
+        self.free.sort_unstable();
+        for slot in self.free.into_iter().rev() {
+            let last = self.sides.len() - self.dimension;
+            self.sides.copy_within(last.., slot * self.dimension);
+            self.sides.truncate(last);
+        }
+        Paving::of_pending(self.dimension, self.sides)
     }
 
     /// Hands over every second box, `most` at most, from those that promise the most work: the

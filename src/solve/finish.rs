@@ -43,12 +43,12 @@ fn least_cost(paving: &Paving, variables: usize) -> f64 {
 
 impl Run<'_, '_> {
     pub fn finish(&mut self, mut search: Search<'_>) -> Result<Outcome, Error> {
-        let own = self.collect(&search);
-        let head = own.head.clone();
+        let head = self.head(&search);
         let warnings = self.gpus.warnings(&search);
-        // The queues make room for the result. Releasing the kernels is slow, and can wait until it is made.
+        // Releasing the kernels is slow, and can wait until the result is made.
         let _devices = std::mem::take(&mut search.devices);
-        drop(search);
+        let own = self.with_earlier(head, search.into_paving());
+        let head = own.head.clone();
         Ok(match self.gather(own)? {
             Some(whole) => Outcome { warnings, ..self.conclude(whole, None) },
             None => Outcome { head, paving: Paving::default(), witnesses: Vec::new(), listed: false, warnings },
@@ -57,15 +57,12 @@ impl Run<'_, '_> {
 
     /// `None` on every rank but the first.
     pub fn checkpoint(&mut self, search: &Search<'_>) -> Result<Option<Outcome>, Error> {
-        let own = self.collect(search);
+        let own = self.with_earlier(self.head(search), search.to_paving());
         Ok(self.gather(own)?.map(|whole| self.conclude(whole, Some(Stop::Checkpoint))))
     }
 
     /// This process's boxes as the search has them, with what the earlier run had finished.
-    fn collect(&self, search: &Search<'_>) -> Outcome {
-        let mut head = self.head(search);
-        let mut paving = Paving::new(self.goal.dimension());
-        search.collect(&mut paving);
+    fn with_earlier(&self, mut head: Head, mut paving: Paving) -> Outcome {
         if let Some(earlier) = &self.earlier {
             for (claim, sides) in earlier.paving.iter().filter(|(claim, _)| claim.status() != Status::Pending) {
                 paving.push(claim, sides.iter().copied());
@@ -100,7 +97,8 @@ impl Run<'_, '_> {
             if !listed {
                 paving.unlist();
             }
-            (paving.sorted(), least)
+            paving.sort();
+            (paving, least)
         });
         head.stats.tools.extend(self.tallies(&goal.counters()));
         head.stats.host_seconds += (self.time_of_threads() - before).as_secs_f64();

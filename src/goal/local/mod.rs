@@ -111,7 +111,6 @@ impl Goal for LocalMinimisers<'_> {
         let loose: Vec<_> = found.having(|status| status == Status::Possible).collect();
         let variables: Vec<_> = loose.iter().map(|sides| &sides[..self.costs.n]).collect();
         result.extend(&Claim::POSSIBLE, Merged::new(&variables, self.policy.eps, Among::Points).hulls(&loose));
-        result.extend(&Claim::PENDING, found.pending());
-        result
+        result.with_pending_of(found)
     }
 }

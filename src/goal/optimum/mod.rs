@@ -85,23 +85,22 @@ impl Goal for GlobalOptimum<'_> {
     }
 
     /// The algorithm's second phase: boxes that were set aside before the incumbent fell are discarded now.
-    fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
+    fn conclude(&self, mut found: Paving, hurried: Stopped<'_>) -> Paving {
         let Optimisation { costs, bounds, .. } = &self.optimisation;
         let upper = bounds.upper();
-        let may_be_optimal = |sides: &&[Interval]| sides[costs.n].lo <= upper;
-        let pending: Vec<_> = found.pending().filter(may_be_optimal).collect();
-        let set_aside: Vec<_> = found.having(|status| status != Status::Pending).filter(may_be_optimal).collect();
+        found.retain(|_, sides| sides[costs.n].lo <= upper);
+        let set_aside: Vec<_> = found.having(|status| status != Status::Pending).collect();
 
         let mut result = Paving::new(self.dimension());
         if bounds.wants_optimisers {
-            result = optimisers::isolate(&self.optimisation, &set_aside, &pending, hurried);
+            let is_complete = found.pending().next().is_none();
+            result = optimisers::isolate(&self.optimisation, &set_aside, is_complete, hurried);
         } else if upper.is_finite() || !set_aside.is_empty() {
             // What was cut off may hold optimisers, so all that can be said is that the domain does.
             let least = set_aside.iter().map(|sides| sides[costs.n].lo).fold(bounds.window().hi, f64::min);
             result.push(&Claim::POSSIBLE, costs.problem.domain().into_iter().chain([Interval::new(least, upper)]));
         }
-        result.extend(&Claim::PENDING, pending);
-        result
+        result.with_pending_of(found)
     }
 
     fn witnesses(&self) -> Vec<Witness> {

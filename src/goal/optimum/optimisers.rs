@@ -21,17 +21,17 @@ struct Candidates<'b> {
 }
 
 /// Replaces each group of `boxes` by the one local minimiser in it, where that can be proved. If
-/// nothing else is left or `pending`, that is the optimiser: the least cost over a compact set is attained.
+/// nothing else is left, and the search `is_complete`, that is the optimiser: the least cost over a compact set is attained.
 pub fn isolate(
     optimisation: &Optimisation<'_>,
     boxes: &[&[Interval]],
-    pending: &[&[Interval]],
+    is_complete: bool,
     hurried: Stopped<'_>,
 ) -> Paving {
     let Optimisation { costs, bounds, policy, refinement, .. } = optimisation;
     let n = costs.n;
     let Candidates { mut minimisers, mut loose } = classify_groups(optimisation, boxes, hurried);
-    if pending.is_empty() {
+    if is_complete {
         // No feasible point costs less than the search has shown, however wide its enclosure is.
         let least = boxes.iter().map(|sides| sides[n].lo).fold(f64::INFINITY, f64::min);
         for sides in &mut minimisers {
@@ -47,7 +47,7 @@ pub fn isolate(
     }
 
     let mut result = Paving::new(costs.dimension());
-    let is_only_one = pending.is_empty() && loose.is_empty() && minimisers.len() == 1;
+    let is_only_one = is_complete && loose.is_empty() && minimisers.len() == 1;
     result.extend(&if is_only_one { Claim::certified(Status::Unique) } else { Claim::POSSIBLE }, minimisers);
     if refinement.is_some() {
         result.extend(&Claim::POSSIBLE, loose);

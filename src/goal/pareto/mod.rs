@@ -78,15 +78,9 @@ impl Goal for ParetoSet<'_> {
     }
 
     /// Points that were found after a box was reported may dominate it.
-    fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
-        let mut result = found.emptied();
-        for (claim, sides) in found.iter() {
-            let mut sides = sides.to_vec();
-            if hurried() || self.refresh(&mut sides) {
-                result.push(claim, sides);
-            }
-        }
-        result
+    fn conclude(&self, mut found: Paving, hurried: Stopped<'_>) -> Paving {
+        found.retain(|_, sides| hurried() || self.refresh(sides));
+        found
     }
 
     fn witnesses(&self) -> Vec<Witness> {

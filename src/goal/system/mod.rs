@@ -26,7 +26,7 @@ use crate::gpu::{Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
-use crate::prove::{Claim, Status};
+use crate::prove::Status;
 use crate::search::{Goal, Judge, Paving};
 
 pub struct SolutionSet<'p> {
@@ -50,8 +50,8 @@ impl<'p> SolutionSet<'p> {
     }
 
     /// Each root once, and tight; each small cluster of undecided boxes as one.
-    fn conclude_points(&self, found: &Paving, hurried: Stopped<'_>) -> Paving {
-        let roots = roots::distinct_and_tight(&self.constraints, found, hurried);
+    fn conclude_points(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
+        let roots = roots::distinct_and_tight(&self.constraints, &found, hurried);
         let mut result = found.emptied();
         for root in roots.proved {
             result.push(&root.claim, root.sides);
@@ -59,8 +59,7 @@ impl<'p> SolutionSet<'p> {
         let mut loose: Vec<_> = found.having(|status| matches!(status, Status::Exists | Status::Possible)).collect();
         loose.extend(roots.doubtful.iter().map(Vec::as_slice));
         undecided::add_clusters(&mut result, &loose, &self.constraints, &|tool, tally| self.book(tool, tally), hurried);
-        result.extend(&Claim::PENDING, found.pending());
-        result
+        result.with_pending_of(found)
     }
 }
 
@@ -106,7 +105,7 @@ impl Goal for SolutionSet<'_> {
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
         let problem = self.constraints.problem;
         match self.constraints.shape {
-            Shape::Points => self.conclude_points(&found, hurried),
+            Shape::Points => self.conclude_points(found, hurried),
             Shape::Manifold => undecided::with_points_merged(confirmed(problem, found, hurried), self.eps()),
             Shape::Region => confirmed(problem, found, hurried),
         }

@@ -26,18 +26,16 @@ const EXISTENCE_TOOLS: [Tool; 4] = [Tool::ExactPoint, Tool::Miranda, Tool::Borsu
 type Book<'b> = &'b (dyn Fn(Tool, Tally) + Sync);
 
 /// Where curves are expected, the undecided boxes around an isolated or singular point become one.
-pub fn with_points_merged(found: Paving, eps: f64) -> Paving {
+pub fn with_points_merged(mut found: Paving, eps: f64) -> Paving {
     let undecided = found.count(Status::Possible) as usize;
     if undecided < 2 || !Among::Curves.is_worth_merging(undecided, eps) {
         return found;
     }
-    let mut result = found.emptied();
-    for (claim, sides) in found.iter().filter(|(claim, _)| claim.status() != Status::Possible) {
-        result.push(claim, sides.iter().copied());
-    }
     let loose: Vec<_> = found.having(|status| status == Status::Possible).collect();
-    result.extend(&Claim::POSSIBLE, Merged::new(&loose, eps, Among::Curves).hulls(&loose));
-    result
+    let mut merged = Paving::new(found.dimension);
+    merged.extend(&Claim::POSSIBLE, Merged::new(&loose, eps, Among::Curves).hulls(&loose));
+    found.retain(|claim, _| claim.status() != Status::Possible);
+    found.joined(merged)
 }
 
 /// Adds the `loose` boxes to a `result` that has the roots.

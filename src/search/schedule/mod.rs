@@ -116,6 +116,10 @@ impl Scheduler {
         look(&self.pool.lock().stock)
     }
 
+    pub fn into_stock(self) -> Stock {
+        self.pool.into_stock()
+    }
+
     /// Between runs: gives another process half of each thread's boxes and of the stock's, `most` at most of each.
     pub fn give_away<'t>(
         &self,

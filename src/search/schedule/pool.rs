@@ -38,6 +38,10 @@ impl Pool {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn into_stock(self) -> Stock {
+        self.shared.into_inner().unwrap_or_else(PoisonError::into_inner).stock
+    }
+
     pub fn wake(&self) {
         self.changed.notify_all();
     }

@@ -43,6 +43,10 @@ impl Stock {
         [&self.open, &self.offered].into_iter().chain(&self.reserved)
     }
 
+    pub fn into_queues(self) -> impl Iterator<Item = Queue> {
+        [self.open, self.offered].into_iter().chain(self.reserved)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.open.is_empty() && self.offered.is_empty() && self.reserved.is_empty()
     }

@@ -91,4 +91,8 @@ impl ThreadQueues {
     pub fn queues(&self) -> impl Iterator<Item = &Queue> {
         [&self.own, &self.kept, &self.ripe, &self.narrow].into_iter()
     }
+
+    pub fn into_queues(self) -> impl Iterator<Item = Queue> {
+        [self.own, self.kept, self.ripe, self.narrow].into_iter()
+    }
 }

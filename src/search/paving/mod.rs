@@ -1,8 +1,9 @@
 //! Boxes with their claims: what a search has found.
 
-use std::cmp::Ordering;
+mod order;
+#[cfg(test)]
+mod tests;
 
-use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 
 use crate::interval::Interval;
@@ -24,9 +25,25 @@ pub struct Paving {
     pub unlisted_at_edge: u64,
 }
 
+fn without_negative_zero(side: Interval) -> Interval {
+    Interval::new(side.lo + 0.0, side.hi + 0.0)
+}
+
 impl Paving {
     pub fn new(dimension: usize) -> Self {
         Self { dimension, ..Self::default() }
+    }
+
+    /// Of pending boxes, whose sides lie end to end.
+    pub(super) fn of_pending(dimension: usize, mut sides: Vec<Interval>) -> Self {
+        for side in &mut sides {
+            *side = without_negative_zero(*side);
+        }
+        let count = sides.len() / dimension;
+        let mut paving = Self { sides, ..Self::new(dimension) };
+        paving.kinds = vec![paving.place_of(&Claim::PENDING); count];
+        paving.stored[Status::Pending as usize] = count as u64;
+        paving
     }
 
     pub fn len(&self) -> usize {
@@ -76,7 +93,6 @@ impl Paving {
     pub fn push(&mut self, claim: &Claim, sides: impl IntoIterator<Item = Interval>) {
         let place = self.place_of(claim);
         self.kinds.push(place);
-        let without_negative_zero = |side: Interval| Interval::new(side.lo + 0.0, side.hi + 0.0);
         self.sides.extend(sides.into_iter().take(self.dimension).map(without_negative_zero));
         self.stored[claim.status() as usize] += 1;
         self.stored_at_edge += u64::from(claim.is_segment_at_edge());
@@ -133,44 +149,42 @@ impl Paving {
         let unlisted = Status::ALL.map(|status| self.count(status));
         *self = Self { unlisted, unlisted_at_edge: self.at_edge(), ..Self::new(self.dimension) };
     }
+}
 
-    /// The canonical order: by status, then by bounds.
-    pub fn sorted(&self) -> Self {
-        let mut order: Vec<SortKey> = (0..self.len()).map(|index| self.sort_key(index)).collect();
-        order.par_sort_unstable_by(|a, b| {
-            let whole_boxes = || self.compare(a.index as usize, b.index as usize);
-            (a.status, a.first_bound).cmp(&(b.status, b.first_bound)).then_with(whole_boxes)
-        });
-        let mut sides = Vec::with_capacity(self.sides.len());
-        let mut kinds = Vec::with_capacity(self.len());
-        for SortKey { index, .. } in order {
-            sides.extend_from_slice(self.get(index as usize).1);
-            kinds.push(self.kinds[index as usize]);
+/// A stopped search can leave millions of boxes, and it is the first touch of fresh memory that makes copying them slow.
+/// So these work in place.
+impl Paving {
+    /// The boxes and counts of both, in any order.
+    pub fn joined(self, other: Self) -> Self {
+        let (mut larger, smaller) = if self.len() < other.len() { (other, self) } else { (self, other) };
+        larger.append(&smaller);
+        larger
+    }
+
+    /// Adds the pending boxes of `found`, in any order.
+    pub fn with_pending_of(self, mut found: Self) -> Self {
+        found.retain(|claim, _| claim.status() == Status::Pending);
+        self.joined(Self { unlisted: Default::default(), unlisted_at_edge: 0, ..found })
+    }
+
+    /// Keeps the boxes that pass the test, which may narrow them.
+    pub fn retain(&mut self, mut is_kept: impl FnMut(&Claim, &mut [Interval]) -> bool) {
+        let dimension = self.dimension;
+        let mut kept = 0;
+        for index in 0..self.len() {
+            let claim = &self.claims[self.kinds[index] as usize];
+            if is_kept(claim, &mut self.sides[index * dimension..][..dimension]) {
+                for side in 0..dimension {
+                    self.sides[kept * dimension + side] = without_negative_zero(self.sides[index * dimension + side]);
+                }
+                self.kinds[kept] = self.kinds[index];
+                kept += 1;
+            } else {
+                self.stored[claim.status() as usize] -= 1;
+                self.stored_at_edge -= u64::from(claim.is_segment_at_edge());
+            }
         }
-        Self { sides, kinds, claims: self.claims.clone(), places: self.places.clone(), ..*self }
+        self.sides.truncate(kept * dimension);
+        self.kinds.truncate(kept);
     }
-
-    fn sort_key(&self, index: usize) -> SortKey {
-        let (claim, sides) = self.get(index);
-        SortKey { status: claim.status(), first_bound: rank(sides[0].lo), index: index as u32 }
-    }
-
-    fn compare(&self, a: usize, b: usize) -> Ordering {
-        let (claim_a, sides_a) = self.get(a);
-        let (claim_b, sides_b) = self.get(b);
-        let ranks = |side: &Interval| [rank(side.lo), rank(side.hi)];
-        sides_a.iter().map(ranks).cmp(sides_b.iter().map(ranks)).then_with(|| claim_a.cmp(claim_b))
-    }
-}
-
-/// With this in hand, few comparisons read a box.
-struct SortKey {
-    status: Status,
-    first_bound: u64,
-    index: u32,
-}
-
-/// An integer that orders as the float does.
-fn rank(x: f64) -> u64 {
-    x.to_bits() ^ if x < 0.0 { u64::MAX } else { 1 << 63 }
 }
