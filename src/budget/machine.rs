@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 const DEFAULT_FOR_BOXES: u64 = 1 << 30;
+const AMPLE_ADDRESSES: u64 = 1 << 30;
 
 /// The first number after `label` in a file.
 fn number_after(path: &str, label: &str) -> Option<u64> {
@@ -39,4 +40,9 @@ pub fn address_space_left() -> Option<u64> {
     let left =
         |(limit, label): (Option<u64>, &str)| Some(limit?.saturating_sub(kibibytes("/proc/self/status", label)?));
     LIMITS.into_iter().zip(["VmSize:", "VmData:"]).filter_map(left).min()
+}
+
+/// Whether drivers may be loaded, or threads started, that a run can do without. They reserve many addresses.
+pub fn has_addresses_to_spare() -> bool {
+    address_space_left().is_none_or(|left| left > AMPLE_ADDRESSES)
 }

@@ -3,12 +3,17 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
 use super::input::{is_standard_input, shown};
+use crate::budget::machine;
 use crate::error::Error;
 use crate::report::plot::Picture;
+
+const PAUSE_BETWEEN_SYNCS: Duration = Duration::from_millis(30);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -54,6 +59,28 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
     #[cfg(not(unix))]
     let identity = |path: &Path| path.canonicalize().ok();
     identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+/// While a large file is filled, another thread sends what it has to the disk, so that little is left for the end.
+fn fill_and_sync(file: &File, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+    // The system reports a failure to only one call, which may be that thread's.
+    let mut synced = Ok(());
+    std::thread::scope(|scope| {
+        // Nothing is sent: the channel closes when the file is filled.
+        let (_filling, filled) = mpsc::channel::<()>();
+        let synced = &mut synced;
+        let keep_syncing = move || {
+            while synced.is_ok() && filled.recv_timeout(PAUSE_BETWEEN_SYNCS) == Err(RecvTimeoutError::Timeout) {
+                *synced = file.sync_data();
+            }
+        };
+        if machine::has_addresses_to_spare() {
+            _ = std::thread::Builder::new().spawn_scoped(scope, keep_syncing);
+        }
+        fill(file)
+    })?;
+    synced?;
+    file.sync_all()
 }
 
 /// A file that is to be written.
@@ -118,8 +145,7 @@ impl Target {
 
     fn replace(&self, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
         let draft = self.draft()?;
-        fill(draft.as_file())?;
-        draft.as_file().sync_all()?;
+        fill_and_sync(draft.as_file(), fill)?;
         draft.persist(self.real_path()).map_err(|error| error.error)?;
         Ok(())
     }

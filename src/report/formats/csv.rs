@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::rows::write_rows;
 use crate::report::outcome::Outcome;
 
 /// Quoted where it must be, and marked as text where a spreadsheet would see a formula.
@@ -19,15 +20,16 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
         write!(out, ",{},{}", cell(&format!("{name} lower")), cell(&format!("{name} upper")))?;
     }
     writeln!(out, ",parameters,at_edge")?;
-    for (claim, sides) in outcome.paving.iter() {
-        write!(out, "{}", claim.status())?;
+    let print = |row, text: &mut Vec<u8>| {
+        let (claim, sides) = outcome.paving.get(row);
+        write!(text, "{}", claim.status())?;
         for side in sides {
-            write!(out, ",{:?},{:?}", side.lo, side.hi)?;
+            write!(text, ",{:?},{:?}", side.lo, side.hi)?;
         }
         let parameters: Vec<&str> = claim.parameters().iter().map(|&j| columns[j].as_str()).collect();
-        writeln!(out, ",{},{}", cell(&parameters.join(" ")), claim.at_edge())?;
-    }
-    Ok(())
+        writeln!(text, ",{},{}", cell(&parameters.join(" ")), claim.at_edge())
+    };
+    write_rows(outcome.paving.len(), columns.len(), &print, out)
 }
 
 #[cfg(test)]

@@ -14,8 +14,6 @@ use crate::search::snapshot::Snapshot;
 /// Under `auto`, no adapter is looked for until the search has run this long and has this many boxes waiting.
 const TIME_WORTH_A_GPU: Duration = Duration::from_millis(250);
 const QUEUE_WORTH_A_GPU: usize = 32;
-/// Nor where `ulimit -v` leaves less than this: loading the drivers could take what the search needs.
-const DRIVER_ADDRESSES: u64 = 1 << 30;
 
 /// At the top of the tree the CPU's dearer tools pay most, and a GPU would be nearly empty. So the CPU goes
 /// first, for so many boxes for each variable beyond a few.
@@ -29,9 +27,7 @@ const LARGEST_PARCEL: usize = 512;
 const SHORTEST_BACKLOG: usize = 1 << 14;
 
 pub fn is_worth_a_gpu(elapsed: Duration, snapshot: &Snapshot) -> bool {
-    elapsed > TIME_WORTH_A_GPU
-        && snapshot.waiting > QUEUE_WORTH_A_GPU
-        && machine::address_space_left().is_none_or(|left| left > DRIVER_ADDRESSES)
+    elapsed > TIME_WORTH_A_GPU && snapshot.waiting > QUEUE_WORTH_A_GPU && machine::has_addresses_to_spare()
 }
 
 /// Boxes on their way from a GPU to the stock. They have all arrived when it is dropped.

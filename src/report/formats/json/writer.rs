@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{FORMAT, status_of};
 use crate::interval::Interval;
 use crate::prove::Status;
+use crate::report::formats::rows::write_rows;
 use crate::report::outcome::{Head, Outcome};
 
 /// The fields that come before the boxes.
@@ -51,26 +52,38 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
         let (bounds, objectives) = <[_]>::split_at(sides, outcome.head.variables.len());
         Entry { status: None, bounds, objectives, parameters: &[], at_edge: false }
     };
-    if !outcome.witnesses.is_empty() {
-        write_list("feasible", outcome.witnesses.iter().map(|witness| entry(witness)), out)?;
+    let Outcome { witnesses, paving, .. } = outcome;
+    if !witnesses.is_empty() {
+        write_list("feasible", witnesses.len(), paving.dimension, |index| entry(&witnesses[index]), out)?;
     }
     if outcome.listed {
-        let boxes = outcome.paving.iter().map(|(claim, sides)| Entry {
-            status: Some(claim.status()),
-            parameters: claim.parameters(),
-            at_edge: claim.at_edge(),
-            ..entry(sides)
-        });
-        write_list("boxes", boxes, out)?;
+        let claimed = |index| {
+            let (claim, sides) = paving.get(index);
+            Entry {
+                status: Some(claim.status()),
+                parameters: claim.parameters(),
+                at_edge: claim.at_edge(),
+                ..entry(sides)
+            }
+        };
+        write_list("boxes", paving.len(), paving.dimension, claimed, out)?;
     }
     out.write_all(b"}\n")
 }
 
-fn write_list<'o>(key: &str, entries: impl Iterator<Item = Entry<'o>>, out: &mut impl Write) -> io::Result<()> {
+/// Of so many entries, with so many sides each.
+fn write_list<'o>(
+    key: &str,
+    entries: usize,
+    sides: usize,
+    entry: impl Fn(usize) -> Entry<'o> + Sync,
+    out: &mut impl Write,
+) -> io::Result<()> {
     write!(out, ",\"{key}\":[")?;
-    for (index, entry) in entries.enumerate() {
-        out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
-        serde_json::to_writer(&mut *out, &entry)?;
-    }
+    let print = |index, text: &mut Vec<u8>| {
+        text.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+        Ok(serde_json::to_writer(text, &entry(index))?)
+    };
+    write_rows(entries, sides, &print, out)?;
     out.write_all(b"\n]")
 }
