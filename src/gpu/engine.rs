@@ -250,6 +250,10 @@ impl Engine {
 
     /// Waits, for `patience` at most. True once it has ended.
     pub fn wait(&self, pending: &impl Pending, patience: Duration) -> Result<bool, Trouble> {
+        #[cfg(test)]
+        if super::tests::disturb_wait(self.fault, self.epoch > 0, patience) {
+            return Ok(false);
+        }
         self.connection().wait(pending.submission(), patience)
     }
 

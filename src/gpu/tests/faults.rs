@@ -1,8 +1,11 @@
 //! A device that misbehaves costs one warning, and no solution.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
+use std::f64::consts::PI;
+use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::adapters_for_test;
 use super::dive::{Programs, engine_of, kernels_of};
@@ -21,6 +24,7 @@ use crate::model::Model;
 use crate::options::Options;
 use crate::prove::Status;
 use crate::report::Outcome;
+use crate::solve::Progress;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -40,6 +44,8 @@ pub enum Fault {
     StaleLater,
     /// A fetch after the first copies nothing, and leaves the host to read what that one brought.
     StaleFetch,
+    /// A fetch never ends.
+    HungFetch,
     /// A box is not written.
     Missing,
     /// Its verdicts are all that a box holds nothing.
@@ -86,6 +92,15 @@ pub fn disturb_round(
 
 pub fn disturb_growth(fault: Option<Fault>) {
     assert!(fault != Some(Fault::PanicOnGrowth), "injected");
+}
+
+/// Whether the wait has been in vain.
+pub fn disturb_wait(fault: Option<Fault>, has_fetched: bool, patience: Duration) -> bool {
+    let is_hung = fault == Some(Fault::HungFetch) && has_fetched;
+    if is_hung {
+        std::thread::sleep(patience);
+    }
+    is_hung
 }
 
 /// The words of a fetch are its records, between two stamps.
@@ -152,6 +167,32 @@ fn each_fault_gives_one_warning_and_loses_nothing() {
 }
 
 #[test]
+fn a_stop_does_not_wait_for_a_fetch_that_hangs_and_loses_nothing() {
+    let (_turn, adapters) = adapters_for_test();
+    if adapters.is_empty() {
+        return;
+    }
+    let model = Model::parse(&waves(200)).unwrap();
+    let options =
+        Options { device: Device::Gpu, fault: Some(Fault::HungFetch), threads: Some(1), ..Options::default() };
+    let mut joined = None;
+    let stop_soon = |progress: &Progress| {
+        let is_time = progress.gpu && joined.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1);
+        if is_time { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let outcome = crate::solve_with(&model, &options, stop_soon).unwrap();
+    // A wait to the end of the host's patience would have given a warning.
+    assert!(outcome.warnings().is_empty(), "{:?}", outcome.warnings());
+    assert!(outcome.count(Status::Pending) > 0);
+    let multiples_in = |side: Interval| (side.lo / PI - 1e-9).ceil() as i32..=(side.hi / PI + 1e-9).floor() as i32;
+    let mut covered = BTreeSet::new();
+    for (_, sides) in outcome.paving.iter() {
+        covered.extend(multiples_in(sides[0]).flat_map(|x| multiples_in(sides[1]).map(move |y| (x, y))));
+    }
+    assert_eq!(covered.len(), 127 * 127);
+}
+
+#[test]
 fn an_earlier_stack_does_not_pass_for_a_later_one() {
     let (_turn, adapters) = adapters_for_test();
     let model = Model::parse(&waves(200)).unwrap();
@@ -195,7 +236,7 @@ fn every_goal_survives_a_device_that_fails_in_mid_search() {
                 .sum::<f64>()
         };
         let (inner, all) = (area(Status::Inner), area(Status::Inner) + area(Status::Possible));
-        assert!(3.1 < inner && Interval::new(inner, all).contains(std::f64::consts::PI), "{inner} to {all}");
+        assert!(3.1 < inner && Interval::new(inner, all).contains(PI), "{inner} to {all}");
 
         let front = in_a_square("minimize x^2 + y^2; minimize (x - 1)^2 + (y - 1)^2;");
         let outcome = solved_with(fault, says, &front, Some(0.0005));

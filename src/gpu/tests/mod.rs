@@ -11,7 +11,9 @@ mod translation;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use faults::{Fault, disturb_boxes, disturb_deadline, disturb_growth, disturb_round, disturbed_engine};
+pub use faults::{
+    Fault, disturb_boxes, disturb_deadline, disturb_growth, disturb_round, disturb_wait, disturbed_engine,
+};
 
 use super::adapter::{Adapter, adapters};
 
