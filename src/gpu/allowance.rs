@@ -90,10 +90,12 @@ impl Allowance {
 }
 
 /// Does a step as soon as this thread's allowance, if it has one, permits. `None` if the run ends first.
-pub fn when_allowed<T>(deposit: Duration, step: impl FnOnce() -> T) -> Option<T> {
-    let allowance = Allowance::current();
+pub fn when_allowed<T>(deposit: impl FnOnce() -> Duration, step: impl FnOnce() -> T) -> Option<T> {
+    let Some(allowance) = Allowance::current() else {
+        return if budget::is_cancelled() { None } else { Some(step()) };
+    };
+    let deposit = deposit();
     while !budget::is_cancelled() {
-        let Some(allowance) = &allowance else { return Some(step()) };
         if allowance.begin_step(deposit, Instant::now()) {
             let start = ThreadTime::now();
             let result = step();

@@ -126,8 +126,9 @@ impl Compiler {
             loop {
                 let place = next.fetch_add(1, Relaxed);
                 let Some(kernel) = kernels.get(place) else { return };
-                let compile = || guarded(|| Ok(self.pipeline(prelude, kernel, start)));
-                let Some(pipeline) = when_allowed(self.expected_time(prelude, kernel), compile) else { return };
+                let text = &self.text_of(prelude, kernel);
+                let compile = || guarded(|| Ok(self.pipeline(kernel, text, start)));
+                let Some(pipeline) = when_allowed(|| self.expected_time(kernel, text), compile) else { return };
                 _ = pipelines[place].set(pipeline);
             }
         });
@@ -140,9 +141,8 @@ impl Compiler {
     }
 
     /// Of compiling it.
-    fn expected_time(&self, prelude: &str, kernel: &Kernel) -> Duration {
-        let text = self.text_of(prelude, kernel);
-        if self.compiled().contains_key(&text) || self.cache.as_ref().is_some_and(|cache| cache.has_code_for(&text)) {
+    fn expected_time(&self, kernel: &Kernel, text: &str) -> Duration {
+        if self.compiled().contains_key(text) || self.cache.as_ref().is_some_and(|cache| cache.has_code_for(text)) {
             return Duration::ZERO;
         }
         Duration::from_secs_f64((kernel.source.len() as f64 / BYTES_OF_A_SECOND).powi(2))
@@ -152,23 +152,22 @@ impl Compiler {
         self.compiled.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn pipeline(&self, prelude: &str, kernel: &Kernel, start: Start) -> wgpu::ComputePipeline {
-        let text = self.text_of(prelude, kernel);
+    fn pipeline(&self, kernel: &Kernel, text: &str, start: Start) -> wgpu::ComputePipeline {
         if start == Start::Cold {
-            return self.compile(kernel, &text, None);
+            return self.compile(kernel, text, None);
         }
-        if let Some(pipeline) = self.compiled().get(&text) {
+        if let Some(pipeline) = self.compiled().get(text) {
             return pipeline.clone();
         }
         let pipeline = match &self.cache {
-            Some(cache) => cache.pipeline(&self.device, &text, |kept| self.compile(kernel, &text, kept)),
-            None => self.compile(kernel, &text, None),
+            Some(cache) => cache.pipeline(&self.device, text, |kept| self.compile(kernel, text, kept)),
+            None => self.compile(kernel, text, None),
         };
         let mut compiled = self.compiled();
         if compiled.len() >= MOST_KEPT {
             compiled.clear();
         }
-        compiled.insert(text, pipeline.clone());
+        compiled.insert(text.to_owned(), pipeline.clone());
         pipeline
     }
 

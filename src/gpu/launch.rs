@@ -68,7 +68,7 @@ impl Preparation {
             return std::thread::sleep(Duration::from_secs(1));
         }
         self.allowance.iter().for_each(Allowance::adopt);
-        let Some(choice) = when_allowed(OPENING, || choose(self.request.device)) else { return };
+        let Some(choice) = when_allowed(|| OPENING, || choose(self.request.device)) else { return };
         let adapters = match choice {
             Ok(adapters) => adapters,
             Err(error) => {

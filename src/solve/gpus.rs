@@ -11,6 +11,8 @@ use crate::search::{Goal, Search};
 
 #[derive(Default)]
 pub struct Gpus {
+    /// Under `auto`, until the launch takes it over.
+    pub allowance: Option<Allowance>,
     launch: Option<Launch>,
     /// Ready to join the search at its next pause.
     pub arrived: Vec<Engine>,
@@ -18,8 +20,8 @@ pub struct Gpus {
 }
 
 impl Gpus {
-    pub fn start(&mut self, goal: &dyn Goal, options: &Options, allowance: Option<Allowance>) {
-        self.launch = Some(Launch::start(options.gpu_request(), &goal.offload(), allowance));
+    pub fn start(&mut self, goal: &dyn Goal, options: &Options) {
+        self.launch = Some(Launch::start(options.gpu_request(), &goal.offload(), self.allowance.take()));
     }
 
     pub fn has_started(&self) -> bool {

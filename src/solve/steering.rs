@@ -20,7 +20,7 @@ impl<'r> Run<'r, '_> {
     pub fn await_gpus(&mut self) -> Result<(), Error> {
         let before = ThreadTime::now();
         if matches!(self.options.device, Device::Gpu | Device::Adapter(_)) && !self.is_stopped() {
-            self.gpus.start(self.goal, self.options, None);
+            self.gpus.start(self.goal, self.options);
         }
         while self.gpus.is_starting() && !self.is_stopped() {
             self.gpus.poll(TICK)?;
@@ -158,9 +158,9 @@ impl<'r> Run<'r, '_> {
     fn look_for_gpus(&mut self, snapshot: &Snapshot) {
         let is_wanted = self.options.device == Device::Auto && !self.gpus.has_started() && !self.is_stopped();
         if is_wanted && search::is_worth_a_gpu(self.watch.progress.elapsed, snapshot) {
-            let allowance = Allowance::new(self.watch.start, self.threads.current_num_threads());
-            if allowance.allows_opening() {
-                self.gpus.start(self.goal, self.options, Some(allowance));
+            let new_allowance = || Allowance::new(self.watch.start, self.threads.current_num_threads());
+            if self.gpus.allowance.get_or_insert_with(new_allowance).allows_opening() {
+                self.gpus.start(self.goal, self.options);
             }
         }
         // Under `auto`, a missing adapter is no error.

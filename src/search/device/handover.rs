@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use super::merit::Standing;
-use crate::gpu::{Engine, Kernels};
+use crate::gpu::Engine;
 use crate::search::schedule::Scheduler;
 
 /// A fetch copies the whole stack, which takes about so long for each side. It may take a twentieth of the time; or
@@ -69,7 +69,6 @@ pub struct Stint {
     boxes: u64,
     rounds: u64,
     first_boxes: usize,
-    is_best_first: bool,
     /// What each box of the last submission has added to the stack.
     growth: f64,
     /// Until then its boxes may be the top of a tree without end, which would swamp the threads.
@@ -77,10 +76,9 @@ pub struct Stint {
 }
 
 impl Stint {
-    pub fn new(first_boxes: usize, kernels: &Kernels) -> Self {
+    pub fn new(first_boxes: usize) -> Self {
         Self {
             first_boxes,
-            is_best_first: kernels.is_best_first,
             began: Instant::now(),
             fetched: Instant::now(),
             boxes: 0,
@@ -90,17 +88,15 @@ impl Stint {
         }
     }
 
-    /// The stack had so many boxes before the submission, and after it.
-    pub fn book(&mut self, boxes: u64, rounds: usize, [before, after]: [usize; 2]) {
+    /// Of a submission, `before` which the stack had so many boxes. Returns whether the search is on its way down.
+    pub fn book(&mut self, boxes: u64, rounds: usize, before: usize, engine: &Engine) -> bool {
         self.boxes += boxes;
         self.rounds += rounds as u64;
-        self.growth = (after as f64 - before as f64) / boxes.max(1) as f64;
-        self.has_reached_leaves |= !self.is_descending();
-    }
-
-    /// A best-first search has no way down. Its front grows for as long as the CPU's would, and all its samples tell.
-    pub fn is_descending(&self) -> bool {
-        !self.is_best_first && self.growth > DESCENT
+        self.growth = (engine.waiting() as f64 - before as f64) / boxes.max(1) as f64;
+        // A best-first search has no way down. Its front grows for as long as the CPU's would, and all its samples tell.
+        let is_descending = !engine.kernels.is_best_first && self.growth > DESCENT;
+        self.has_reached_leaves |= !is_descending;
+        is_descending
     }
 
     pub fn has_paid(&self) -> bool {

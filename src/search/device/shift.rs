@@ -63,7 +63,7 @@ pub fn work(
     published: &Mutex<Snapshot>,
 ) -> Result<(), Trouble> {
     let mut shift = Shift {
-        stint: Stint::new(0, &worker.engine.kernels),
+        stint: Stint::new(0),
         worker,
         goal,
         scheduler,
@@ -73,7 +73,7 @@ pub fn work(
         shown: None,
         receipt: None,
     };
-    let ending = guarded(|| match shift.work() {
+    let ending = guarded(|| match shift.submit_and_fetch() {
         Ok(()) | Err(Breakoff::Late) => Ok(()),
         Err(Breakoff::Trouble(trouble)) => Err(trouble),
     });
@@ -82,7 +82,7 @@ pub fn work(
 }
 
 impl Shift<'_> {
-    fn work(&mut self) -> Result<(), Breakoff> {
+    fn submit_and_fetch(&mut self) -> Result<(), Breakoff> {
         loop {
             if self.worker.engine.waiting() == 0 {
                 // The search may end as soon as this worker waits, so nothing can be left until then.
@@ -105,7 +105,7 @@ impl Shift<'_> {
     /// The boxes go into custody first, as any call to the driver may panic.
     fn begin_stint(&mut self, boxes: Queue) {
         let supply = boxes.len();
-        self.stint = Stint::new(supply, &self.worker.engine.kernels);
+        self.stint = Stint::new(supply);
         self.send(boxes);
         let DeviceWorker { engine, pace, .. } = &mut *self.worker;
         pace.begin_stint(supply);
@@ -180,9 +180,8 @@ impl Shift<'_> {
         counters.boxes += report.boxes;
         counters.gpu_boxes += report.boxes;
         counters.bisections += report.bisections;
-        self.stint.book(report.boxes, rounds, [waiting, engine.waiting()]);
+        let is_descending = self.stint.book(report.boxes, rounds, waiting, engine);
         merit.book_submission(report.boxes, engine.returned() - returned, is_timed.then_some(taken));
-        let is_descending = self.stint.is_descending();
         pace.book(&Submission { boxes: report.boxes, taken, is_timed, waiting: engine.waiting(), is_descending });
         pace.lanes = engine.make_room(pace.lanes);
         self.publish();

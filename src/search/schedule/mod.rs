@@ -18,7 +18,6 @@ mod stock;
 mod thread_queues;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
 
 pub use gpus::{Delivery, is_worth_a_gpu};
 use pool::Pool;
@@ -32,9 +31,6 @@ use crate::interval::Interval;
 
 /// The most boxes that change hands at once between threads.
 const LARGEST_GIFT: usize = 512;
-/// With a thread on each core, a GPU's host thread would wait milliseconds for one after each submission, which takes
-/// about as long. So the threads offer theirs this often.
-const LONGEST_HOLD: Duration = Duration::from_micros(100);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Halt {
@@ -201,7 +197,8 @@ impl Scheduler {
             self.pool.update(|stock| self.offer(thread, stock));
         }
         if self.is_a_gpu_at_work.load(Relaxed) {
-            self.make_way(thread);
+            self.offer_cheap_boxes(thread);
+            thread.offer_core();
         }
         if thread.own.len().max(thread.kept.len()) > 1 && self.pool.hungry() > 0 {
             let stock = &mut self.pool.lock().stock;
@@ -215,17 +212,13 @@ impl Scheduler {
         }
     }
 
-    /// A GPU gets the boxes that are cheaper than its own, and its host thread gets the core if it is waiting for one.
-    fn make_way(&self, thread: &mut ThreadQueues) {
+    /// A GPU gets the boxes that are cheaper than its own.
+    fn offer_cheap_boxes(&self, thread: &mut ThreadQueues) {
         if thread.own.least_priority() <= f64::from_bits(self.threshold.load(Relaxed)) {
             let stock = &mut self.pool.lock().stock;
             if let Some(Threshold { cost, room }) = stock.threshold() {
                 thread.own.transfer_cheap(&mut stock.offered, cost, room);
             }
-        }
-        if thread.yielded.elapsed() > LONGEST_HOLD {
-            std::thread::yield_now();
-            thread.yielded = Instant::now();
         }
     }
 

@@ -1,12 +1,16 @@
 //! The boxes that one CPU thread holds.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::interval::Interval;
 use crate::interval::simd::LANES;
 use crate::search::batch::Batch;
 use crate::search::note::{Note, Stage};
 use crate::search::queue::{Order, Queue};
+
+/// With a thread on each core, a GPU's host thread would wait milliseconds for one after each submission, which takes
+/// about as long. So the threads offer theirs this often.
+const LONGEST_HOLD: Duration = Duration::from_micros(100);
 
 /// When ripe boxes get their proofs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +36,7 @@ pub struct ThreadQueues {
     ripe: Queue,
     narrow: Queue,
     /// When the thread last offered its core to another.
-    pub(super) yielded: Instant,
+    yielded: Instant,
 }
 
 impl ThreadQueues {
@@ -66,6 +70,14 @@ impl ThreadQueues {
     /// Whether it has less than a batch of what a GPU returns.
     pub(super) fn has_room_for_a_parcel(&self) -> bool {
         self.kept.len().max(self.ripe.len()).max(self.narrow.len()) < LANES
+    }
+
+    /// Lets a GPU's host thread have the core, if it is waiting for one.
+    pub(super) fn offer_core(&mut self) {
+        if self.yielded.elapsed() > LONGEST_HOLD {
+            std::thread::yield_now();
+            self.yielded = Instant::now();
+        }
     }
 
     /// The boxes that wait for a round.
