@@ -4,7 +4,8 @@
 //! pass on what it has found. None comes near the two seconds at which a driver's watchdog would end it.
 //!
 //! A round takes the top of the stack, so the search is depth first, as wide as the lanes. More lanes would keep one that
-//! is still on its way down from ever reaching the leaves, where alone its worth shows.
+//! is still on its way down from ever reaching the leaves, where alone its worth shows. Nor does it get more while
+//! the threads are behind with what it returns: they would only add to the boxes that wait, and that a stop must list.
 
 use std::time::Duration;
 
@@ -38,6 +39,7 @@ pub struct Submission {
     /// The boxes that it has left on the stack.
     pub waiting: usize,
     pub is_descending: bool,
+    pub are_threads_behind: bool,
 }
 
 pub struct Pace {
@@ -67,7 +69,7 @@ impl Pace {
     /// For a device that has no boxes, and gets so many. If they fill its lanes twice in a row, it needs more lanes.
     pub fn begin_stint(&mut self, supply: usize) {
         if self.last_supply.min(supply) >= self.lanes {
-            self.lanes = (2 * self.lanes).min(self.most_lanes(false));
+            self.lanes = (2 * self.lanes).min(self.earned_lanes());
         }
         self.last_supply = supply;
     }
@@ -83,27 +85,36 @@ impl Pace {
     }
 
     /// The device was quicker than the host, so it can take more.
-    fn hurry(&mut self, &Submission { taken, waiting, is_descending, .. }: &Submission) {
+    fn hurry(&mut self, submission: &Submission) {
+        let Submission { taken, waiting, .. } = *submission;
         if taken.as_secs_f64() > LONGEST / 2.0 {
             return;
         }
-        if waiting > self.lanes && 2 * self.lanes <= self.most_lanes(is_descending) {
+        if waiting > self.lanes && 2 * self.lanes <= self.most_lanes(submission) {
             self.lanes *= 2;
         } else {
             self.rounds = (2 * self.rounds).min(self.most_rounds(waiting));
         }
     }
 
-    fn most_lanes(&self, is_descending: bool) -> usize {
-        let earned = if is_descending { 0 } else { (self.boxes / BOXES_PER_LANE) as usize };
-        earned.max(LANES_ON_TRUST).max(self.lanes)
+    fn earned_lanes(&self) -> usize {
+        ((self.boxes / BOXES_PER_LANE) as usize).max(LANES_ON_TRUST).max(self.lanes)
+    }
+
+    fn most_lanes(&self, submission: &Submission) -> usize {
+        if submission.is_descending || submission.are_threads_behind {
+            self.lanes.max(LANES_ON_TRUST)
+        } else {
+            self.earned_lanes()
+        }
     }
 
     fn most_rounds(&self, waiting: usize) -> usize {
         if waiting < self.lanes { MOST_ROUNDS_UNFILLED } else { MOST_ROUNDS }
     }
 
-    fn adjust(&mut self, &Submission { boxes, taken, waiting, is_descending, .. }: &Submission) {
+    fn adjust(&mut self, submission: &Submission) {
+        let Submission { boxes, taken, waiting, is_descending, .. } = *submission;
         let taken = taken.as_secs_f64().max(1e-6);
         let round = taken / self.rounds as f64;
         let filling = (boxes as f64 / (self.lanes * self.rounds) as f64).clamp(1e-3, 1.0);
@@ -122,7 +133,7 @@ impl Pace {
                 self.before_growth = 0.0;
             }
         }
-        growth = growth.min(self.most_lanes(is_descending) as f64 / self.lanes as f64);
+        growth = growth.min(self.most_lanes(submission) as f64 / self.lanes as f64);
         self.lanes = ((self.lanes as f64 * growth) as usize).max(FEWEST_LANES);
 
         // The next rounds may be full, and may then take so long.
@@ -131,5 +142,34 @@ impl Pace {
         let wanted = (SUBMISSION_SHARE * self.seconds).max(on_the_way_down).clamp(SUBMISSION[0], SUBMISSION[1]);
         let rounds = (wanted / (round * growth)).min((LONGEST / full_round).max(FIRST_ROUNDS as f64));
         self.rounds = (rounds as usize).clamp(1, self.most_rounds(waiting));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// After twenty full submissions of a device that is never short of boxes or of time.
+    fn lanes_reached(is_timed: bool, are_threads_behind: bool) -> usize {
+        let mut pace = Pace::new();
+        for _ in 0..20 {
+            pace.book(&Submission {
+                boxes: (pace.lanes * pace.rounds) as u64,
+                taken: Duration::from_micros(100) * pace.rounds as u32,
+                is_timed,
+                waiting: 4 * pace.lanes,
+                is_descending: false,
+                are_threads_behind,
+            });
+        }
+        pace.lanes
+    }
+
+    #[test]
+    fn the_lanes_do_not_grow_while_the_threads_are_behind() {
+        for is_timed in [false, true] {
+            assert_eq!(lanes_reached(is_timed, true), LANES_ON_TRUST);
+            assert!(lanes_reached(is_timed, false) > 16 * LANES_ON_TRUST);
+        }
     }
 }

@@ -182,7 +182,14 @@ impl Shift<'_> {
         counters.bisections += report.bisections;
         let is_descending = self.stint.book(report.boxes, rounds, waiting, engine);
         merit.book_submission(report.boxes, engine.returned() - returned, is_timed.then_some(taken));
-        pace.book(&Submission { boxes: report.boxes, taken, is_timed, waiting: engine.waiting(), is_descending });
+        pace.book(&Submission {
+            boxes: report.boxes,
+            taken,
+            is_timed,
+            waiting: engine.waiting(),
+            is_descending,
+            are_threads_behind: self.scheduler.are_threads_behind(lanes),
+        });
         pace.lanes = engine.make_room(pace.lanes);
         self.publish();
         Ok(())

@@ -143,9 +143,14 @@ impl Scheduler {
         self.backlog.load(Relaxed)
     }
 
-    /// Waits until no more than so many do, or the search is halted.
+    /// Whether more than so many do.
+    pub fn are_threads_behind(&self, backlog: usize) -> bool {
+        self.backlog() > backlog.max(SHORTEST_BACKLOG)
+    }
+
+    /// Waits until they are not, or the search is halted.
     pub fn await_threads(&self, backlog: usize) {
-        self.pool.wait_until(|| self.backlog() <= backlog.max(SHORTEST_BACKLOG));
+        self.pool.wait_until(|| !self.are_threads_behind(backlog));
     }
 
     /// Workers that wait for boxes.
