@@ -16,6 +16,7 @@ use crate::gpu::{Cutoffs, Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
+use crate::prove::Status;
 use crate::search::{Goal, Judge, Order, Paving, Witness};
 
 pub struct ParetoSet<'p> {
@@ -77,9 +78,14 @@ impl Goal for ParetoSet<'_> {
         self.front.read().narrow(&mut sides[self.costs.n..])
     }
 
-    /// Points that were found after a box was reported may dominate it.
+    /// Points that were found after a box was reported may dominate it. The pending boxes get the time that is left.
     fn conclude(&self, mut found: Paving, hurried: Stopped<'_>) -> Paving {
-        found.retain(|_, sides| hurried() || self.refresh(sides));
+        for is_pending_turn in [false, true] {
+            found.retain(|claim, sides| {
+                let has_turn = (claim.status() == Status::Pending) == is_pending_turn;
+                !has_turn || hurried() || self.refresh(sides)
+            });
+        }
         found
     }
 
@@ -94,5 +100,29 @@ impl Goal for ParetoSet<'_> {
     fn learn(&self, witnesses: &[Witness]) {
         let mut prover = FeasibilityProver::new(&self.costs, &self.feasibility);
         self.front.insert(prover.confirm(witnesses, &|costs| self.front.read().would_keep(costs)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+    use crate::model::Model;
+    use crate::prove::Claim;
+
+    #[test]
+    fn in_a_hurry_the_finished_boxes_are_sifted_before_the_pending_ones() {
+        let model = Model::parse("variables x in [0, 1]; minimize x; minimize 2*x;").unwrap();
+        let goal = ParetoSet::new(&model.problem, &Options::default());
+        goal.learn(&[vec![Interval::ZERO; 3]]);
+        let dominated = [Interval::new(0.5, 1.0), Interval::new(0.5, 1.0), Interval::new(1.0, 2.0)];
+        let mut found = Paving::new(3);
+        found.extend(&Claim::PENDING, [dominated; 5]);
+        found.extend(&Claim::POSSIBLE, [dominated; 2]);
+
+        let asked = AtomicUsize::new(0);
+        let result = goal.conclude(found, &|| asked.fetch_add(1, Ordering::Relaxed) >= 3);
+        assert_eq!([Status::Possible, Status::Pending].map(|status| result.count(status)), [0, 4]);
     }
 }
