@@ -149,6 +149,7 @@ impl Queue {
             self.sides.copy_within(last.., slot * self.dimension);
             self.sides.truncate(last);
         }
+        self.sides.shrink_to_fit();
         Paving::of_pending(self.dimension, self.sides)
     }
 

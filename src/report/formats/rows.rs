@@ -7,8 +7,8 @@ use std::thread::{Builder, Scope};
 
 use crate::budget::machine;
 
-/// A piece is about half a megabyte of text.
-const SIDES_PER_PIECE: usize = 1 << 14;
+/// A piece is 150 to 400 kB of text. Each printer holds two, and they count against the limit on memory.
+const SIDES_PER_PIECE: usize = 1 << 12;
 /// No disk keeps up with more.
 const MOST_PRINTERS: usize = 8;
 
