@@ -4,8 +4,8 @@
 //! pass on what it has found. None comes near the two seconds at which a driver's watchdog would end it.
 //!
 //! A round takes the top of the stack, so the search is depth first, as wide as the lanes. More lanes would keep one that
-//! is still on its way down from ever reaching the leaves, where alone its worth shows. Nor does it get more while
-//! the threads are behind with what it returns: they would only add to the boxes that wait, and that a stop must list.
+//! is still on its way down from ever reaching the leaves, where alone its worth shows. Nor does its stack earn it more
+//! while the threads are behind with what it returns: they would only add to the boxes that wait, and that a stop must list.
 
 use std::time::Duration;
 
