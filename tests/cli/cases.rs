@@ -186,3 +186,27 @@ fn one_thread_gives_the_same_bits_each_time_and_through_checkpoints() {
         .map(|more| folder.run(&format!("boxwood solve economy --device cpu --threads 1 --json {more}")).json(0));
     assert_eq!((&a["boxes"], &a["stats"]["bisections"]), (&b["boxes"], &b["stats"]["bisections"]));
 }
+
+/// Bratu's problem, u'' + exp(u)/2 = 0 with u(0) = u(1) = 0, by central differences.
+#[test]
+fn a_boundary_value_problem_needs_hardly_any_tree() {
+    // 2 ln cosh(t/4), for the two roots of t = cosh(t/4).
+    const PEAKS: [f64; 2] = [0.0660, 5.1358];
+    let folder = Folder::new();
+    folder.write(
+        "bratu.mbx",
+        "constants n = 90; c = 0.5/(n + 1)^2;
+         variables u[n] in [0, 15];
+         constraints
+           u(2) - 2*u(1) + c*exp(u(1)) = 0;
+           for i = 2:n - 1; u(i - 1) - 2*u(i) + u(i + 1) + c*exp(u(i)) = 0; end
+           u(n - 1) - 2*u(n) + c*exp(u(n)) = 0;
+         end",
+    );
+    let result = folder.run("boxwood solve bratu.mbx --device cpu --threads 1 --json").json(0);
+    let mut peaks: Vec<f64> = boxes(&result, &["unique"]).iter().map(|sides| sides[45][0]).collect();
+    peaks.sort_by(f64::total_cmp);
+    assert_eq!(peaks.len(), PEAKS.len());
+    assert!(peaks.iter().zip(PEAKS).all(|(found, exact)| (found / exact - 1.0).abs() < 0.01), "{peaks:?}");
+    assert!(result["stats"]["boxes"].as_u64().unwrap() < 1000, "{}", result["stats"]);
+}

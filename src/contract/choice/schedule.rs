@@ -15,6 +15,12 @@ use crate::tape::Pattern;
 const SPARSE_ROW: usize = 5;
 const FEWEST_SPARSE_ROWS: usize = SPARSE_ROW * SPARSE_ROW;
 
+/// The boxes of the simplex method's trial: at first, for each one that it narrows or discards, and at most.
+/// A boundary-value problem needs about one and a half for each variable.
+const FIRST_SIMPLEX_TRIES: u64 = 8;
+const SIMPLEX_TRIES_PER_SUCCESS: u64 = 4;
+const MOST_SIMPLEX_TRIES_PER_VARIABLE: u64 = 2;
+
 pub struct Schedule<'s> {
     system: &'s System,
     /// The contractors after propagation, in order.
@@ -44,7 +50,7 @@ impl<'s> Schedule<'s> {
         if self.is_side_by_side(tool, chosen) || self.is_on_trial(tool, counters) { candidates } else { chosen }
     }
 
-    /// The variables on which the tool works, if it shaves.
+    /// The variables on which the tool works, if it shaves. Along a chain it gains only if it leaves none out.
     pub fn selection(&self, tool: Tool, counters: &Counters) -> Selection {
         if self.gauged && !self.is_on_trial(tool, counters) { Selection::Worthy } else { Selection::All }
     }
@@ -70,12 +76,20 @@ impl<'s> Schedule<'s> {
         self.gauged && !self.is_plain(tool)
     }
 
-    /// Along a sparse chain, shaving gains slowly, and only if it leaves no variable out; but it may then
-    /// need no tree at all. So there it is tried in full, on as many boxes as there are variables.
+    /// Along a sparse chain, shaving and the simplex method gain too slowly for the gauge; but with them the search
+    /// may need hardly any tree. So there the first boxes get them, whatever they cost.
     fn is_on_trial(&self, tool: Tool, counters: &Counters) -> bool {
-        tool == Tool::Shave
-            && self.system.pattern.as_ref().is_some_and(is_sparse)
-            && counters.tools[tool as usize].calls < self.system.tape.variables as u64
+        let tally = &counters.tools[tool as usize];
+        let variables = self.system.tape.variables as u64;
+        let boxes_of_trial = match tool {
+            Tool::Shave => variables,
+            Tool::Simplex => {
+                let earned = SIMPLEX_TRIES_PER_SUCCESS * (tally.contractions + tally.discards);
+                (FIRST_SIMPLEX_TRIES + earned).min(MOST_SIMPLEX_TRIES_PER_VARIABLE * variables)
+            }
+            _ => 0,
+        };
+        tally.calls < boxes_of_trial && self.system.pattern.as_ref().is_some_and(is_sparse)
     }
 
     /// Whether the tool, if it is run on `lanes`, costs no more for the others too.
