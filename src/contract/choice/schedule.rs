@@ -17,7 +17,7 @@ const FEWEST_SPARSE_ROWS: usize = SPARSE_ROW * SPARSE_ROW;
 
 /// The boxes of the simplex method's trial: at first, for each one that it narrows or discards, and at most.
 /// A boundary-value problem needs about one and a half for each variable.
-const FIRST_SIMPLEX_TRIES: u64 = 8;
+const FIRST_SIMPLEX_TRIES: u64 = 2;
 const SIMPLEX_TRIES_PER_SUCCESS: u64 = 4;
 const MOST_SIMPLEX_TRIES_PER_VARIABLE: u64 = 2;
 
