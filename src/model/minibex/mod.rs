@@ -11,10 +11,11 @@ mod tests;
 
 use fingerprint::fingerprint;
 use reading::cursor::Cursor;
+use reading::syntax::Item;
 use settings::Source;
 
 use super::input::failure::{Failure, unfinished};
-use super::input::remark::Remark;
+use super::input::remark::{Checked, Remark};
 use super::input::{Loaded, limits};
 use super::problem::Problem;
 use crate::budget::{self, Budget};
@@ -30,13 +31,13 @@ const MOST_WARNINGS: usize = 20;
 pub fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Loaded, Error> {
     limits::check_file_size(name, text.len())?;
     let source = Source::new(name, text, settings);
-    on_large_stack(|| match budget::require(|| translate(&source)) {
-        Ok(Ok(Translation { problem, fingerprint, warnings })) => {
+    on_large_stack(|| match translate(&source) {
+        Ok(Translation { problem, fingerprint, warnings }) => {
             let warnings = warnings.iter().take(MOST_WARNINGS).map(|warning| source.render(warning)).collect();
             Ok(Loaded { problem, fingerprint, warnings })
         }
-        Ok(Err(Failure::Fault(remark))) => Err(Error::input(source.render(&remark))),
-        Ok(Err(Failure::Stopped(exceeded))) | Err(exceeded) => Err(unfinished(name, exceeded)),
+        Err(Failure::Fault(remark)) => Err(Error::input(source.render(&remark))),
+        Err(Failure::Stopped(exceeded)) => Err(unfinished(name, exceeded)),
     })
 }
 
@@ -48,14 +49,24 @@ struct Translation {
 }
 
 fn translate(source: &Source<'_>) -> Result<Translation, Failure> {
+    let Parsed { items, fingerprint, mut warnings } = budget::require(|| parse(source)).map_err(Failure::Stopped)??;
+    let problem = lowering::lower(source.whole(), &items, &mut warnings)?;
+    warnings.sort_by_key(|warning| warning.at);
+    Ok(Translation { problem, fingerprint, warnings })
+}
+
+struct Parsed<'s> {
+    items: Vec<Item<'s>>,
+    fingerprint: String,
+    warnings: Vec<Remark>,
+}
+
+fn parse<'s>(source: &'s Source<'_>) -> Checked<Parsed<'s>> {
     let mut file = Cursor::new(source.whole(), source.file_span())?;
     let mut items = file.file()?;
     source.apply_settings(&mut items, &mut file.tokens)?;
     let fingerprint = fingerprint(&file.tokens, &file.declared);
-    let mut warnings = file.into_warnings();
-    let problem = lowering::lower(source.whole(), &items, &mut warnings)?;
-    warnings.sort_by_key(|warning| warning.at);
-    Ok(Translation { problem, fingerprint, warnings })
+    Ok(Parsed { items, fingerprint, warnings: file.into_warnings() })
 }
 
 /// Runs `work` on a thread with a stack of `limits::STACK_BYTES`, under this thread's budget.

@@ -1,5 +1,6 @@
 //! The language, by the values that its expressions take and the errors that it gives.
 
+use crate::budget::Budget;
 use crate::error::Error;
 use crate::interval::{Interval, rules};
 use crate::model::Model;
@@ -310,4 +311,23 @@ fn limits_are_errors() {
     ] {
         assert!(Model::parse(&text).unwrap_err().to_string().contains("limit"));
     }
+}
+
+#[test]
+fn a_stop_leaves_an_outline_at_whichever_step_it_is_heard() {
+    let budget = Budget::new(None);
+    budget.set_cancelled(true);
+    let read_each = || {
+        budget.adopt();
+        // The large vector brings a check of its own. Each term moves that four steps on, up to the first regular
+        // check and past it. In one sum, the counter's values would grow the graph, which is checked sooner.
+        for terms in 1..1200 {
+            let padding = format!("padding = sum(i = 1:1000, 0) + sum(i = 1:{terms}, 0);");
+            let text = format!("variables x in [0, 1]; constants {padding} large[20000] in [0, 1]; maximize x;");
+            let problem = Model::parse(&text).unwrap_or_else(|error| panic!("{terms} terms: {error}")).problem;
+            assert!(problem.is_outline && problem.names == ["x"] && problem.objectives[0].maximize, "{terms} terms");
+        }
+    };
+    // A thread keeps the budget that it adopts.
+    std::thread::scope(|scope| scope.spawn(read_each).join().unwrap());
 }

@@ -28,7 +28,8 @@ use crate::model::input::remark::Remark;
 use crate::model::problem::Problem;
 
 /// `text` is what the places in `items` point into. If a limit of the run cuts the work short, the problem may be
-/// an outline: see `Problem::is_outline`.
+/// an outline: see `Problem::is_outline`. So this must not run within an attempt, which the same limit would
+/// abandon while the outline is made.
 pub fn lower<'a>(text: &'a str, items: &'a [Item<'a>], warnings: &mut Vec<Remark>) -> Result<Problem, Failure> {
     let mut scope = Scope::new(text);
     let mut problem = Problem::default();
