@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::rational::{Integer, MOST_BITS, Natural, Rational};
 use super::scalar::Interval;
 
 /// A positive decimal `0.digits * 10^exponent`, with no zero at either end of the digits.
@@ -36,6 +37,18 @@ impl Decimal {
     pub fn whole(&self) -> Option<f64> {
         let is_whole = self.digits.is_empty() || (self.digits.len() as i64..=15).contains(&self.exponent);
         is_whole.then(|| self.enclose().lo)
+    }
+
+    /// `None` if it has too many digits, or too large an exponent.
+    pub fn exact(&self) -> Option<Rational> {
+        let scale = self.exponent - self.digits.len() as i64;
+        let places = scale.unsigned_abs() as usize;
+        if self.digits.len() + places > MOST_BITS / 4 {
+            return None;
+        }
+        let digits: Integer = self.digits.parse().unwrap_or(Integer::ZERO);
+        let power = Natural::from(10u8).pow(places);
+        Some(if scale < 0 { Rational::from_parts(digits, power) } else { Rational::from(digits * power) })
     }
 
     /// The tightest interval that holds the number.

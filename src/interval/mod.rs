@@ -9,6 +9,7 @@ mod lanes;
 mod op;
 #[cfg(test)]
 pub mod oracle;
+pub mod rational;
 pub mod rules;
 mod scalar;
 pub mod simd;

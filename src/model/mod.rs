@@ -16,7 +16,7 @@ pub use input::encoding::{decode, is_wide};
 pub use minibex::EDITION;
 #[cfg(test)]
 pub use minibex::parsed;
-pub use problem::{Atom, Formula, Graph, Id, Node, Objective, Problem, Range};
+pub use problem::{Atom, Exact, Formula, Graph, Id, Node, Objective, Problem, Range};
 
 use crate::error::Error;
 

@@ -1,11 +1,14 @@
 //! What a model states, with every name resolved. Each reader builds a `Problem`, whatever its format.
 
 mod calculus;
+mod exact;
+mod folding;
 mod graph;
 mod range;
 
 use std::borrow::Cow;
 
+pub use exact::Exact;
 pub use graph::{Graph, Id, Node};
 pub use range::Range;
 

@@ -1,5 +1,6 @@
 //! The sets that variables and constraints are held to, rounded both ways.
 
+use super::graph::{Graph, Id};
 use crate::interval::{Arithmetic, Interval};
 
 /// An end that is enclosed to within this share of its size, plus the absolute width, is uncertain only by rounding.
@@ -15,6 +16,8 @@ pub struct Range {
     pub may_be_empty: bool,
     /// Whether it is that of `<`: all the negative reals.
     pub is_strict: bool,
+    /// Its lower and upper end as constants of the problem's graph, if they were written so and are not both doubles.
+    pub written: [Option<Id>; 2],
 }
 
 impl Range {
@@ -25,23 +28,38 @@ impl Range {
     pub const ANY: Self = Self::exactly(Interval::ENTIRE);
 
     pub const fn exactly(set: Interval) -> Self {
-        Self { outer: set, inner: set, may_be_empty: false, is_strict: false }
+        Self { outer: set, inner: set, may_be_empty: false, is_strict: false, written: [None; 2] }
     }
 
     /// One real, somewhere in the enclosure.
     pub fn of_one(enclosure: Interval) -> Self {
         let inner = if enclosure.lo == enclosure.hi { enclosure } else { Interval::EMPTY };
-        Self { outer: enclosure, inner, may_be_empty: false, is_strict: false }
+        Self { inner, ..Self::exactly(enclosure) }
     }
 
     /// The reals of size `size` at most, where that was rounded from a decimal.
     pub(super) fn around_zero(size: f64) -> Self {
         Self {
-            outer: Interval::new(-size.next_up(), size.next_up()),
             inner: Interval::new(-size.next_down(), size.next_down()),
-            may_be_empty: false,
-            is_strict: false,
+            ..Self::exactly(Interval::new(-size.next_up(), size.next_up()))
         }
+    }
+
+    /// Narrowed to the enclosures that the graph has of its written ends.
+    pub(super) fn with_tight_ends(mut self, graph: &Graph) -> Self {
+        let [lower, upper] = self.written.map(|end| end.and_then(|end| graph.value(end)));
+        if self.inner.is_empty() {
+            return self;
+        }
+        if let Some(lower) = lower {
+            self.outer.lo = self.outer.lo.max(lower.lo);
+            self.inner.lo = self.inner.lo.min(lower.hi);
+        }
+        if let Some(upper) = upper {
+            self.outer.hi = self.outer.hi.min(upper.hi);
+            self.inner.hi = self.inner.hi.max(upper.lo);
+        }
+        self
     }
 
     /// Whether its ends are uncertain by more than rounding.

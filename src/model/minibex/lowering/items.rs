@@ -51,6 +51,7 @@ impl<'a> Scope<'a> {
         check_players(items, problem)?;
         problem.is_revised = self.is_revised;
         problem.graph = std::mem::take(&mut self.graph);
+        problem.fold_constants();
         Ok(())
     }
 

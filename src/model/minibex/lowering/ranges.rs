@@ -3,7 +3,7 @@
 use super::scope::{Meaning, Scope};
 use super::value::interval_table::KeyedRange;
 use super::value::tensor::{RangedValue, Tensor};
-use crate::interval::Interval;
+use crate::interval::{Arithmetic, Interval};
 use crate::model::input::remark::Checked;
 use crate::model::minibex::reading::syntax::{Expr, Form};
 use crate::model::problem::{Id, Range};
@@ -53,8 +53,12 @@ impl<'a> Scope<'a> {
         let mut keys = value.entries.to_vec();
         for key in &mut keys {
             if let Some((extent, outer)) = extents.get(key).zip(self.graph.value(*key)) {
+                let mut range = extent.range(outer);
+                if range.inner != range.outer {
+                    range.written = self.intervals.written_ends(*key).map(|end| end.filter(|&end| !self.graph.is_thick(end)));
+                }
                 *key = self.graph.thick(outer);
-                self.intervals.ranges.insert(*key, KeyedRange { range: extent.range(outer), is_computed });
+                self.intervals.ranges.insert(*key, KeyedRange { range, is_computed });
             }
         }
         Ok(RangedValue { range: Tensor::new(value.shape, keys), value })
@@ -80,6 +84,9 @@ impl<'a> Scope<'a> {
 
     /// What an entry of `RangedValue::range` stands for.
     pub fn range(&mut self, at: u32, key: Id) -> Range {
-        self.proper_range(at, key).unwrap_or(Range::of_one(self.graph.value(key).unwrap_or(Interval::ENTIRE)))
+        self.proper_range(at, key).unwrap_or_else(|| {
+            let range = Range::of_one(self.graph.value(key).unwrap_or(Interval::ENTIRE));
+            Range { written: [range.inner.is_empty().then_some(key); 2], ..range }
+        })
     }
 }

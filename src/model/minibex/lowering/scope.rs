@@ -65,7 +65,7 @@ pub struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, ..Self::default() }
+        Self { text, graph: Graph::for_reading(), ..Self::default() }
     }
 
     /// The meaning of a name, which counts as a use of it.

@@ -52,7 +52,7 @@ impl Extent {
     }
 
     pub fn range(self, outer: Interval) -> Range {
-        Range { outer, inner: self.inner(), may_be_empty: self.may_be_empty, is_strict: false }
+        Range { inner: self.inner(), may_be_empty: self.may_be_empty, ..Range::exactly(outer) }
     }
 
     /// Members at which `op` may be least or greatest.

@@ -43,6 +43,11 @@ impl IntervalTable {
         id
     }
 
+    /// The ends that an interval was written with.
+    pub fn written_ends(&self, id: Id) -> [Option<Id>; 2] {
+        self.written.get(&id).map_or([None; 2], |ends| [ends.lower, ends.upper])
+    }
+
     pub fn has_written_since(&self, start: Id) -> bool {
         self.latest_written >= Some(start)
     }

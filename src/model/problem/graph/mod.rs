@@ -2,8 +2,11 @@
 //!
 //! Equal nodes are equal reals. Two constants that merely have the same enclosure are two nodes.
 
+mod constants;
+
 use std::collections::BinaryHeap;
 
+use constants::ExactConstants;
 use rustc_hash::FxHashMap;
 
 use crate::budget;
@@ -60,23 +63,20 @@ pub struct Graph {
     entries: Vec<Entry>,
     known: FxHashMap<Node, Id>,
     decimals: FxHashMap<Decimal, Id>,
+    /// `None` while the graph is being read.
+    exact: Option<ExactConstants>,
 }
 
 impl Clone for Graph {
     fn clone(&self) -> Self {
         budget::reserve::<(Entry, Node, Id)>(self.known.capacity());
-        Self { entries: self.entries.clone(), known: self.known.clone(), decimals: self.decimals.clone() }
+        Self { entries: self.entries.clone(), known: self.known.clone(), decimals: self.decimals.clone(), exact: self.exact.clone() }
     }
 }
 
 impl Default for Graph {
     fn default() -> Self {
-        let mut graph = Self { entries: Vec::new(), known: FxHashMap::default(), decimals: FxHashMap::default() };
-        for value in [0.0, 1.0, -1.0] {
-            graph.double(value);
-        }
-        graph.thin(Interval::PI);
-        graph
+        Self { exact: Some(ExactConstants::of_pi()), ..Self::for_reading() }
     }
 }
 
@@ -85,6 +85,17 @@ impl Graph {
     pub const ONE: Id = 1;
     pub const MINUS_ONE: Id = 2;
     pub const PI: Id = 3;
+
+    /// One that computes with enclosures alone, until `start_folding`.
+    pub fn for_reading() -> Self {
+        let mut graph =
+            Self { entries: Vec::new(), known: FxHashMap::default(), decimals: FxHashMap::default(), exact: None };
+        for value in [0.0, 1.0, -1.0] {
+            graph.double(value);
+        }
+        graph.thin(Interval::PI);
+        graph
+    }
 
     pub fn size(&self) -> usize {
         self.entries.len()
@@ -127,45 +138,14 @@ impl Graph {
         if let Some(exact) = value.filter(|value| value.lo == value.hi) {
             return self.double(exact.lo);
         }
+        if let Some(exact) = self.fold(node) {
+            return self.exactly(exact);
+        }
         let own = matches!(node, Node::Apply(op, _) if op.is_partial());
         let partial = value.is_none() && (own || node.arguments().any(|id| self.is_partial(id)));
         let thick = node.arguments().any(|id| self.is_thick(id));
         let varies = node.arguments().any(|id| self.varies(id));
         self.intern(Entry { node, value, partial, thick, varies })
-    }
-
-    pub fn double(&mut self, value: f64) -> Id {
-        // Adding zero turns -0 into 0, so that both are one node.
-        let value = value + 0.0;
-        self.intern(Entry::leaf(Node::Double(value.to_bits()), Some(Interval::point(value))))
-    }
-
-    /// A new constant, equal to no other unless it is a double.
-    pub fn enclosed(&mut self, value: Interval, thick: bool) -> Id {
-        if value.lo == value.hi {
-            return self.double(value.lo);
-        }
-        let node = Node::Enclosed(self.entries.len() as u32);
-        self.intern(Entry { thick, ..Entry::leaf(node, Some(value)) })
-    }
-
-    /// A new constant that is one real, which `value` encloses.
-    pub fn thin(&mut self, value: Interval) -> Id {
-        self.enclosed(value, false)
-    }
-
-    /// A new constant that may be any real in `value`.
-    pub fn thick(&mut self, value: Interval) -> Id {
-        self.enclosed(value, true)
-    }
-
-    pub fn decimal(&mut self, decimal: &Decimal) -> Id {
-        if let Some(&id) = self.decimals.get(decimal) {
-            return id;
-        }
-        let id = self.thin(decimal.enclose());
-        self.decimals.insert(decimal.clone(), id);
-        id
     }
 
     pub fn variable(&mut self, index: usize) -> Id {
@@ -287,18 +267,23 @@ impl Graph {
         cone
     }
 
+    /// The same operation on other arguments. A leaf stays as it is.
+    fn like(&mut self, node: Node, new: impl Fn(Id) -> Id) -> Id {
+        match node {
+            Node::Add(a, b) => self.add(new(a), new(b)),
+            Node::Neg(a) => self.neg(new(a)),
+            Node::Apply(Op::Mul, [a, b, _]) => self.mul(new(a), new(b)),
+            Node::Apply(op, ids) => self.apply(op, &ids.map(new)),
+            leaf => self.intern(Entry::leaf(leaf, None)),
+        }
+    }
+
     /// Builds `roots` again. `replace` sees each node's old and new number, arguments first, and
     /// says what is to stand in its place.
     pub fn rebuild(&mut self, roots: &[Id], mut replace: impl FnMut(&mut Self, Id, Id) -> Id) -> Vec<Id> {
         let mut new = FxHashMap::<Id, Id>::default();
         for id in self.cone(roots) {
-            let built = match (self.value(id), self.node(id)) {
-                (None, Node::Add(a, b)) => self.add(new[&a], new[&b]),
-                (None, Node::Neg(a)) => self.neg(new[&a]),
-                (None, Node::Apply(Op::Mul, [a, b, _])) => self.mul(new[&a], new[&b]),
-                (None, Node::Apply(op, ids)) => self.apply(op, &ids.map(|id| new[&id])),
-                _ => id,
-            };
+            let built = if self.value(id).is_some() { id } else { self.like(self.node(id), |id| new[&id]) };
             new.insert(id, replace(self, id, built));
         }
         roots.iter().map(|root| new[root]).collect()
@@ -309,12 +294,10 @@ impl Graph {
         let mut graph = Self::default();
         let mut new = FxHashMap::<Id, Id>::default();
         for id in self.cone(roots) {
-            let copy = match (self.value(id), self.node(id)) {
-                (Some(value), _) => graph.enclosed(value, self.is_thick(id)),
-                (_, Node::Add(a, b)) => graph.add(new[&a], new[&b]),
-                (_, Node::Neg(a)) => graph.neg(new[&a]),
-                (_, Node::Apply(op, ids)) => graph.apply(op, &ids.map(|id| new[&id])),
-                (_, variable) => graph.intern(Entry::leaf(variable, None)),
+            let copy = match (self.exact(id), self.value(id)) {
+                (Some(exact), _) => graph.exactly(exact),
+                (None, Some(value)) => graph.enclosed(value, self.is_thick(id)),
+                (None, None) => graph.like(self.node(id), |id| new[&id]),
             };
             new.insert(id, copy);
         }
