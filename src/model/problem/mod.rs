@@ -152,6 +152,13 @@ impl Problem {
         problem
     }
 
+    /// The problem without its compound constraints.
+    pub fn plain_part(&self) -> Self {
+        let mut plain = self.clone();
+        plain.constraints.retain(|formula| formula.plain().is_some());
+        plain
+    }
+
     /// The constraints that are not plain.
     pub fn compounds(&self) -> impl Iterator<Item = &Formula> {
         self.constraints.iter().filter(|formula| formula.plain().is_none())

@@ -25,6 +25,8 @@ impl Range {
     pub const NONPOSITIVE: Self = Self::exactly(Interval::new(f64::NEG_INFINITY, 0.0));
     pub const NEGATIVE: Self =
         Self { inner: Interval::new(f64::NEG_INFINITY, 0f64.next_down()), is_strict: true, ..Self::NONPOSITIVE };
+    /// Of an equation that follows from the other constraints. It narrows boxes, and never needs a proof.
+    pub const IMPLIED: Self = Self { inner: Interval::ENTIRE, ..Self::ZERO };
     pub const ANY: Self = Self::exactly(Interval::ENTIRE);
 
     pub const fn exactly(set: Interval) -> Self {

@@ -55,7 +55,8 @@ impl<'a> Scope<'a> {
             if let Some((extent, outer)) = extents.get(key).zip(self.graph.value(*key)) {
                 let mut range = extent.range(outer);
                 if range.inner != range.outer {
-                    range.written = self.intervals.written_ends(*key).map(|end| end.filter(|&end| !self.graph.is_thick(end)));
+                    range.written =
+                        self.intervals.written_ends(*key).map(|end| end.filter(|&end| !self.graph.is_thick(end)));
                 }
                 *key = self.graph.thick(outer);
                 self.intervals.ranges.insert(*key, KeyedRange { range, is_computed });

@@ -89,6 +89,11 @@ impl Graph {
         id
     }
 
+    pub fn is_exact(&self, id: Id) -> bool {
+        let is_listed = || self.exact.as_ref().is_some_and(|exact| exact.values.contains_key(&id));
+        matches!(self.node(id), Node::Double(_)) || (!self.varies(id) && is_listed())
+    }
+
     /// The value of a constant that is known exactly.
     pub fn exact(&self, id: Id) -> Option<Exact> {
         match self.node(id) {

@@ -70,7 +70,12 @@ pub struct Graph {
 impl Clone for Graph {
     fn clone(&self) -> Self {
         budget::reserve::<(Entry, Node, Id)>(self.known.capacity());
-        Self { entries: self.entries.clone(), known: self.known.clone(), decimals: self.decimals.clone(), exact: self.exact.clone() }
+        Self {
+            entries: self.entries.clone(),
+            known: self.known.clone(),
+            decimals: self.decimals.clone(),
+            exact: self.exact.clone(),
+        }
     }
 }
 

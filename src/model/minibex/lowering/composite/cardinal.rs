@@ -108,13 +108,25 @@ impl Cardinal {
         let quotient = self.quotient.closed_form(graph, x, nonzero);
         let limit = self.quotient.at_zero(graph, 0);
         let value = graph.apply(Op::Chi, &[size, limit, quotient]);
-        if self.quotient != Quotient::Sinc {
-            return value;
-        }
-        // sinc x lies between 1 - x^2 and 1, which bounds it where the quotient is 0/0.
+        // Near zero the quotient is nearly 0/0, and parabolas bound it better. Each names `x` once.
         let square = graph.powi(x, 2);
-        let least = graph.sub(Graph::ONE, square);
-        clamped(graph, value, least, Graph::ONE)
+        let parabola = |graph: &mut Graph, square: Id, divisor: f64| {
+            let divisor = graph.double(divisor);
+            let term = graph.div(square, divisor);
+            graph.add(limit, term)
+        };
+        let least = match self.quotient {
+            Quotient::Sinc => parabola(graph, square, -6.0),
+            Quotient::Atanhc => parabola(graph, square, 3.0),
+            Quotient::Atanhccc => parabola(graph, square, 5.0),
+        };
+        if self.quotient != Quotient::Sinc {
+            return graph.apply(Op::Max, &[value, least]);
+        }
+        // Up to one, sinc x <= 1 - x^2/6 + x^4/120 <= 1 - x^2/7; and beyond, it is below sin(1) < 6/7.
+        let capped = graph.apply(Op::Min, &[square, Graph::ONE]);
+        let most = parabola(graph, capped, -7.0);
+        clamped(graph, value, least, most)
     }
 
     fn derivative(self, graph: &mut Graph, spare: usize) -> Id {

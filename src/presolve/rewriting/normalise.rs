@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::net::{Factor, Key, Linear, Net, Part, Term};
 use crate::budget;
@@ -104,16 +104,19 @@ impl<'n> Normaliser<'n> {
     }
 
     fn flatten(&mut self, root: Id) -> Flat {
-        let graph = &mut self.net.graph;
         let mut waiting = BTreeMap::from([(root, Graph::ONE)]);
+        // A sum that is also a factor of another term stays whole, so that the two can be gathered.
+        let mut factors = FxHashSet::default();
         let mut flat = Flat { terms: Vec::new(), offset: Graph::ZERO };
         while let Some((id, weight)) = waiting.pop_last() {
             budget::step();
+            let graph = &mut self.net.graph;
             if graph.value(id).is_some() {
                 graph.add_product(&mut flat.offset, weight, id);
                 continue;
             }
-            let may_open = id == root || self.spare > 0 || self.uses.get(&id).is_none_or(|&uses| uses < 2);
+            let is_shared = self.uses.get(&id).is_some_and(|&uses| uses > 1);
+            let may_open = id == root || !is_shared || (self.spare > 0 && !factors.contains(&id));
             if let Some(arguments) = linear_step(graph, id)
                 && may_open
             {
@@ -122,6 +125,9 @@ impl<'n> Normaliser<'n> {
                     graph.add_product(waiting.entry(argument.node).or_insert(Graph::ZERO), weight, argument.weight);
                 }
             } else {
+                if let Node::Apply(Op::Mul | Op::Sqr | Op::Powi(_), [a, b, _]) = graph.node(id) {
+                    factors.extend([a, b].into_iter().filter(|&factor| matches!(graph.node(factor), Node::Add(..))));
+                }
                 flat.terms.push(Multiple { node: id, weight });
             }
         }
