@@ -8,12 +8,14 @@
 //! - `evaluation`: the ranges of expressions and of their derivatives.
 //! - `allowance` and `subdivision`: the work that a box may take, and proof piece by piece.
 //! - `theorems`: a file for each proof.
+//! - `exact`: proofs that need some coordinates exactly.
 //! - `certifier`: which of those each claim about a model needs.
 //! - `unbounded`: the proof that a cost has no lower bound.
 
 mod allowance;
 mod certifier;
 mod evaluation;
+mod exact;
 mod subdivision;
 #[cfg(test)]
 mod tests;
@@ -22,6 +24,7 @@ mod unbounded;
 
 pub use certifier::{Certifier, Theorem};
 pub use evaluation::{Functions, Program};
+pub use exact::Settled;
 pub use theorems::constraint::VAST;
 pub use theorems::krawczyk::solve_for_all;
 pub use unbounded::is_unbounded;

@@ -2,27 +2,52 @@
 
 use rayon::prelude::*;
 
-use crate::certify::Certifier;
+use crate::certify::{Certifier, Theorem};
 use crate::error::Error;
 use crate::goal::clusters;
 use crate::interval::Interval;
+use crate::model::Problem;
+use crate::presolve::Reduced;
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
 
-pub fn check(certifier: &Certifier<'_>, paving: &Paving) -> Result<(), Error> {
-    check_claims(certifier, paving)?;
+/// `written` has the problem's plain constraints, as they are written.
+pub fn check(problem: &Problem, written: &Certifier<'_>, paving: &Paving) -> Result<(), Error> {
+    let reduced = Reduced::new(problem);
+    let plain = reduced.is_changed.then(|| reduced.problem.plain_part());
+    let without_alternatives = plain.as_ref().map(Certifier::new);
+    let with_alternatives = reduced.problem.compounds().next().map(|_| Certifier::new(&reduced.problem));
+    // Each has the same solutions as the model, or as its plain constraints.
+    let forms: Vec<&Certifier<'_>> = without_alternatives.iter().chain([written]).collect();
+    check_claims(&forms, with_alternatives.as_ref(), paving)?;
     check_roots_are_apart(paving)
 }
 
-fn check_claims(certifier: &Certifier<'_>, paving: &Paving) -> Result<(), Error> {
+fn check_claims(
+    forms: &[&Certifier<'_>],
+    with_alternatives: Option<&Certifier<'_>>,
+    paving: &Paving,
+) -> Result<(), Error> {
     let refusal = |index: usize| {
         let (claim, sides) = paving.get(index);
-        let reason = objection(certifier, claim, sides)?;
+        let reasons: Vec<&str> = forms.iter().map(|form| objection(form, claim, sides)).collect::<Option<_>>()?;
+        if with_alternatives.is_some_and(|certifier| is_shown_exactly(certifier, claim, sides)) {
+            return None;
+        }
+        let reason = reasons[0];
         Some(format!("box {} is not confirmed as {}: {reason}", index + 1, claim.status()))
     };
     match (0..paving.len()).into_par_iter().find_map_first(refusal) {
         Some(refusal) => Err(Error::input(refusal)),
         None => Ok(()),
+    }
+}
+
+fn is_shown_exactly(certifier: &Certifier<'_>, claim: &Claim, sides: &[Interval]) -> bool {
+    match claim.status() {
+        Status::Unique => certifier.holds_one_exactly(sides),
+        Status::Exists => certifier.exists(Theorem::ExactPoint, sides, 0, &|| false),
+        _ => false,
     }
 }
 
@@ -34,7 +59,9 @@ fn objection(certifier: &Certifier<'_>, claim: &Claim, sides: &[Interval]) -> Op
             (!certifier.is_inner(sides)).then_some("the domain and the constraints were not shown to hold throughout")
         }
         Status::Exists => (!certifier.holds_a_solution(sides)).then_some("no theorem shows a solution in it"),
-        Status::Unique | Status::Boundary | Status::Segment => objection_to_uniqueness(certifier, claim, sides),
+        Status::Unique | Status::Boundary | Status::Segment => {
+            objection_to_uniqueness(certifier, claim, sides).filter(|_| !is_shown_exactly(certifier, claim, sides))
+        }
     }
 }
 

@@ -25,6 +25,7 @@ fn of_options(problem: &Problem, head: &Head) -> Option<String> {
     let recorded = &head.options;
     let options = Options {
         eps: Some(recorded.eps),
+        max_width: recorded.max_width,
         rel_gap: recorded.rel_gap,
         abs_gap: recorded.abs_gap,
         local: head.kind == Kind::Local,

@@ -24,15 +24,14 @@ pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
     }
     let whole = model.problem.with_tolerance(outcome.head.options.eq_tolerance);
     let has_compounds = whole.compounds().next().is_some();
-    let mut plain = whole.as_ref().clone();
-    plain.constraints.retain(|formula| formula.plain().is_some());
+    let plain = whole.plain_part();
     let certifier = Certifier::new(&plain);
     let mut tally = Tally::new(model, outcome);
 
     if !outcome.listed {
         tally.unchecked.extend(tally::proved_boxes(outcome, ", which the result only counts"));
     } else if outcome.head.kind == Kind::System {
-        boxes::check(&certifier, &outcome.paving)?;
+        boxes::check(&whole, &certifier, &outcome.paving)?;
         let proviso = if has_compounds { ", as to the domain and the plain constraints alone" } else { "" };
         tally.confirmed.extend(tally::proved_boxes(outcome, proviso));
     } else {

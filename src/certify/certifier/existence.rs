@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::Certifier;
 use crate::budget::Stopped;
 use crate::certify::allowance::FOR_CHECKING;
+use crate::certify::evaluation::Functions;
+use crate::certify::exact;
 use crate::certify::theorems::degree::degree;
 use crate::certify::theorems::{borsuk, miranda};
 use crate::interval::{Arithmetic, Interval};
@@ -38,37 +40,43 @@ impl Certifier<'_> {
         if !sides.iter().all(|side| side.is_bounded()) {
             return false;
         }
-        let equations = &self.equations;
+        if theorem == Theorem::ExactPoint {
+            return self.holds_an_exact_point(sides);
+        }
+        let count = self.equations.count;
+        if !(1..=sides.len()).contains(&count) || !self.is_interior(sides) || !self.equations.is_continuous(sides) {
+            return false;
+        }
         // Each test asks once for each evaluation whether it is to stop.
         let spent = AtomicUsize::new(0);
-        let stopped: Stopped<'_> = &|| spent.fetch_add(equations.cost(), Relaxed) > effort || stopped();
-        match theorem {
-            Theorem::ExactPoint => self.holds_an_exact_point(sides),
-            Theorem::Miranda => self.meets_hypotheses(sides) && miranda::shows_a_zero(equations, sides, stopped),
-            Theorem::Borsuk => self.meets_hypotheses(sides) && borsuk::shows_a_zero(equations, sides, stopped),
-            Theorem::Degree => {
-                self.meets_hypotheses(sides) && degree(equations, sides, stopped).is_some_and(|degree| degree != 0)
-            }
+        let stopped: Stopped<'_> = &|| spent.fetch_add(self.equations.cost(), Relaxed) > effort || stopped();
+        if count == sides.len() {
+            return shows_a_zero(theorem, &self.equations, sides, stopped);
         }
-    }
-
-    /// Whether the system is square and continuous on a box with no flat side, in which any zero is a solution.
-    fn meets_hypotheses(&self, sides: &[Interval]) -> bool {
-        self.equations.count == sides.len()
-            && sides.iter().all(|side| side.lo < side.hi)
-            && self.is_interior(sides)
-            && self.equations.is_continuous(sides)
+        self.sections(sides).any(|section| shows_a_zero(theorem, &section.equations, &section.sides, stopped))
     }
 
     fn holds_an_exact_point(&self, sides: &[Interval]) -> bool {
         let point: Vec<Interval> = sides.iter().map(|&side| Interval::point(simplest(side))).collect();
-        self.is_interior(&point) && self.is_feasible(&point)
+        (self.is_interior(&point) && self.is_feasible(&point)) || exact::holds_a_solution(self.problem, sides)
     }
 
     fn holds_a_regular_root(&self, sides: &[Interval]) -> bool {
         self.equations.count == sides.len()
             && self.solution_in(&self.variables, sides).is_some_and(|root| self.is_interior(&root))
     }
+}
+
+/// Of a square system that is continuous on the box.
+fn shows_a_zero(theorem: Theorem, equations: &Functions, sides: &[Interval], stopped: Stopped<'_>) -> bool {
+    let has_no_flat_side = sides.iter().all(|side| side.lo < side.hi);
+    has_no_flat_side
+        && match theorem {
+            Theorem::ExactPoint => false,
+            Theorem::Miranda => miranda::shows_a_zero(equations, sides, stopped),
+            Theorem::Borsuk => borsuk::shows_a_zero(equations, sides, stopped),
+            Theorem::Degree => degree(equations, sides, stopped).is_some_and(|degree| degree != 0),
+        }
 }
 
 /// The number in the side with the fewest binary digits.

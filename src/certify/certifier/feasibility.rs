@@ -2,6 +2,7 @@
 
 use super::Certifier;
 use crate::certify::allowance::{Allowance, FOR_CHECKING};
+use crate::certify::exact::vanish_throughout;
 use crate::certify::theorems::constraint::Constraint;
 use crate::interval::{Arithmetic, Interval, Precise, Tight};
 
@@ -32,7 +33,19 @@ impl Certifier<'_> {
 
     /// The same, with a second try on the lifted model.
     pub(super) fn is_feasible_throughout(&self, sides: &[Interval], effort: usize) -> bool {
-        self.is_feasible(sides) || self.try_constraints(|_| true, sides, effort).holds
+        self.is_feasible(sides) || self.is_plateau(sides, effort) || self.try_constraints(|_| true, sides, effort).holds
+    }
+
+    /// Whether there are equations, and every plain constraint holds throughout as those cancel exactly.
+    fn is_plateau(&self, sides: &[Interval], effort: usize) -> bool {
+        self.equations.count > 0
+            && self.are_equations_flat(sides)
+            && (self.satisfies_inequalities(sides) || self.try_inequalities(sides, effort).holds)
+    }
+
+    /// Whether the equations hold at every point of the box, as they cancel exactly there.
+    pub fn are_equations_flat(&self, sides: &[Interval]) -> bool {
+        vanish_throughout(&self.problem.graph, &self.equation_nodes, sides)
     }
 
     /// The plain inequalities alone, by their ranges on the whole box.

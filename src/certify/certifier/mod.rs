@@ -6,7 +6,8 @@ mod lifted;
 mod like_terms;
 mod points;
 mod roots;
-mod tightening;
+mod sections;
+mod settling;
 
 use std::sync::OnceLock;
 
@@ -20,6 +21,7 @@ use crate::model::{Atom, Id, Problem};
 pub struct Certifier<'p> {
     problem: &'p Problem,
     pub equations: Functions,
+    equation_nodes: Vec<Id>,
     inequalities: Functions,
     /// One for each of the `inequalities`, with the range that it allows.
     inequality_atoms: Vec<Atom>,
@@ -34,10 +36,11 @@ impl<'p> Certifier<'p> {
             problem.atoms().into_iter().partition(Atom::is_equation);
         let nodes = |atoms: &[Atom]| atoms.iter().map(|atom| atom.node).collect::<Vec<Id>>();
         let mut graph = problem.graph.clone();
-        let equations = Functions::new(&mut graph, &nodes(&equation_atoms));
+        let equation_nodes = nodes(&equation_atoms);
+        let equations = Functions::new(&mut graph, &equation_nodes);
         let inequalities = Functions::new(&mut graph, &nodes(&inequality_atoms));
         let variables = (0..problem.dimension()).collect();
-        Self { problem, equations, inequalities, inequality_atoms, variables, lifted: OnceLock::new() }
+        Self { problem, equations, equation_nodes, inequalities, inequality_atoms, variables, lifted: OnceLock::new() }
     }
 
     /// Most boxes are confirmed without it. `None` if the limits of a run leave no room for it.

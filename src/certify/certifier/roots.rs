@@ -1,9 +1,11 @@
 //! Shows that a box holds exactly one solution: a root, or a segment's one for each value of its parameters.
 
 use super::Certifier;
+use crate::budget::Stopped;
 use crate::certify::allowance::{Allowance, FOR_CHECKING, FOR_SOLVING};
 use crate::certify::evaluation::Functions;
 use crate::certify::theorems::krawczyk::Krawczyk;
+use crate::certify::theorems::tightening::tight_root;
 use crate::certify::theorems::uniqueness::Uniqueness;
 use crate::interval::Interval;
 use crate::prove::{Claim, Status};
@@ -40,6 +42,15 @@ impl Certifier<'_> {
         let dependents: Vec<usize> = (0..sides.len()).filter(|j| !claim.parameters().contains(j)).collect();
         let interior = !claim.at_edge();
         dependents.len() == self.equations.count && self.one_each(&dependents, sides, interior, FOR_SOLVING)
+    }
+
+    /// For a box that holds one root of the equations: a box around that root which `check` can confirm, and its status.
+    pub fn tighten(&self, sides: &[Interval], stopped: Stopped<'_>) -> Option<(Status, Vec<Interval>)> {
+        if self.equations.count != sides.len() {
+            return None;
+        }
+        let tight = tight_root(&self.equations, &self.variables, sides, stopped)?.enclosure;
+        Some((if self.is_interior(&tight) { Status::Unique } else { Status::Boundary }, tight))
     }
 
     /// An enclosure, within the box, of a solution for each value of the other sides than `dependents`.

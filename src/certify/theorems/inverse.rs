@@ -1,4 +1,4 @@
-//! An approximate inverse, for Krawczyk's operator. No proof relies on its accuracy.
+//! An approximate inverse for Krawczyk's operator, and a choice of rows to invert. No proof relies on their accuracy.
 
 use crate::budget::Stopped;
 
@@ -28,6 +28,26 @@ pub fn invert(mut matrix: Vec<Vec<f64>>, stopped: Stopped<'_>) -> Option<Vec<f64
     }
     let inverse: Vec<f64> = matrix.iter().flat_map(|row| row[size..].iter().copied()).collect();
     inverse.iter().all(|entry| entry.is_finite()).then_some(inverse)
+}
+
+/// So many rows that are independent, by elimination with row exchanges.
+pub fn independent_rows(mut matrix: Vec<Vec<f64>>, count: usize) -> Option<Vec<usize>> {
+    for row in &mut matrix {
+        let largest = row.iter().fold(f64::MIN_POSITIVE, |largest, entry| entry.abs().max(largest));
+        scale(row, 1.0 / largest);
+    }
+    let mut numbers: Vec<usize> = (0..matrix.len()).collect();
+    for k in 0..count {
+        let best = (k..matrix.len()).max_by(|&a, &b| matrix[a][k].abs().total_cmp(&matrix[b][k].abs()))?;
+        matrix.swap(k, best);
+        numbers.swap(k, best);
+        let (done, below) = matrix.split_at_mut(k + 1);
+        let pivot = Some(done[k][k]).filter(|pivot| pivot.is_normal())?;
+        scale(&mut done[k], 1.0 / pivot);
+        eliminate(below, &done[k], k);
+    }
+    numbers.truncate(count);
+    Some(numbers)
 }
 
 fn scale(row: &mut [f64], factor: f64) {

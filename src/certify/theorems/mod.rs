@@ -3,7 +3,7 @@
 //! | What is shown | By |
 //! |---|---|
 //! | A constraint holds at every point | `constraint` |
-//! | There is exactly one solution | `krawczyk` near it, and `uniqueness` in all of a box |
+//! | There is exactly one solution | `krawczyk` near it, `tightening` to rounding error, and `uniqueness` in all of a box |
 //! | There is a solution, which may be singular | `miranda`, `borsuk` or `degree` |
 //!
 //! The last three need as many equations as variables, continuous on a bounded box that has no flat side.
@@ -12,7 +12,8 @@ pub mod borsuk;
 pub mod constraint;
 pub mod degree;
 mod face;
-mod inverse;
+pub mod inverse;
 pub mod krawczyk;
 pub mod miranda;
+pub mod tightening;
 pub mod uniqueness;

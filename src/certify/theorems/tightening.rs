@@ -1,10 +1,9 @@
-//! Narrows a root's box to one that `check` can confirm.
+//! Narrows a root's box to one that Krawczyk's operator maps into itself, so that it can be proved again however narrow.
 
-use super::Certifier;
+use super::krawczyk::{Inflated, Krawczyk, contains};
 use crate::budget::Stopped;
-use crate::certify::theorems::krawczyk::{Inflated, Krawczyk, contains};
+use crate::certify::evaluation::Functions;
 use crate::interval::{Arithmetic, Interval};
-use crate::prove::Status;
 
 /// The inverse is dense, so beyond this size a root is left as the search proved it.
 const LARGEST_SYSTEM: usize = 2000;
@@ -14,38 +13,59 @@ const REGIONS: usize = 4;
 const STEPS: usize = 12;
 const SHRINKING_STEPS: usize = 4;
 
-impl Certifier<'_> {
-    /// For a box that holds one root of the equations: a box around that root which the operator
-    /// maps into itself, so that `check` can confirm it however narrow it is, and its status.
-    pub fn tighten(&self, sides: &[Interval], stopped: Stopped<'_>) -> Option<(Status, Vec<Interval>)> {
-        if self.equations.count != sides.len() || sides.len() > LARGEST_SYSTEM {
-            return None;
-        }
-        let mut start = sides.to_vec();
-        for _ in 0..REGIONS {
-            let Inflated { operator, region, image } =
-                Krawczyk::inflate(&self.equations, &self.variables, &start, stopped)?;
-            if let Some(tight) = settle(&operator, &region, image) {
-                let status = if self.is_interior(&tight) { Status::Unique } else { Status::Boundary };
-                return Some((status, tight));
-            }
-            start = region.iter().map(|side| side.inflate(side.width())).collect();
-        }
-        None
+pub struct TightRoot {
+    /// It holds the box that was given, and exactly one root.
+    pub region: Vec<Interval>,
+    pub enclosure: Vec<Interval>,
+}
+
+/// Of as many equations as there are `dependents`.
+pub fn tight_root(
+    equations: &Functions,
+    dependents: &[usize],
+    sides: &[Interval],
+    stopped: Stopped<'_>,
+) -> Option<TightRoot> {
+    let mut start = sides.to_vec();
+    if dependents.is_empty() {
+        return Some(TightRoot { region: start.clone(), enclosure: start });
     }
+    if dependents.len() > LARGEST_SYSTEM {
+        return None;
+    }
+    for _ in 0..REGIONS {
+        let Inflated { operator, region, image } = Krawczyk::inflate(equations, dependents, &start, stopped)?;
+        if let Some(enclosure) = settle(&operator, dependents, &region, image) {
+            return Some(TightRoot { region, enclosure });
+        }
+        for &j in dependents {
+            start[j] = region[j].inflate(region[j].width());
+        }
+    }
+    None
 }
 
 /// From `tight`, the image of the `region`: a narrow box in it that the operator maps into itself.
-fn settle(operator: &Krawczyk<'_>, region: &[Interval], mut tight: Vec<Interval>) -> Option<Vec<Interval>> {
+fn settle(
+    operator: &Krawczyk<'_>,
+    dependents: &[usize],
+    region: &[Interval],
+    mut tight: Vec<Interval>,
+) -> Option<Vec<Interval>> {
     for step in 0..STEPS {
-        let image: Vec<Interval> = operator.image(&tight)?.into_iter().map(padded).collect();
+        let mut image = operator.image(&tight)?;
+        for &j in dependents {
+            image[j] = padded(image[j]);
+        }
         let is_shrinking = step < SHRINKING_STEPS && tight.iter().zip(&image).any(|(&old, &new)| shrinks(old, new));
         if is_shrinking {
             tight = image;
         } else if contains(&tight, &image) {
             return Some(tight);
         } else {
-            tight = tight.iter().zip(&image).map(|(&old, &new)| grown_to_hold(old, new)).collect();
+            for &j in dependents {
+                tight[j] = grown_to_hold(tight[j], image[j]);
+            }
         }
         if !contains(region, &tight) {
             return None;
