@@ -15,6 +15,9 @@ pub struct Options {
     pub device: Device,
     /// A box without a proof is split until no side is wider than this. The default suits the problem.
     pub eps: Option<f64>,
+    /// Segments and inner boxes too are split until no side is wider than this. Without it or `eps`, a curve or a
+    /// surface gets some thousands of boxes.
+    pub max_width: Option<f64>,
     /// CPU threads. The default is one for each core.
     pub threads: Option<usize>,
     /// Stops the run after this long.
@@ -52,6 +55,7 @@ impl Default for Options {
         Self {
             device: Device::Auto,
             eps: None,
+            max_width: None,
             threads: None,
             timeout: None,
             max_memory: None,
@@ -87,6 +91,9 @@ impl Options {
                 return Err(Error::input(format!("{name} must be a finite number, zero or more, and not {value}")));
             }
         }
+        if let Some(width) = self.max_width.filter(|width| !(width.is_finite() && *width > 0.0)) {
+            return Err(Error::input(format!("max-width must be a finite number above zero, and not {width}")));
+        }
         match self.threads {
             None | Some(1..=MOST_THREADS) => Ok(()),
             Some(count) => Err(Error::input(format!("threads must be from 1 to {MOST_THREADS}, and not {count}"))),
@@ -106,9 +113,8 @@ impl Options {
         Policy {
             tools: self.tools.clone().unwrap_or(Tool::DEFAULT.to_vec()),
             gauged: self.gauge || self.tools.is_none(),
-            bisection: self.bisection.unwrap_or(bisection),
-            eps,
             timed: self.timed,
+            ..Policy::by_default(self.bisection.unwrap_or(bisection), eps)
         }
     }
 }

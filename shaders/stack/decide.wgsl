@@ -1,7 +1,7 @@
 // Ends a round: each box that is left is split, kept for another round, or returned. Any choice is sound.
 //
-// The table has a word for each variable: whether it is a whole number, and whether a choice between two of those
-// comes first. After those comes the width to which an optimiser's box is refined.
+// The table has a word for each variable: whether it is a whole number, whether a choice between two of those comes
+// first, and its ruler's weight and window. After those comes the width to which a proved or settled box is refined.
 
 // The stage's kinds: what the host wants of the search.
 const ROOTS = 0u;
@@ -34,6 +34,18 @@ struct Choice {
     left: f32,
 }
 
+// Beyond the window, as from far away.
+fn seen(x: f32, window: f32) -> f32 {
+    return select(x, sign(x) * window * (2.0 - window / max(abs(x), window)), abs(x) > window);
+}
+
+// A variable's width, to be held against the accuracy: see `Ruler`.
+fn measure(variable: u32, bounds: Span) -> f32 {
+    let ruler = bitcast<vec2<f32>>(table.words[variable].zw);
+    if ruler.y > BIG { return width(bounds) * ruler.x; }
+    return (seen(bounds.y, ruler.y) - seen(bounds.x, ruler.y)) * ruler.x;
+}
+
 fn choose() -> Choice {
     var choice = Choice(NONE, 0.0, 1.0);
     var most = -1.0;
@@ -43,15 +55,19 @@ fn choose() -> Choice {
         let least = max(table.stage.eps, resolution(bounds));
         choice.left *= min(max(width(bounds), least) / max(number(side(j) + FIRST_WIDTH), least), 1.0);
         if j >= plan.variables { continue; }
-        choice.widest = max(choice.widest, width(bounds));
+        let measured = measure(j, bounds);
+        choice.widest = max(choice.widest, measured);
         // Blame shrinks with its side. A choice between two whole numbers comes first.
-        let share = min(width(bounds) / max(2.0 * number(side(j) + REACH), least), 1.0);
+        // On curves it is the width, which counts as it is measured.
+        let counted = select(width(bounds), measured, table.stage.kind == SEGMENTS);
+        let share = min(counted / max(2.0 * number(side(j) + REACH), least), 1.0);
         let is_choice = table.words[j].y != 0u && abs(width(bounds) - 1.0) < 0.5;
         let blame = (number(side(j) + BLAME) + 0x1p-40f) * share * select(1.0, 0x1p40f, is_choice);
-        if width(bounds) > least && blame > most {
+        let can_be_split = width(bounds) > least && measured > table.stage.eps;
+        if can_be_split && blame > most {
             most = blame;
             choice.variable = j;
-        } else if width(bounds) <= least && (width(bounds) > table.stage.eps || table.stage.kind == ROOTS) {
+        } else if !can_be_split && (measured > table.stage.eps || table.stage.kind == ROOTS) {
             blocked = max(blocked, blame);
         }
     }
@@ -62,7 +78,8 @@ fn choose() -> Choice {
 fn fate_of(choice: Choice) -> u32 {
     let findings = word(FINDINGS);
     let is_small = choice.widest <= table.stage.eps;
-    let holds = (findings & OPEN) == 0u;
+    let is_refined = choice.widest <= bitcast<f32>(table.words[plan.variables].x);
+    let holds = (findings & OPEN) == 0u && is_refined;
     let is_stuck = choice.variable == NONE || (findings & (FLAT | NOISY)) != 0u;
     if (findings & BEYOND) != 0u { return FOR_TOOLS; }
     switch table.stage.kind {
@@ -77,7 +94,6 @@ fn fate_of(choice: Choice) -> u32 {
             if is_small { return FOR_LISTING; }
         }
         case OPTIMUM: {
-            let is_refined = choice.widest <= bitcast<f32>(table.words[plan.variables].x);
             if is_refined && number(side(plan.variables)) >= plan.settled { return FOR_TOOLS; }
         }
         case FRONT: {

@@ -57,7 +57,7 @@ pub fn contractors(model: &Model, centre: f64, mut measure: impl FnMut(Workload<
         side.set(lane, Interval::new(centre, centre + 0.2 * (lane + 4) as f64));
     }
     for &tool in &Tool::value_variants()[..Tool::CONTRACTORS] {
-        let policy = Policy { tools: vec![tool], gauged: false, bisection: Bisection::Widest, eps: 1e-8, timed: false };
+        let policy = Policy { tools: vec![tool], gauged: false, ..Policy::by_default(Bisection::Widest, 1e-8) };
         let mut toolbox = Toolbox::new(&system, &policy);
         let round = move || {
             let mut sides = vec![side; problem.dimension()];

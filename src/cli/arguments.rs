@@ -116,6 +116,9 @@ pub struct Solve {
     /// Split a box without a proof until no side is wider than W [default: suits the problem]
     #[arg(long, value_name = "W")]
     pub eps: Option<f64>,
+    /// Split proved boxes too until no side is wider than W [default: fine enough to draw a curve]
+    #[arg(long, value_name = "W")]
+    pub max_width: Option<f64>,
 
     /// Go on from the pending boxes of a stopped run
     #[arg(long, value_name = "RESULT")]
@@ -197,6 +200,7 @@ impl Solve {
         Options {
             device: self.device,
             eps: self.eps,
+            max_width: self.max_width,
             threads: self.threads,
             timeout: self.timeout,
             max_memory: self.max_memory,

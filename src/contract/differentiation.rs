@@ -34,14 +34,14 @@ impl<'s> Differentiator<'s> {
 
     /// Differentiates the first `rows` rows. Returns the lanes in which the result is valid.
     pub fn run(&mut self, rows: usize, sides: &[Pack]) -> LaneSet {
-        let lipschitz = self.over_box.run(sides).lipschitz;
+        let lipschitz = self.over_box.run_rows(rows, sides).lipschitz;
         if lipschitz.is_empty() {
             return lipschitz;
         }
         for (middle, side) in self.middles.iter_mut().zip(sides) {
             *middle = side.middle();
         }
-        self.at_middle.run(&self.middles);
+        self.at_middle.run_rows(rows, &self.middles);
         budget::glance();
         dispatch!(V => {
             let registers = cast_slice(&self.over_box.registers);

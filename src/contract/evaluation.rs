@@ -21,10 +21,15 @@ impl<'s> Evaluator<'s> {
 
     /// Fills the registers, and returns the lanes in which each property holds.
     pub fn run(&mut self, sides: &[Pack]) -> Regularity<LaneSet> {
+        self.run_rows(self.tape.rows.len(), sides)
+    }
+
+    /// The same for the first so many rows.
+    pub fn run_rows(&mut self, rows: usize, sides: &[Pack]) -> Regularity<LaneSet> {
         budget::glance();
         self.registers[..sides.len()].copy_from_slice(sides);
         dispatch!(V => {
-            let known = self.tape.evaluate::<Lanes<V>>(cast_slice_mut(&mut self.registers));
+            let known = self.tape.evaluate_rows::<Lanes<V>>(rows, cast_slice_mut(&mut self.registers));
             Regularity {
                 defined: V::lanes(known.defined),
                 continuous: V::lanes(known.continuous),

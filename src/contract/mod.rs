@@ -42,5 +42,6 @@ pub use evaluation::Evaluator;
 pub use linear::linearisation::Linearisation;
 pub use propagation::propagator::Propagator;
 pub use splitting::cut::{self, Cut};
+pub use splitting::ruler::{Ruler, Rulers};
 pub use splitting::splitter::Bisection;
 pub use system::{Subterms, System};

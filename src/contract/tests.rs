@@ -17,7 +17,7 @@ fn compiled(text: &str) -> (System, Vec<Interval>) {
 }
 
 fn only(tools: &[Tool]) -> Policy {
-    Policy { tools: tools.to_vec(), gauged: false, bisection: Bisection::Curvature, eps: 0.0, timed: false }
+    Policy { tools: tools.to_vec(), gauged: false, ..Policy::by_default(Bisection::Curvature, 0.0) }
 }
 
 /// Boxes in the domain that hold the point, some on their boundary. Each lane's is about a tenth as wide as the last.

@@ -25,6 +25,7 @@ pub use shared::accuracy::EPS_FOR_POINTS;
 pub use shared::cluster::clusters;
 pub use shared::feasibility::widening::widen_for_checker;
 use system::SolutionSet;
+pub use system::is_endless;
 pub use unprepared::Unprepared;
 
 use crate::error::Error;

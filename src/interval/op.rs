@@ -65,8 +65,14 @@ impl Op {
     /// Whether it is analytic on the whole space.
     #[inline(always)]
     pub fn is_entire(self) -> bool {
+        !self.is_partial() && !self.has_branches()
+    }
+
+    /// Whether it is defined everywhere, but has a kink or a jump.
+    #[inline(always)]
+    pub fn has_branches(self) -> bool {
         use Op::*;
-        !self.is_partial() && !matches!(self, Abs | Min | Max | Sign | Floor | Saw | Chi)
+        matches!(self, Abs | Min | Max | Sign | Floor | Saw | Chi)
     }
 
     /// Roughly the time that an enclosure takes, in multiplications.

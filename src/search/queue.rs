@@ -11,7 +11,12 @@ use crate::interval::Interval;
 pub enum Order {
     DepthFirst,
     BestFirst,
+    /// Depth first, but boxes with a priority above zero wait until no others are left, and then go best first.
+    NearFirst,
 }
+
+/// In that order, no more sides than this wait. Further boxes are taken depth first.
+const MOST_DEFERRED_SIDES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]
 struct Ranked {
@@ -49,7 +54,7 @@ pub struct Queue {
     sides: Vec<Interval>,
     notes: Vec<Note>,
     free: Vec<usize>,
-    /// The slots in use are in one of these two, as the order is depth first or best first.
+    /// The slots in use are in these two: those that go depth first, and those that go best first.
     stack: Vec<usize>,
     heap: BinaryHeap<Ranked>,
     serial: u64,
@@ -92,8 +97,9 @@ impl Queue {
         if self.is_empty() { 0.0 } else { self.share }
     }
 
+    /// In a best-first search.
     pub fn least_priority(&self) -> f64 {
-        self.heap.peek().map_or(f64::INFINITY, |best| best.priority)
+        self.heap.peek().filter(|_| self.order == Order::BestFirst).map_or(f64::INFINITY, |best| best.priority)
     }
 
     /// Adds a box, and returns its sides to be filled in.
@@ -107,9 +113,15 @@ impl Queue {
         self.notes[slot] = note;
         self.share += f64::from(note.share);
         self.serial += 1;
-        match self.order {
-            Order::DepthFirst => self.stack.push(slot),
-            Order::BestFirst => self.heap.push(Ranked { priority: note.priority, serial: self.serial, slot }),
+        let is_ranked = match self.order {
+            Order::DepthFirst => false,
+            Order::BestFirst => true,
+            Order::NearFirst => note.priority > 0.0 && self.heap.len() * self.dimension < MOST_DEFERRED_SIDES,
+        };
+        if is_ranked {
+            self.heap.push(Ranked { priority: note.priority, serial: self.serial, slot });
+        } else {
+            self.stack.push(slot);
         }
         &mut self.sides[slot * self.dimension..][..self.dimension]
     }
@@ -157,20 +169,12 @@ impl Queue {
     /// oldest, or the best.
     pub fn halve(&mut self, most: usize, mut receive: impl FnMut(&[Interval], Note)) {
         let count = most.min(self.len() / 2);
-        let mut given = Vec::with_capacity(count);
-        match self.order {
-            Order::DepthFirst => {
-                let oldest = &self.stack[..2 * count];
-                given.extend(oldest.iter().step_by(2));
-                let kept: Vec<usize> = oldest.iter().copied().skip(1).step_by(2).collect();
-                self.stack.splice(..2 * count, kept);
-            }
-            Order::BestFirst => {
-                let best: Vec<Ranked> = std::iter::from_fn(|| self.heap.pop()).take(2 * count).collect();
-                self.heap.extend(best.iter().step_by(2));
-                given.extend(best.iter().skip(1).step_by(2).map(|ranked| ranked.slot));
-            }
-        }
+        let from_stack = count.min(self.stack.len().div_ceil(2));
+        let oldest: Vec<usize> = self.stack.drain(..self.stack.len().min(2 * from_stack)).collect();
+        self.stack.splice(..0, oldest.iter().copied().skip(1).step_by(2));
+        let best: Vec<Ranked> = std::iter::from_fn(|| self.heap.pop()).take(2 * (count - from_stack)).collect();
+        self.heap.extend(best.iter().step_by(2));
+        let given = oldest.into_iter().step_by(2).chain(best.iter().skip(1).step_by(2).map(|ranked| ranked.slot));
         for slot in given {
             let (sides, note) = self.release(slot);
             receive(sides, note);
@@ -190,10 +194,9 @@ impl Queue {
 
     /// Moves up to `count` boxes to `other`, where they keep their order.
     pub fn transfer(&mut self, other: &mut Self, count: usize) {
-        let moved = match self.order {
-            Order::DepthFirst => self.stack.split_off(self.stack.len().saturating_sub(count)),
-            Order::BestFirst => std::iter::from_fn(|| self.heap.pop()).take(count).map(|ranked| ranked.slot).collect(),
-        };
+        let mut moved = self.stack.split_off(self.stack.len().saturating_sub(count));
+        let rest = count - moved.len();
+        moved.extend(std::iter::from_fn(|| self.heap.pop()).take(rest).map(|ranked| ranked.slot));
         for slot in moved {
             let (sides, note) = self.release(slot);
             other.push(sides, note);

@@ -154,6 +154,7 @@ impl Run<'_, '_> {
         Recorded {
             eps: self.goal.eps(),
             eps_given: options.eps.is_some(),
+            max_width: options.max_width,
             rel_gap: gaps.map(|gaps| gaps.relative),
             abs_gap: gaps.map(|gaps| gaps.absolute),
             eq_tolerance: options.eq_tolerance,

@@ -5,7 +5,7 @@ use crate::goal::Kind;
 use crate::interval::Interval;
 use crate::model::{EDITION, Formula, Model};
 use crate::options::Options;
-use crate::prove::Claim;
+use crate::prove::{Claim, Status};
 use crate::report::{Outcome, Sense};
 use crate::search::Paving;
 
@@ -47,6 +47,7 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
     let kind = earlier.head.kind;
     let inherited = Options {
         eps: options.eps.or(recorded.eps_given.then_some(recorded.eps)),
+        max_width: options.max_width.or(recorded.max_width),
         rel_gap: options.rel_gap.or(recorded.rel_gap),
         abs_gap: options.abs_gap.or(recorded.abs_gap),
         eq_tolerance: options.eq_tolerance.or(recorded.eq_tolerance),
@@ -63,12 +64,14 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
     }
 }
 
-/// If the options ask for more than the earlier run's did, what that left undecided is searched again.
+/// If the options ask for more than the earlier run's did, what that left undecided or too wide is searched again.
 pub fn reopen(earlier: &mut Outcome, options: &Options) {
     let recorded = &earlier.head.options;
     let eps = if recorded.eps_given || earlier.head.kind != Kind::Optimum { recorded.eps } else { f64::INFINITY };
     let is_finer = |now: Option<f64>, before: Option<f64>| now.zip(before).is_some_and(|(now, before)| now < before);
+    let is_narrower = is_finer(options.max_width, recorded.max_width.or(Some(f64::INFINITY)));
     let asks_for_more = is_finer(options.eps, Some(eps))
+        || is_narrower
         || is_finer(options.rel_gap, recorded.rel_gap)
         || is_finer(options.abs_gap, recorded.abs_gap);
     if !asks_for_more {
@@ -76,7 +79,10 @@ pub fn reopen(earlier: &mut Outcome, options: &Options) {
     }
     let mut paving = earlier.paving.emptied();
     for (claim, sides) in earlier.paving.iter() {
-        let reopened = if *claim == Claim::POSSIBLE { &Claim::PENDING } else { claim };
+        let is_too_wide = is_narrower
+            && matches!(claim.status(), Status::Exists | Status::Segment | Status::Inner)
+            && sides.iter().any(|side| Some(side.width()) > options.max_width);
+        let reopened = if *claim == Claim::POSSIBLE || is_too_wide { &Claim::PENDING } else { claim };
         paving.push(reopened, sides.iter().copied());
     }
     earlier.paving = paving;

@@ -31,8 +31,14 @@ impl Tape {
     /// steps together. Where a step is defined nowhere, the ranges after it mean nothing.
     #[inline(always)]
     pub fn evaluate<A: Arithmetic>(&self, registers: &mut [A]) -> Regularity<A::Mask> {
+        self.evaluate_rows(self.rows.len(), registers)
+    }
+
+    /// The same for the steps of the first so many rows.
+    #[inline(always)]
+    pub fn evaluate_rows<A: Arithmetic>(&self, rows: usize, registers: &mut [A]) -> Regularity<A::Mask> {
         let mut known = Regularity::all(A::Mask::splat(true));
-        for register in self.variables..self.registers() {
+        for register in self.variables..self.registers_of_rows(rows) {
             registers[register] = self.forward(register, registers);
             if let Step::Apply(op, arguments) = self.step(register)
                 && !op.is_entire()
@@ -74,7 +80,7 @@ impl Tape {
         let (adjoints, partials) = scratch.split_at_mut(self.registers());
         let (partials, _) = partials.as_chunks_mut::<3>();
         let zero = A::point(0.0);
-        for register in self.variables..self.registers() {
+        for register in self.variables..self.registers_of_rows(rows) {
             if let Step::Apply(op, arguments) = self.step(register) {
                 partials[register] = rules::partials(*op, registers[register], read(registers, *arguments));
             }

@@ -86,9 +86,20 @@ impl Tape {
         register >= self.variables && matches!(self.step(register), Step::Constant(_))
     }
 
+    /// The registers that the first so many rows are computed from. The variables are among them.
+    pub fn registers_of_rows(&self, rows: usize) -> usize {
+        rows.checked_sub(1).map_or(self.variables, |last| self.row(last).registers.end)
+    }
+
+    /// Whether an equation has a kink or a jump, beside which it could hold on a whole box.
+    pub fn equations_may_have_plateaus(&self) -> bool {
+        let steps = &self.steps[..self.registers_of_rows(self.equations) - self.variables];
+        steps.iter().any(|step| matches!(step, Step::Apply(op, _) if op.has_branches() && *op != Op::Saw))
+    }
+
     /// Whether some step has a kink or a jump.
     pub fn has_kinks(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Apply(op, _) if !op.is_entire() && !op.is_partial()))
+        self.steps.iter().any(|step| matches!(step, Step::Apply(op, _) if op.has_branches()))
     }
 
     #[inline(always)]

@@ -50,6 +50,8 @@ struct Round {
 pub struct Toolbox<'s> {
     system: &'s System,
     policy: Policy,
+    /// Of the policy.
+    finest: f64,
     schedule: Schedule<'s>,
     contractors: Contractors<'s>,
     splitter: Splitter<'s>,
@@ -73,9 +75,10 @@ impl<'s> Toolbox<'s> {
         Self {
             system,
             policy: policy.clone(),
+            finest: policy.finest(),
             schedule: Schedule::new(system, policy),
             contractors: Contractors::new(system),
-            splitter: Splitter::new(system, policy.bisection, policy.eps),
+            splitter: Splitter::new(system, policy.bisection, policy.finest(), policy.rulers.clone()),
             expansions: Vec::new(),
             vertices: budget::filled(Portable::default(), system.tape.variables),
             cost: 0,
@@ -143,7 +146,7 @@ impl<'s> Toolbox<'s> {
     }
 
     /// Work done so far, in multiplications of lanes.
-    fn cost(&self) -> u64 {
+    pub fn cost(&self) -> u64 {
         self.cost + self.contractors.cost()
     }
 
@@ -238,7 +241,7 @@ impl<'s> Toolbox<'s> {
             return self.through_expansion(subterms, sides, lanes, stopped);
         }
         let context = Context {
-            eps: self.policy.eps,
+            eps: self.finest,
             selection: self.schedule.selection(tool, &self.counters),
             stopped,
             counters: &mut self.counters,
@@ -270,7 +273,7 @@ impl<'s> Toolbox<'s> {
     fn expansion(&mut self, subterms: Subterms) -> Option<&mut Self> {
         if self.expansions.iter().all(|made| made.subterms != subterms) {
             let tools = vec![Tool::Hc4, Tool::Affine];
-            let policy = Policy { tools, gauged: false, bisection: Bisection::Widest, ..self.policy };
+            let policy = Policy { tools, gauged: false, bisection: Bisection::Widest, ..self.policy.clone() };
             let toolbox = self.contractors.if_room(|system| Self::new(expanded(system, subterms), &policy))?;
             self.expansions.push(Expanded { subterms, toolbox });
         }

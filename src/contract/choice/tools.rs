@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use crate::contract::splitting::ruler::Rulers;
 use crate::contract::splitting::splitter::Bisection;
 use crate::contract::system::Subterms;
 
@@ -102,12 +103,25 @@ pub struct Policy {
     /// Whether the gauge chooses among the tools. If not, every box gets them all.
     pub gauged: bool,
     pub bisection: Bisection,
+    /// The width to which an undecided box is split, and a proved one, as the `rulers` measure it.
     pub eps: f64,
+    pub max_width: f64,
+    pub rulers: Rulers,
     /// Whether each tool is timed.
     pub timed: bool,
 }
 
 impl Policy {
+    pub fn by_default(bisection: Bisection, eps: f64) -> Self {
+        let tools = Tool::DEFAULT.to_vec();
+        Self { tools, gauged: true, bisection, eps, max_width: f64::INFINITY, rulers: Rulers::default(), timed: false }
+    }
+
+    /// The least width to which any side is split.
+    pub fn finest(&self) -> f64 {
+        self.eps * self.rulers.least_unit()
+    }
+
     pub fn has(&self, tool: Tool) -> bool {
         self.tools.contains(&tool)
     }

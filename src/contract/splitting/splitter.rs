@@ -4,6 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::blame;
 use super::cut::{self, Cut, GapCuts};
+use super::ruler::Rulers;
 use super::widths::Widths;
 use crate::budget;
 use crate::contract::linear::linearisation::Linearisation;
@@ -41,6 +42,7 @@ pub enum Bisection {
 pub struct Splitter<'s> {
     tape: &'s Tape,
     rule: Bisection,
+    rulers: Rulers,
     /// Whether the rule asks for that, and the system is small enough to have a relaxation.
     blames_curvature: bool,
     pub widths: Widths,
@@ -62,10 +64,11 @@ impl Side {
 }
 
 impl<'s> Splitter<'s> {
-    pub fn new(system: &'s System, rule: Bisection, eps: f64) -> Self {
+    pub fn new(system: &'s System, rule: Bisection, eps: f64, rulers: Rulers) -> Self {
         Self {
             tape: &system.tape,
             rule,
+            rulers,
             blames_curvature: rule == Bisection::Curvature && system.pattern.is_some(),
             widths: Widths::new(system.tape.variables, eps),
             blame: budget::filled(Portable::default(), system.tape.registers()),
@@ -104,16 +107,17 @@ impl<'s> Splitter<'s> {
     /// Where to split the box in `lane`, on one of `sides`, each of which comes with its variable.
     /// `None` if none is wider than `eps` and can be split.
     pub fn choose(&self, sides: impl Iterator<Item = (usize, Interval)> + Clone, lane: usize, eps: f64) -> Option<Cut> {
-        let open = sides
-            .map(|(variable, range)| Side { variable, range })
-            .filter(|side| side.width() > eps && side.range.lo.next_up() < side.range.hi);
+        let open = sides.map(|(variable, range)| Side { variable, range }).filter(|side| {
+            self.rulers.measure(side.variable, side.range) > eps && side.range.lo.next_up() < side.range.hi
+        });
         if let Some(cut) = self.gaps[lane]
             && open.clone().any(|side| side.variable == cut.variable && cut.gap.is_interior_to(side.range))
         {
             return Some(cut);
         }
         let side = match self.rule {
-            Bisection::Widest => best(open, |side| self.widths.latest(side.variable, lane))?,
+            Bisection::Widest if self.rulers.are_plain() => best(open, |side| self.widths.latest(side.variable, lane))?,
+            Bisection::Widest => best(open, |side| self.rulers.measure(side.variable, side.range))?,
             Bisection::Smear | Bisection::Curvature => best(open, |side| self.present_blame(side, lane))?,
             Bisection::Kubica => self.kubica(open, lane)?,
         };

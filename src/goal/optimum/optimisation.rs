@@ -32,15 +32,16 @@ pub struct Optimisation<'p> {
 impl<'p> Optimisation<'p> {
     pub fn new(problem: &'p Problem, options: &Options) -> Self {
         let costs = Costs::new(problem);
+        let refinement = options.eps.into_iter().chain(options.max_width).reduce(f64::min);
         let finest =
-            if costs.is_thick { costs.eps(options, 0) } else { options.eps.map_or(FINEST, |eps| eps.min(FINEST)) };
+            if costs.is_thick { costs.eps(options, 0) } else { refinement.map_or(FINEST, |eps| eps.min(FINEST)) };
         Self {
             policy: costs.policy(options, finest, Bisection::Curvature),
             feasibility: Feasibility::new(&costs),
             conditions: OnceLock::new(),
             free_stationarity: OnceLock::new(),
             costs,
-            refinement: options.eps,
+            refinement,
             bounds: Bounds::new(options),
         }
     }

@@ -7,24 +7,29 @@ use crate::interval::Interval;
 pub const EPS_FOR_POINTS: f64 = 1e-8;
 
 /// The accuracy at which a set of so many `dimensions` takes some ten thousand boxes at most.
-pub fn default_eps(system: &System, domain: Vec<Interval>, dimensions: usize) -> f64 {
+pub fn default_eps(system: &System, domain: &[Interval], dimensions: usize) -> f64 {
     if dimensions == 0 {
         return EPS_FOR_POINTS;
     }
-    let size = widest_finite_side(system, domain).unwrap_or(10.0);
-    let eps = size * 10f64.powf(-4.0 / dimensions as f64).max(1e-3);
-    // To one significant digit.
+    let widths = propagated(system, domain).unwrap_or_default().into_iter().map(Interval::width);
+    let size = widths.filter(|&width| width > 0.0 && width.is_finite()).reduce(f64::max).unwrap_or(10.0);
+    rounded(size * share_for(dimensions))
+}
+
+/// That accuracy, as a share of the domain's size.
+pub fn share_for(dimensions: usize) -> f64 {
+    if dimensions == 0 { EPS_FOR_POINTS } else { 10f64.powf(-4.0 / dimensions as f64).max(1e-3) }
+}
+
+/// To one significant digit.
+pub fn rounded(eps: f64) -> f64 {
     format!("{eps:.0e}").parse().unwrap_or(eps)
 }
 
-/// Of the domain as propagation leaves it.
-fn widest_finite_side(system: &System, mut domain: Vec<Interval>) -> Option<f64> {
-    let variables = domain.len();
-    domain.resize(system.tape.variables, Interval::ENTIRE);
+/// The domain as propagation leaves it. `None` if that is empty.
+pub fn propagated(system: &System, domain: &[Interval]) -> Option<Vec<Interval>> {
+    let mut sides = domain.to_vec();
+    sides.resize(system.tape.variables, Interval::ENTIRE);
     let mut propagator = Propagator::new(&system.tape, 0.9, 20);
-    if !propagator.load(&domain) {
-        return None;
-    }
-    let widths = (0..variables).map(|j| propagator.side(j).width());
-    widths.filter(|&width| width > 0.0 && width.is_finite()).reduce(f64::max)
+    propagator.load(&sides).then(|| (0..domain.len()).map(|j| propagator.side(j)).collect())
 }

@@ -79,7 +79,8 @@ impl<'p> Costs<'p> {
     /// The user's `eps`, or else one that suits a set of so many `dimensions`.
     pub fn eps(&self, options: &Options, dimensions: usize) -> f64 {
         let dimensions = if self.is_thick { self.n } else { dimensions };
-        options.eps.unwrap_or_else(|| default_eps(&self.system, self.problem.domain(), dimensions))
+        let eps = options.eps.unwrap_or_else(|| default_eps(&self.system, &self.problem.domain(), dimensions));
+        eps.min(options.max_width.unwrap_or(f64::INFINITY))
     }
 
     pub fn policy(&self, options: &Options, eps: f64, rule: Bisection) -> Policy {

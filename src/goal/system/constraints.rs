@@ -1,88 +1,87 @@
 //! A system's constraints, compiled once for all threads, with what the options ask of its search.
 
+use super::scale::accuracy::Accuracy;
+use super::scale::bound::bounded;
+use super::scale::horizon::Horizon;
+use super::scale::shell::is_wide;
+use super::shape::{Expectation, Shape};
 use crate::budget;
 use crate::certify::Certifier;
 use crate::contract::{Bisection, Policy, System};
-use crate::goal::shared::accuracy::default_eps;
+use crate::goal::shared::accuracy::propagated;
+use crate::interval::Interval;
 use crate::logic::Compounds;
-use crate::model::{Atom, Formula, Problem};
+use crate::model::{Atom, Formula, Problem, Range};
 use crate::options::Options;
+use crate::presolve::Reduced;
 use crate::tape::Expansion;
 
-/// What the solution set is expected to look like, from the count of equations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    /// There are as many as variables, or more.
-    Points,
-    /// There are fewer: curves or surfaces.
-    Manifold,
-    /// There are none.
-    Region,
-}
-
-pub struct Constraints<'p> {
-    pub problem: &'p Problem,
-    /// The plain ones.
+pub struct Constraints {
+    /// As presolve has reduced it.
+    pub problem: Problem,
+    /// The plain ones, and after those the equations that they imply.
     pub system: System,
     pub compounds: Compounds,
     pub shape: Shape,
+    /// The part of the domain that is searched. There is no solution in the rest.
+    pub domain: Vec<Interval>,
+    /// Those whose domains span many orders of magnitude.
+    pub wide_variables: Vec<usize>,
+    pub horizon: Horizon,
+    /// For each variable.
+    pub is_whole: Vec<bool>,
     /// Whether they have interval constants.
     pub is_thick: bool,
+    /// Whether a solution may satisfy more equations than a Newton proof can take, or other ones.
+    pub needs_exact_proofs: bool,
     pub policy: Policy,
-    /// Whether `policy.eps` is the user's own.
+    /// Whether the user has named an accuracy.
     pub is_eps_given: bool,
     /// Whether the result lists its boxes, or only counts them.
     pub is_listed: bool,
 }
 
-impl<'p> Constraints<'p> {
-    pub fn new(problem: &'p Problem, options: &Options) -> Self {
-        let atoms = problem.atoms();
+impl Constraints {
+    pub fn new(model: &Problem, options: &Options) -> Self {
+        let Reduced { problem, implied, .. } = Reduced::new(model);
         let n = problem.dimension();
+        let mut atoms = problem.atoms();
+        atoms.extend(implied.into_iter().map(|node| Atom { node, range: Range::IMPLIED }));
         let system = System::new(&problem.graph, n, &atoms, Expansion::Simplified);
-        let shape = if system.tape.equations == 0 {
-            Shape::Region
-        } else if system.tape.equations < n {
-            Shape::Manifold
-        } else {
-            Shape::Points
-        };
-        let compounds = Compounds::new(problem);
-        let eps = options.eps.unwrap_or_else(|| {
-            default_eps(&system, problem.domain(), undecided_dimensions(problem, shape, system.tape.equations))
-        });
-        let rule =
-            if shape == Shape::Manifold || !compounds.is_empty() { Bisection::Widest } else { Bisection::Curvature };
+        let compounds = Compounds::new(&problem);
+        let expected = Expectation::of(&problem);
+
+        let narrowed = |domain: &[Interval]| propagated(&system, domain).unwrap_or_else(|| domain.to_vec());
+        let domain = problem.domain();
+        let domain = bounded(&system, &domain, &narrowed(&domain));
+        let Accuracy { eps, max_width, rulers } =
+            Accuracy::new(&problem, &system, expected, [&domain, &narrowed(&domain)], options);
+        let is_eps_given = options.eps.or(options.max_width).is_some();
+
+        let is_even = expected.shape == Shape::Manifold || !compounds.is_empty();
+        let policy = options.policy(eps, if is_even { Bisection::Widest } else { Bisection::Curvature });
+        let is_alternative = |formula: &&Formula| matches!(formula, Formula::AtLeast { .. });
+        let has_other_equations =
+            problem.compounds().filter(is_alternative).flat_map(Formula::atoms).any(|atom| atom.is_equation());
         Self {
+            shape: expected.shape,
+            wide_variables: (0..n).filter(|&j| is_wide(domain[j])).collect(),
+            horizon: Horizon::new(&domain, is_eps_given),
+            is_whole: problem.whole_variables(),
+            is_thick: atoms.iter().any(|atom| problem.graph.is_thick(atom.node)),
+            needs_exact_proofs: has_other_equations || system.tape.equations > n,
+            policy: Policy { max_width, rulers, ..policy },
+            is_eps_given,
+            is_listed: options.boxes,
             problem,
             system,
             compounds,
-            shape,
-            is_thick: atoms.iter().any(|atom| problem.graph.is_thick(atom.node)),
-            policy: options.policy(eps, rule),
-            is_eps_given: options.eps.is_some(),
-            is_listed: options.boxes,
+            domain,
         }
     }
 
     /// `None` if the run's limits leave no room for it.
-    pub fn certifier(&self) -> Option<Certifier<'p>> {
-        budget::attempt(|| Certifier::new(self.problem))
+    pub fn certifier(&self) -> Option<Certifier<'_>> {
+        budget::attempt(|| Certifier::new(&self.problem))
     }
-}
-
-/// Of the set that is split down to `eps`: the solutions, or a region's border, or more if uncertainty blurs those.
-fn undecided_dimensions(problem: &Problem, shape: Shape, equations: usize) -> usize {
-    let n = problem.dimension();
-    let atoms: Vec<Atom> = problem.constraints.iter().flat_map(Formula::atoms).collect();
-    let quantified = &problem.ranges[n..];
-    let is_blurred = atoms.iter().map(|atom| &atom.range).chain(quantified).any(|range| range.is_blurred());
-    let dimensions = match shape {
-        Shape::Points => 0,
-        Shape::Manifold => n - equations,
-        Shape::Region if is_blurred => n,
-        Shape::Region => n - 1,
-    };
-    let is_thick = atoms.iter().any(|atom| problem.graph.is_thick(atom.node));
-    dimensions.max(usize::from(is_thick))
 }

@@ -1,23 +1,25 @@
 //! The goal of enclosing every solution of equations and inequalities.
 //!
-//! The `judge` works on the compiled `constraints`, and `odds` spares it hopeless proofs. Afterwards, `roots` makes the
-//! proved ones distinct and tight, `undecided` merges the other boxes, and `confirmation` withdraws the claims that
-//! `check` would refuse.
+//! The `judge` works on the compiled `constraints`, whose `shape` and `scale` say what to expect and how finely to
+//! split. `odds` spares it hopeless proofs, and `exact_proofs` lets it ask the certifier. The `conclusion` follows.
 
-mod confirmation;
+mod conclusion;
 mod constraints;
+mod exact_proofs;
 mod heuristics;
 mod judge;
+mod listing;
 mod odds;
-mod roots;
-mod undecided;
+mod scale;
+mod shape;
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use confirmation::confirmed;
-use constraints::{Constraints, Shape};
+use constraints::Constraints;
 use judge::SystemJudge;
+pub use scale::shell::is_endless;
+use shape::Shape;
 
 use crate::budget::Stopped;
 use crate::contract::literature::exclusion::{Variant, exclude};
@@ -26,18 +28,17 @@ use crate::gpu::{Offload, Target};
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
-use crate::prove::Status;
-use crate::search::{Goal, Judge, Paving};
+use crate::search::{Goal, Judge, Order, Paving};
 
-pub struct SolutionSet<'p> {
-    constraints: Constraints<'p>,
+pub struct SolutionSet {
+    constraints: Constraints,
     exclusion: Variant,
     /// Of the tools that work before and after the search.
     counters: Mutex<Counters>,
 }
 
-impl<'p> SolutionSet<'p> {
-    pub fn new(problem: &'p Problem, options: &Options) -> Self {
+impl SolutionSet {
+    pub fn new(problem: &Problem, options: &Options) -> Self {
         Self {
             constraints: Constraints::new(problem, options),
             exclusion: options.exclusion,
@@ -48,22 +49,9 @@ impl<'p> SolutionSet<'p> {
     fn book(&self, tool: Tool, tally: Tally) {
         self.counters.lock().unwrap_or_else(PoisonError::into_inner).tools[tool as usize].add(&tally);
     }
-
-    /// Each root once, and tight; each small cluster of undecided boxes as one.
-    fn conclude_points(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
-        let roots = roots::distinct_and_tight(&self.constraints, &found, hurried);
-        let mut result = found.emptied();
-        for root in roots.proved {
-            result.push(&root.claim, root.sides);
-        }
-        let mut loose: Vec<_> = found.having(|status| matches!(status, Status::Exists | Status::Possible)).collect();
-        loose.extend(roots.doubtful.iter().map(Vec::as_slice));
-        undecided::add_clusters(&mut result, &loose, &self.constraints, &|tool, tally| self.book(tool, tally), hurried);
-        result.with_pending_of(found)
-    }
 }
 
-impl Goal for SolutionSet<'_> {
+impl Goal for SolutionSet {
     fn dimension(&self) -> usize {
         self.constraints.problem.dimension()
     }
@@ -72,13 +60,17 @@ impl Goal for SolutionSet<'_> {
         self.constraints.policy.eps
     }
 
+    fn order(&self) -> Order {
+        if self.constraints.wide_variables.is_empty() { Order::DepthFirst } else { Order::NearFirst }
+    }
+
     fn start(&self, stopped: Stopped<'_>) -> Vec<Vec<Interval>> {
-        let Constraints { problem, system, policy, .. } = &self.constraints;
+        let Constraints { domain, system, policy, .. } = &self.constraints;
         if !policy.has(Tool::Exclusion) {
-            return vec![problem.domain()];
+            return vec![domain.clone()];
         }
         let start = Instant::now();
-        let (boxes, regions) = exclude(system, &problem.domain(), self.exclusion, stopped);
+        let (boxes, regions) = exclude(system, domain, self.exclusion, stopped);
         let seconds = start.elapsed().as_secs_f64();
         self.book(Tool::Exclusion, Tally { calls: 1, discards: regions as u64, contractions: 0, seconds });
         boxes
@@ -92,8 +84,8 @@ impl Goal for SolutionSet<'_> {
         let Constraints { problem, system, compounds, policy, shape, .. } = &self.constraints;
         let target = match shape {
             Shape::Points => Target::Roots,
-            Shape::Manifold => Target::Segments,
-            Shape::Region => Target::Region,
+            Shape::Manifold if system.tape.equations < problem.dimension() => Target::Segments,
+            Shape::Manifold | Shape::Region => Target::Region,
         };
         Offload { problem, system, compounds, conditions: None, policy, target }
     }
@@ -103,12 +95,7 @@ impl Goal for SolutionSet<'_> {
     }
 
     fn conclude(&self, found: Paving, hurried: Stopped<'_>) -> Paving {
-        let problem = self.constraints.problem;
-        match self.constraints.shape {
-            Shape::Points => self.conclude_points(found, hurried),
-            Shape::Manifold => undecided::with_points_merged(confirmed(problem, found, hurried), self.eps()),
-            Shape::Region => confirmed(problem, found, hurried),
-        }
+        conclusion::conclude(&self.constraints, found, &|tool, tally| self.book(tool, tally), hurried)
     }
 
     fn counters(&self) -> Counters {

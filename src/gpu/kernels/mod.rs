@@ -23,7 +23,7 @@ use super::layout::{BIG, LISTS, Stage, Word, findings};
 use super::offload::{Offload, Target};
 use super::program::Program;
 use crate::contract::literature::expansion::expanded;
-use crate::contract::{Bisection, Subterms, System};
+use crate::contract::{Bisection, Policy, Ruler, Subterms, System};
 use crate::interval::Interval;
 
 /// The kernels that move boxes take some turns for each side.
@@ -124,7 +124,7 @@ impl Kernels {
         let tape = &offload.system.tape;
         let sides = tape.variables + own_sides;
         let may_fit = sides <= MOST_SIDES && tape.registers() + tape.terms.len() <= MOST_TURNS;
-        may_fit.then(|| Round::new(sides, just_below(offload.policy.eps), effort))
+        may_fit.then(|| Round::new(sides, just_below(offload.policy.finest()), effort))
     }
 
     /// Puts the kernels of the stack before and after the others.
@@ -160,14 +160,26 @@ impl Kernels {
     }
 }
 
+/// No product with a width is then subnormal for long.
+const LEAST_WEIGHT: f32 = 1e-18;
+
 /// See `shaders/stack/decide.wgsl`.
 fn decision_table(offload: &Offload<'_>) -> Vec<Word> {
     let problem = offload.problem;
     let has_costs = !problem.objectives.is_empty();
-    let word = |is_whole: bool| [is_whole.into(), (has_costs && is_whole).into(), 0, 0];
-    let mut table: Vec<Word> = problem.whole_variables().into_iter().map(word).collect();
-    if let Target::Optimum { refinement, .. } = offload.target {
-        table.push([refinement.map_or(2.0 * BIG, just_below).to_bits(), 0, 0, 0]);
-    }
+    let Policy { max_width, rulers, .. } = offload.policy;
+    // The kernels know one accuracy, the finest. So a width counts for that share of it which its own unit has.
+    let word = |(j, is_whole): (usize, bool)| {
+        let ruler = rulers.of(j);
+        let window = if let Ruler::Compact { window, .. } = ruler { just_below(window) } else { 2.0 * BIG };
+        let weight = (rulers.least_unit() / ruler.least_unit()) as f32;
+        [is_whole.into(), (has_costs && is_whole).into(), weight.max(LEAST_WEIGHT).to_bits(), window.to_bits()]
+    };
+    let mut table: Vec<Word> = problem.whole_variables().into_iter().enumerate().map(word).collect();
+    let refinement = match offload.target {
+        Target::Optimum { refinement, .. } => refinement,
+        _ => max_width.is_finite().then_some(max_width * rulers.least_unit()),
+    };
+    table.push([refinement.map_or(2.0 * BIG, just_below).to_bits(), 0, 0, 0]);
     table
 }

@@ -16,6 +16,8 @@ pub struct Recorded {
     /// False if `eps` is the default for the problem.
     pub eps_given: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_width: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub rel_gap: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub abs_gap: Option<f64>,

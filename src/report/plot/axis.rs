@@ -1,10 +1,18 @@
 //! The range and the ticks of an axis.
 
 use crate::interval::Interval;
+use crate::prove::Status;
 use crate::search::Paving;
 
 /// Bounds beyond this are drawn as if they were infinite.
 const FARTHEST: f64 = 1e290;
+/// Of a set that reaches this far, the picture leaves out such a share of the bounds at each end, if those are so many
+/// times as far apart as the others.
+const FAR: f64 = 1e8;
+const OUTSKIRTS: f64 = 0.1;
+const SPRAWL: f64 = 20.0;
+/// Fewer boxes than this have no outskirts.
+const FEWEST_BOXES: usize = 100;
 
 #[derive(Clone, Copy)]
 pub struct Axis {
@@ -20,9 +28,9 @@ pub struct Tick {
 }
 
 impl Axis {
-    /// Around every finite bound of that side, with a margin.
+    /// Around the part of that side that matters, with a margin.
     pub fn around(paving: &Paving, side: usize) -> Self {
-        let whole = finite_extent(paving, side);
+        let whole = core(paving, side).unwrap_or_else(|| finite_extent(paving, side));
         let is_point = whole.width() <= 1e-10 * whole.magnitude()
             || whole.width() < 1e-100
             || (whole.contains(0.0) && whole.width() < 1e-12);
@@ -67,6 +75,20 @@ impl Axis {
             format!("{value:.*e}", (size.log10().floor() - place).max(0.0) as usize)
         }
     }
+}
+
+/// Where most boxes of a curve or a region are, if it leaves every bound.
+fn core(paving: &Paving, side: usize) -> Option<Interval> {
+    let reaches_far = |(_, sides): (_, &[Interval])| sides.iter().any(|side| side.magnitude() >= FAR);
+    let is_a_set = paving.count(Status::Segment) + paving.count(Status::Inner) > 0;
+    if !is_a_set || paving.len() < FEWEST_BOXES || !paving.iter().any(reaches_far) {
+        return None;
+    }
+    let mut bounds: Vec<f64> = paving.iter().flat_map(|(_, sides)| [sides[side].lo, sides[side].hi]).collect();
+    bounds.sort_unstable_by(f64::total_cmp);
+    let left_out = (OUTSKIRTS * bounds.len() as f64) as usize;
+    let core = Interval::new(bounds[left_out], bounds[bounds.len() - 1 - left_out]);
+    (core.magnitude() < FARTHEST && SPRAWL * core.width() < bounds[bounds.len() - 1] - bounds[0]).then_some(core)
 }
 
 /// The hull of the finite bounds of that side, or zero if it has none.

@@ -1,5 +1,6 @@
 //! What to try next, after a search that has left something open.
 
+use super::reach::is_far_field;
 use crate::goal::Kind;
 use crate::prove::Status;
 use crate::report::outcome::{Outcome, Stop, Verdict};
@@ -50,12 +51,17 @@ fn on_possible_boxes(outcome: &Outcome) -> Option<&'static str> {
         Kind::Local | Kind::Nash | Kind::Strong => {
             "A possible box may hold a kink, a flat optimum or a tie. A smaller --eps may decide it."
         }
+        Kind::System
+            if outcome.listed && outcome.paving.having(|status| status == Status::Possible).all(is_far_field) =>
+        {
+            "To search further out, give the variables bounds."
+        }
         Kind::System if outcome.count(Status::Inner) + outcome.count(Status::Segment) > 0 => {
             "Possible boxes lie at edges and singular points of the solution set. A smaller --eps thins them."
         }
         Kind::System => {
             "A possible box may hold a multiple root, a near miss, a pole or an underflow. A smaller --eps may decide it;\n\
-             if not, look for repeated or dependent equations."
+             if not, look for equations that are nearly dependent."
         }
     };
     Some(advice)

@@ -2,6 +2,7 @@
 
 mod advice;
 mod boxes;
+mod reach;
 mod stats;
 mod wording;
 
@@ -23,6 +24,9 @@ pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result
     write_optimum(outcome, out)?;
     writeln!(out, "{}", headline(outcome))?;
     write_counts(outcome, out)?;
+    if let Some(reach) = reach::sentence(outcome) {
+        writeln!(out, "{reach}")?;
+    }
     if let Some(tolerance) = outcome.head.options.eq_tolerance.filter(|&tolerance| tolerance > 0.0) {
         writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
     }

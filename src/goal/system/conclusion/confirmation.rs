@@ -5,11 +5,11 @@
 
 use rayon::prelude::*;
 
-use crate::budget::{self, Stopped};
-use crate::certify::{Certifier, VAST};
+use crate::budget::Stopped;
+use crate::certify::VAST;
 use crate::goal::shared::MOST_CONFIRMED;
+use crate::goal::system::constraints::Constraints;
 use crate::interval::Interval;
-use crate::model::Problem;
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
 
@@ -37,8 +37,8 @@ fn lot(sides: &[Interval]) -> u64 {
 }
 
 /// Once `hurried` answers true, a box that has not been tried keeps its claim, unless another was refused.
-pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Paving {
-    if problem.dimension() > MOST_CONFIRMED || hurried() {
+pub fn confirmed(constraints: &Constraints, found: Paving, hurried: Stopped<'_>) -> Paving {
+    if found.dimension > MOST_CONFIRMED || hurried() {
         return found;
     }
     let pieces = found.iter().filter(|(claim, _)| is_piece(claim));
@@ -47,7 +47,7 @@ pub fn confirmed(problem: &Problem, found: Paving, hurried: Stopped<'_>) -> Pavi
     if flat_count + other_count == 0 {
         return found;
     }
-    let Some(certifier) = budget::attempt(|| Certifier::new(problem)) else { return found };
+    let Some(certifier) = constraints.certifier() else { return found };
     let is_refused = |index: usize| {
         let (claim, sides) = found.get(index);
         is_piece(claim) && (hurried() || !certifier.confirms_piece(claim, sides))
