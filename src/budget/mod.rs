@@ -5,6 +5,7 @@
 //! So they call `step`, `reserve` and `glance` as they go, and where a limit is passed those unwind to the
 //! enclosing `attempt`. Outside an attempt, and in a build that cannot unwind, they do nothing.
 
+pub mod crew;
 mod heap;
 pub mod machine;
 #[cfg(test)]

@@ -16,7 +16,8 @@ pub struct Differentiator<'s> {
     pub middles: Vec<Pack>,
     /// In the places of the pattern.
     pub jacobian: Vec<Pack>,
-    scratch: Vec<Pack>,
+    /// Four times the registers.
+    pub scratch: Vec<Pack>,
 }
 
 impl<'s> Differentiator<'s> {
@@ -32,16 +33,24 @@ impl<'s> Differentiator<'s> {
         }
     }
 
+    /// The first part of `run`: the ranges over the boxes, and at their middles.
+    pub fn evaluate(&mut self, rows: usize, sides: &[Pack]) -> LaneSet {
+        let lipschitz = self.over_box.run_rows(rows, sides).lipschitz;
+        if lipschitz.any() {
+            for (middle, side) in self.middles.iter_mut().zip(sides) {
+                *middle = side.middle();
+            }
+            self.at_middle.run_rows(rows, &self.middles);
+        }
+        lipschitz
+    }
+
     /// Differentiates the first `rows` rows. Returns the lanes in which the result is valid.
     pub fn run(&mut self, rows: usize, sides: &[Pack]) -> LaneSet {
-        let lipschitz = self.over_box.run_rows(rows, sides).lipschitz;
+        let lipschitz = self.evaluate(rows, sides);
         if lipschitz.is_empty() {
             return lipschitz;
         }
-        for (middle, side) in self.middles.iter_mut().zip(sides) {
-            *middle = side.middle();
-        }
-        self.at_middle.run_rows(rows, &self.middles);
         budget::glance();
         dispatch!(V => {
             let registers = cast_slice(&self.over_box.registers);

@@ -18,6 +18,8 @@
 //! | `linear` | Their linear relaxation, Newton steps and linear programming |
 //! | `splitting` | Which side of a box is split, and where |
 //! | `propagation` | HC4 and shaving |
+//! | `tearing` | Affine forms along a chain of equations |
+//! | `taylor` | A Newton step on Taylor models |
 //! | `literature` | The papers' other tools |
 //! | `choice` | Which tools a box gets. `Toolbox::contract` is the place to start reading. |
 
@@ -30,6 +32,8 @@ mod narrowing;
 pub mod propagation;
 pub mod splitting;
 mod system;
+mod taylor;
+mod tearing;
 #[cfg(test)]
 mod tests;
 

@@ -1,9 +1,10 @@
 //! A set of constraints, compiled once for all threads.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use crate::budget;
 use crate::model::{Atom, Graph, Range};
+use crate::presolve::Consequences;
 use crate::tape::{Expansion, Pattern, Tape};
 
 /// Up to this many equations and variables, eight boxes are eliminated together, densely.
@@ -16,9 +17,19 @@ pub struct System {
     pub tape: Tape,
     /// `None` if the system is too large for derivatives.
     pub pattern: Option<Pattern>,
-    /// This and `gradients` are made by the first thread that needs them.
+    /// These three are made by the first thread that needs them.
     expansions: [OnceLock<Box<System>>; Subterms::COUNT],
+    consequences: OnceLock<Box<System>>,
     gradients: OnceLock<Box<Gradients>>,
+    derivation: Mutex<Option<Derivation>>,
+}
+
+/// The consequences of a system's equations, as far as they have been derived.
+pub struct Derivation {
+    pub graph: Graph,
+    pub consequences: Consequences,
+    /// The effort so far.
+    pub spent: usize,
 }
 
 /// The subterms that get a variable of their own in an expanded system.
@@ -52,12 +63,39 @@ impl System {
         atoms.sort_by_key(|atom| !atom.is_equation());
         let tape = Tape::new(graph, variables, &atoms, expansion);
         let pattern = Pattern::new(&tape, expansion == Expansion::Simplified);
-        Self { graph: graph.clone(), atoms, pattern, tape, expansions: Default::default(), gradients: OnceLock::new() }
+        Self {
+            graph: graph.clone(),
+            atoms,
+            pattern,
+            tape,
+            expansions: Default::default(),
+            consequences: OnceLock::new(),
+            gradients: OnceLock::new(),
+            derivation: Mutex::default(),
+        }
     }
 
     /// The expanded system with variables for those subterms. `expand` makes it, unless some thread has done so.
     pub fn expansion_or_init(&self, subterms: Subterms, expand: impl FnOnce() -> Self) -> &Self {
         self.expansions[subterms as usize].get_or_init(|| Box::new(expand()))
+    }
+
+    /// The system with equations that follow from its own, if that has been made. If not, and no other thread is at it,
+    /// `advance` goes on with the derivation, and may make it.
+    pub fn consequences_or_advance(
+        &self,
+        advance: impl FnOnce(&mut Option<Derivation>) -> Option<Self>,
+    ) -> Option<&Self> {
+        // A derivation that a limit has cut short is poisoned, and so never taken up again.
+        if self.consequences.get().is_none()
+            && let Ok(mut derivation) = self.derivation.try_lock()
+            && self.consequences.get().is_none()
+            && let Some(larger) = advance(&mut derivation)
+        {
+            *derivation = None;
+            self.consequences.get_or_init(|| Box::new(larger));
+        }
+        self.consequences.get().map(Box::as_ref)
     }
 
     pub fn gradients(&self) -> &Gradients {

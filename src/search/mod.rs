@@ -35,6 +35,7 @@ pub use snapshot::Snapshot;
 pub use worker::Until;
 use worker::Worker;
 
+use crate::budget::crew::STACK_BYTES;
 use crate::contract::Counters;
 use crate::gpu::{self, Engine};
 use crate::interval::Interval;
@@ -45,10 +46,6 @@ pub const TICK: Duration = Duration::from_millis(10);
 /// Each tick wakes a thread, so a search that lasts slows down to this, unless it has peers to answer.
 pub const SLOW_TICK: Duration = Duration::from_millis(80);
 const TICK_GROWTH: f64 = 1.3;
-
-/// For a thread that runs contractors. Without optimisation, as in the debug build of a program that uses
-/// the library, their inlined rules take megabytes.
-pub const STACK_BYTES: usize = 32 << 20;
 
 /// Halts the others if a thread unwinds, so that nobody waits for it.
 struct HaltOnPanic<'s>(&'s Scheduler);

@@ -7,7 +7,7 @@ use super::round::Rounds;
 use super::schedule::{Halt, Proofs, Scheduler};
 use super::sink::Sink;
 use super::snapshot::Snapshot;
-use crate::budget::{self, Exceeded, Stopped};
+use crate::budget::{self, Exceeded, Stopped, crew};
 use crate::contract::Counters;
 
 /// A worker publishes its snapshot once in so many rounds; with more sides than the second, after each.
@@ -50,12 +50,14 @@ impl<'g> Worker<'g> {
             if !scheduler.feed_thread(&mut self.sink.waiting) {
                 break;
             }
+            crew::set_idle_cores(scheduler.idle_cores());
             let has_passed_a_limit = !self.sink.waiting.is_idle() && self.round(&|| scheduler.is_aborted()).is_err();
             if has_passed_a_limit || (self.until == Until::FirstSolution && self.sink.found.solved()) {
                 scheduler.halt(Halt::Now);
             }
             scheduler.share(&mut self.sink.waiting, self.sink.counters.boxes);
         }
+        crew::set_idle_cores(0);
         publish(self);
     }
 

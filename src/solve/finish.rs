@@ -9,7 +9,7 @@ use cpu_time::ThreadTime;
 use super::gpus::used_device;
 use super::resume;
 use super::run::Run;
-use crate::budget;
+use crate::budget::{self, crew};
 use crate::certify::is_unbounded;
 use crate::contract::literature::exclusion::Seeds;
 use crate::contract::{Counters, Tally, Tool, name_of};
@@ -197,6 +197,6 @@ impl Run<'_, '_> {
 
     /// The processor time that the search's threads have taken.
     fn time_of_threads(&self) -> Duration {
-        self.threads.broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum()
+        self.threads.broadcast(|_| ThreadTime::now().as_duration() + crew::time_of_helpers()).into_iter().sum()
     }
 }

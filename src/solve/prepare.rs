@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::watch::Watch;
+use crate::budget::crew::STACK_BYTES;
 use crate::budget::{self, Budget};
 use crate::error::Error;
 use crate::goal::{self, Kind, Unprepared};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::report::Outcome;
-use crate::search::{Goal, STACK_BYTES};
+use crate::search::Goal;
 
 /// The threads of a search, held to the budget if there is one. The default is one for each core.
 pub fn threads(count: Option<usize>, budget: Option<Arc<Budget>>) -> Result<rayon::ThreadPool, Error> {

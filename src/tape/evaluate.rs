@@ -79,12 +79,25 @@ impl Tape {
     ) {
         let (adjoints, partials) = scratch.split_at_mut(self.registers());
         let (partials, _) = partials.as_chunks_mut::<3>();
-        let zero = A::point(0.0);
         for register in self.variables..self.registers_of_rows(rows) {
             if let Step::Apply(op, arguments) = self.step(register) {
                 partials[register] = rules::partials(*op, registers[register], read(registers, *arguments));
             }
         }
+        self.chain(pattern, rows, partials, adjoints, jacobian);
+    }
+
+    /// The chain rule in reverse, from each step's `partials`. There is one of the `adjoints` for each register.
+    #[inline(always)]
+    pub fn chain<A: Arithmetic>(
+        &self,
+        pattern: &Pattern,
+        rows: usize,
+        partials: &[[A; 3]],
+        adjoints: &mut [A],
+        jacobian: &mut [A],
+    ) {
+        let zero = A::point(0.0);
         adjoints.fill(zero);
         for row in 0..rows {
             adjoints[self.row(row).root()] = A::point(1.0);

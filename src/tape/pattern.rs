@@ -66,6 +66,13 @@ impl Pattern {
         Some(pattern)
     }
 
+    /// For slabs that belong to no tape: so many equations, each with every column.
+    pub fn dense(equations: usize, variables: usize, width: usize) -> Self {
+        let rows = (0..equations).map(|row| row * width..(row + 1) * width).collect();
+        let columns = (0..equations).flat_map(|_| 0..width).collect();
+        Self { variables, width, equations, rows, columns, ..Self::default() }
+    }
+
     /// One for each nonlinear step that several rows are computed from.
     fn add_error_columns(&mut self, tape: &Tape, readers: &[u32], column_of: &mut [Option<usize>]) {
         for (block, _) in tape.blocks.iter().zip(readers).filter(|&(_, &readers)| readers > 1) {

@@ -2,7 +2,7 @@
 //!
 //! Every solution in the box solves one of its cases, and every solution of a case in the box solves the problem.
 
-use super::truth::{Truth, range_of, truth};
+use super::truth::{Truth, is_undefined, range_of, truth};
 use crate::interval::rational::Rational;
 use crate::interval::{Arithmetic, Interval};
 use crate::model::{Atom, Formula, Graph, Id, Node, Problem, Range};
@@ -82,6 +82,7 @@ impl Case {
         for _ in 0..MOST_PASSES {
             self.decide_open(graph)?;
             self.equations = self.substituted(graph, &self.equations);
+            self.refute_by_ranges(graph)?;
             if self.pin_forced(graph)? {
                 continue;
             }
@@ -92,7 +93,13 @@ impl Case {
             }
         }
         self.equations = self.substituted(graph, &self.equations);
-        let fails = |&node: &Id| truth(graph, Atom { node, range: Range::ZERO }, &self.sides) == Truth::Fails;
+        self.refute_by_ranges(graph)
+    }
+
+    fn refute_by_ranges(&self, graph: &Graph) -> Result<(), Empty> {
+        let fails = |&node: &Id| {
+            range_of(graph, node, &self.sides).map_or_else(|| is_undefined(graph, node), Arithmetic::nonzero)
+        };
         if self.equations.iter().any(fails) { Err(Empty) } else { Ok(()) }
     }
 

@@ -20,10 +20,14 @@ pub fn range_of(graph: &Graph, node: Id, sides: &[Interval]) -> Option<Interval>
     Some(Program::new(graph, &[node]).run(sides)?.ranges[0].bounds())
 }
 
+/// Whether some constant part of it certainly is.
+pub fn is_undefined(graph: &Graph, node: Id) -> bool {
+    graph.cone(&[node]).into_iter().any(|id| graph.is_undefined(id))
+}
+
 pub fn truth(graph: &mut Graph, Atom { node, range }: Atom, sides: &[Interval]) -> Truth {
     let Some(value) = range_of(graph, node, sides) else {
-        let is_undefined = graph.cone(&[node]).into_iter().any(|id| graph.is_undefined(id));
-        return if is_undefined { Truth::Fails } else { Truth::Unknown };
+        return if is_undefined(graph, node) { Truth::Fails } else { Truth::Unknown };
     };
     if value.within(range.inner) {
         return Truth::Holds;

@@ -4,6 +4,7 @@
 //! there is exactly one zero in `X` for each value of the others.
 
 use super::inverse::invert;
+use super::products::{Ball, Sum};
 use crate::budget::Stopped;
 use crate::certify::evaluation::{Entry, Functions};
 use crate::interval::{Arithmetic, Interval, Precise, Tight};
@@ -54,24 +55,23 @@ impl<'f> Krawczyk<'f> {
     ) -> Option<Self> {
         let m = dependents.len();
         let n = region.len();
-        let jacobian = functions.jacobian(region)?;
+        let jacobian: Vec<Ball> = functions.jacobian(region)?.into_iter().map(|slope| Ball::new(slope, m)).collect();
         let mut middle = vec![vec![0.0; m]; m];
         for (entry, slope) in functions.entries.iter().zip(&jacobian) {
             if let Ok(column) = dependents.binary_search(&entry.variable) {
-                middle[entry.row][column] = slope.bounds().mid();
+                middle[entry.row][column] = slope.centre;
             }
         }
         let inverse = invert(middle, stopped)?;
         let mut residual = Vec::with_capacity(m * n);
+        let mut row = vec![Sum::default(); n];
         for (multipliers, &own) in inverse.chunks_exact(m).zip(dependents) {
-            let mut row = vec![Precise::point(0.0); n];
-            row[own] = Precise::point(1.0);
-            for (&Entry { row: k, variable: j }, &slope) in functions.entries.iter().zip(&jacobian) {
-                if multipliers[k] != 0.0 {
-                    row[j] = row[j] - Precise::point(multipliers[k]) * slope;
-                }
+            row.fill(Sum::default());
+            for (&Entry { row: k, variable: j }, slope) in functions.entries.iter().zip(&jacobian) {
+                row[j].add(multipliers[k], slope);
             }
-            residual.extend(row.iter().map(|entry| entry.bounds().magnitude()));
+            let identity = |j: usize| Interval::point(if j == own { 1.0 } else { 0.0 });
+            residual.extend(row.iter().enumerate().map(|(j, sum)| (identity(j) - sum.enclosure(m)).magnitude()));
             if stopped() {
                 return None;
             }
@@ -110,16 +110,16 @@ impl<'f> Krawczyk<'f> {
         let reach = |(&side, &base): (&Interval, &Interval)| if side == base { 0.0 } else { (side - base).magnitude() };
         let reaches: Vec<f64> = sides.iter().zip(base).map(reach).collect();
         let values = self.functions.values.run(base)?.ranges;
+        let values: Vec<Ball> = values.iter().map(|&value| Ball::new(value, values.len())).collect();
         let mut image = sides.to_vec();
         let rows = self.inverse.chunks_exact(values.len()).zip(self.residual.chunks_exact(sides.len()));
         for ((multipliers, residual), &own) in rows.zip(self.dependents) {
             // This row of `C f(m)`, and a bound on that of `(I - C J)(X - m)`.
-            let mut step = Precise::point(0.0);
-            for (&multiplier, &value) in multipliers.iter().zip(&values) {
-                if multiplier != 0.0 {
-                    step = step + Precise::point(multiplier) * value;
-                }
+            let mut sum = Sum::default();
+            for (&multiplier, value) in multipliers.iter().zip(&values) {
+                sum.add(multiplier, value);
             }
+            let step = Precise::constant(sum.enclosure(values.len()));
             let spread = dot_rounded_up(residual, &reaches);
             image[own] = (Precise::constant(base[own]) + (Precise::between(-spread, spread) - step)).bounds();
             if !spread.is_finite() || !image[own].is_bounded() {

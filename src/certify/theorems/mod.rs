@@ -15,5 +15,6 @@ mod face;
 pub mod inverse;
 pub mod krawczyk;
 pub mod miranda;
+mod products;
 pub mod tightening;
 pub mod uniqueness;

@@ -9,21 +9,20 @@ use crate::contract::linear::linearisation::Linearisation;
 use crate::contract::linear::polytope::Polytope;
 use crate::contract::literature::preconditioned::{self, Operator};
 use crate::contract::literature::quadratic::Quadratic;
-use crate::contract::literature::{consistency, first_order};
+use crate::contract::literature::{consistency, first_order, slopes};
 use crate::contract::narrowing::{Contraction, narrow};
 use crate::contract::propagation::propagator::Propagator;
-use crate::contract::propagation::shaving::{Merits, Selection};
-use crate::contract::splitting::cut::GapCuts;
+use crate::contract::propagation::shaving::{Selection, Shaver};
+use crate::contract::splitting::cut::{Advice, GapCuts};
 use crate::contract::system::System;
+use crate::contract::taylor::contractor::Taylor;
+use crate::contract::tearing::sweep::Sweeper;
 use crate::interval::simd::Portable;
 use crate::interval::{Interval, LaneSet, Pack, lane_of, set_lane};
 
 /// Propagation goes on while a width falls to this share, for so many passes' work at most.
 const PROPAGATION_RATIO: f64 = 0.8;
 const PROPAGATION_PASSES: u64 = 4;
-/// The same for the slices of a box.
-const SHAVING_RATIO: f64 = 0.9;
-const SHAVING_PASSES: u64 = 6;
 
 /// What a tool is given beside the boxes.
 pub struct Context<'c> {
@@ -32,6 +31,7 @@ pub struct Context<'c> {
     pub stopped: Stopped<'c>,
     pub counters: &'c mut Counters,
     pub gaps: &'c mut GapCuts,
+    pub advice: &'c mut Advice,
     /// Where the last variable was least in each lane's relaxation, if a linear program finds that.
     pub vertices: &'c mut [Portable],
 }
@@ -39,15 +39,16 @@ pub struct Context<'c> {
 pub struct Contractors<'s> {
     system: &'s System,
     pub propagator: Propagator<'s>,
-    /// Propagates on slices, and so leaves the registers of the other alone.
-    shaver: Propagator<'s>,
-    merits: Merits,
+    shaver: Shaver<'s>,
     /// `None` if the system is too large for derivatives.
     pub linear: Option<Linearisation<'s>>,
     polytope: Polytope,
-    /// These two are made when first needed.
+    /// These are made when first needed. The last two are then `Some(None)` if they do not suit the system.
     slopes: Option<Differentiator<'s>>,
+    on_slopes: Option<Linearisation<'s>>,
     quadratic: Option<Quadratic<'s>>,
+    sweeper: Option<Option<Sweeper<'s>>>,
+    taylor: Option<Option<Taylor<'s>>>,
     /// Whether something that `if_room` was to make was too large for the run's limits. No more is made then.
     is_out_of_room: bool,
     one_box: Vec<Interval>,
@@ -60,12 +61,14 @@ impl<'s> Contractors<'s> {
         Self {
             system,
             propagator: Propagator::new(&system.tape, PROPAGATION_RATIO, PROPAGATION_PASSES),
-            shaver: Propagator::new(&system.tape, SHAVING_RATIO, SHAVING_PASSES),
-            merits: Merits::new(system.tape.variables),
+            shaver: Shaver::new(&system.tape),
             linear: Linearisation::for_relaxing(system),
             polytope: Polytope::default(),
             slopes: None,
+            on_slopes: None,
             quadratic: None,
+            sweeper: None,
+            taylor: None,
             is_out_of_room: false,
             one_box: Vec::new(),
             cost: 0,
@@ -75,15 +78,18 @@ impl<'s> Contractors<'s> {
     /// Work done so far, in multiplications of lanes.
     pub fn cost(&self) -> u64 {
         let linear = self.linear.as_ref().map_or(0, |linear| linear.cost);
-        self.cost + self.propagator.cost + self.shaver.cost + linear + self.polytope.cost()
+        self.cost + self.propagator.cost + self.shaver.cost() + linear + self.polytope.cost()
     }
 
     /// Narrows the boxes in `lanes`, and returns those that may hold a solution.
     pub fn run(&mut self, tool: Tool, sides: &mut [Pack], lanes: LaneSet, context: Context<'_>) -> LaneSet {
-        let Context { eps, selection, stopped, counters, gaps, vertices } = context;
+        let Context { eps, selection, stopped, counters, gaps, advice, vertices } = context;
         match tool {
             Tool::Hc4 => self.propagator.contract(sides, lanes),
             Tool::Affine => self.newton(sides, lanes, counters, stopped),
+            Tool::Tearing => self.sweep(sides, lanes, eps, advice),
+            Tool::Taylor => self.taylor(sides, lanes),
+            Tool::Slopes => self.newton_on_slopes(sides, lanes, counters, stopped),
             Tool::MeanValue => self.with_slopes(lanes, counters, |slopes| Contraction {
                 alive: first_order::mean_value(slopes, sides, lanes),
                 cost: 0,
@@ -98,21 +104,25 @@ impl<'s> Contractors<'s> {
             Tool::Krawczyk => self.preconditioned(Operator::Krawczyk, sides, lanes, counters, stopped),
             Tool::Simplex => self.simplex(sides, lanes, vertices, stopped),
             Tool::Quadratic => self.quadratic(sides, lanes),
-            Tool::Shave => self
-                .each_box(sides, lanes, |own, _, one| own.merits.shave(&mut own.shaver, one, selection, eps, stopped)),
+            Tool::Shave => self.each_box(sides, lanes, |own, _, one| own.shaver.shave(one, selection, eps, stopped)),
             Tool::Bc3 => self.trim(sides, lanes, eps, stopped, |own, slices, variable| {
                 own.with_slopes(LaneSet::ALL, counters, |slopes| Contraction {
                     alive: consistency::univariate_newton(slopes, slices, variable),
                     cost: 0,
                 })
             }),
-            Tool::ThreeB => {
-                self.trim(sides, lanes, eps, stopped, |own, slices, _| own.shaver.contract(slices, LaneSet::ALL))
-            }
+            Tool::ThreeB => self.trim(sides, lanes, eps, stopped, |own, slices, _| {
+                own.shaver.propagator().contract(slices, LaneSet::ALL)
+            }),
             Tool::Bound => self
                 .trim(sides, lanes, eps, stopped, |own, slices, _| own.propagate_and_newton(slices, counters, stopped)),
-            // These are rounds of another toolbox: see `Toolbox::through_expansion`.
-            Tool::Original | Tool::CommonSubterms | Tool::Neighbors | Tool::Linearizing | Tool::FullSplit => lanes,
+            // These are rounds of another toolbox: see `Toolbox::through_other_system`.
+            Tool::Groebner
+            | Tool::Original
+            | Tool::CommonSubterms
+            | Tool::Neighbors
+            | Tool::Linearizing
+            | Tool::FullSplit => lanes,
             // These are no contractors.
             Tool::Exclusion | Tool::ExactPoint | Tool::Miranda | Tool::Borsuk | Tool::Degree => lanes,
         }
@@ -141,11 +151,11 @@ impl<'s> Contractors<'s> {
 
     /// Bound consistency's test of the slices of a box.
     fn propagate_and_newton(&mut self, slices: &mut [Pack], counters: &mut Counters, stopped: Stopped<'_>) -> LaneSet {
-        let mut alive = self.shaver.contract(slices, LaneSet::ALL);
+        let mut alive = self.shaver.propagator().contract(slices, LaneSet::ALL);
         if let Some(linear) = &mut self.linear
             && alive.any()
         {
-            alive -= linear.relax(&self.shaver.registers);
+            alive -= linear.relax(&self.shaver.propagator().registers);
         }
         self.newton(slices, alive, counters, stopped)
     }
@@ -184,6 +194,68 @@ impl<'s> Contractors<'s> {
     ) -> LaneSet {
         counters.preconditioners += lanes.len() as u64;
         self.with_slopes(lanes, counters, |slopes| preconditioned::step(operator, slopes, sides, lanes, stopped))
+    }
+
+    /// False if the tool could do nothing for this system. Makes what it needs.
+    pub fn suits(&mut self, tool: Tool) -> bool {
+        if tool == Tool::Tearing && self.sweeper.is_none() {
+            self.sweeper = Some(self.if_room(|system| Sweeper::new(&system.tape, system.pattern.as_ref()?)).flatten());
+        }
+        if tool == Tool::Taylor && self.taylor.is_none() {
+            self.taylor = Some(self.if_room(Taylor::new).flatten());
+        }
+        match tool {
+            Tool::Tearing => matches!(self.sweeper, Some(Some(_))),
+            Tool::Taylor => matches!(self.taylor, Some(Some(_))),
+            _ => true,
+        }
+    }
+
+    /// Whether the equations are a chain along which it always pays to split where a sweep advises.
+    pub fn has_a_simple_chain(&self) -> bool {
+        matches!(&self.sweeper, Some(Some(sweeper)) if sweeper.is_simple())
+    }
+
+    fn sweep(&mut self, sides: &mut [Pack], lanes: LaneSet, eps: f64, advice: &mut Advice) -> LaneSet {
+        let Some(Some(sweeper)) = &mut self.sweeper else { return lanes };
+        let contraction = sweeper.contract(sides, lanes, &self.propagator.registers, eps, advice);
+        self.cost += contraction.cost;
+        contraction.alive
+    }
+
+    fn taylor(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
+        let Some(Some(taylor)) = &mut self.taylor else { return lanes };
+        let contraction = taylor.contract(sides, lanes, &self.propagator.registers);
+        self.cost += contraction.cost;
+        contraction.alive
+    }
+
+    /// It has slabs of its own, and leaves the relaxation as it is.
+    fn newton_on_slopes(
+        &mut self,
+        sides: &mut [Pack],
+        lanes: LaneSet,
+        counters: &mut Counters,
+        stopped: Stopped<'_>,
+    ) -> LaneSet {
+        if self.on_slopes.is_none() {
+            self.on_slopes = self.if_room(Linearisation::new).flatten();
+        }
+        let Some(mut linear) = self.on_slopes.take() else { return lanes };
+        let equations = self.system.tape.equations;
+        counters.preconditioners += lanes.len() as u64;
+        let alive = self.with_slopes(lanes, counters, |differentiator| {
+            let valid = slopes::run(differentiator, equations, sides) & lanes;
+            linear.mean_value(equations, sides, differentiator);
+            let before = linear.cost;
+            let empty = linear.solve(valid, stopped).empty;
+            Contraction {
+                alive: narrow(sides, &linear.images, valid - empty) | (lanes - valid),
+                cost: linear.cost - before,
+            }
+        });
+        self.on_slopes = Some(linear);
+        alive
     }
 
     fn quadratic(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {

@@ -27,6 +27,8 @@ const MOST_BITS: f64 = 30.0;
 /// The share of each plain round that is paid into every account; an account's limit, in plain
 /// rounds; and its overdraft, in uses of the tool.
 const ALLOWANCE: f64 = 0.15;
+/// The same for the tools that pay on few systems.
+const SMALL_ALLOWANCE: f64 = 0.03;
 const MOST_CREDIT: f64 = 3000.0;
 const MOST_DEBT: f64 = 20.0;
 
@@ -38,32 +40,45 @@ pub struct Gauge {
 
 impl Default for Gauge {
     fn default() -> Self {
-        Self { means: [FIRST; Tool::CONTRACTORS] }
+        let mut means = [FIRST; Tool::CONTRACTORS];
+        for tool in Tool::LATE {
+            means[tool as usize] = 0;
+        }
+        Self { means }
+    }
+}
+
+impl Gauge {
+    pub fn finds_paying(&self, tool: Tool) -> bool {
+        f64::from(self.means[tool as usize]) >= PAYS
     }
 }
 
 /// One thread's account for each tool.
-#[derive(Default)]
 pub struct Accounts {
     /// In multiplications of lanes.
     credit: [f64; Tool::CONTRACTORS],
     /// What the present round costs for each box, without the gauged tools.
     plain: f64,
+    /// The bits that a split and such a round take off.
+    bits_of_a_split: f64,
 }
 
 impl Accounts {
+    pub fn new(bits_of_a_split: f64) -> Self {
+        Self { credit: Default::default(), plain: 0.0, bits_of_a_split }
+    }
+
     pub fn set_plain_cost(&mut self, cost: u64, boxes: LaneSet) {
         self.plain = cost as f64 / boxes.len() as f64;
     }
 
-    /// Those of `lanes` that are to get the tool.
-    pub fn choose(&mut self, tool: Tool, lanes: LaneSet, gauges: &[Gauge; LANES]) -> LaneSet {
+    /// Pays the tool its allowance for those boxes. Returns whether it is then in credit.
+    pub fn allows(&mut self, tool: Tool, lanes: LaneSet) -> bool {
+        let allowance = if Tool::FOR_EQUATIONS.contains(&tool) { SMALL_ALLOWANCE } else { ALLOWANCE };
         let credit = &mut self.credit[tool as usize];
-        *credit = (*credit + ALLOWANCE * self.plain * lanes.len() as f64).min(MOST_CREDIT * self.plain);
-        if *credit > 0.0 {
-            return lanes;
-        }
-        lanes.filter(|lane| f64::from(gauges[lane].means[tool as usize]) >= PAYS)
+        *credit = (*credit + allowance * self.plain * lanes.len() as f64).min(MOST_CREDIT * self.plain);
+        *credit > 0.0
     }
 
     /// Books a use of the tool, to its account and to the gauge of each box that it was applied to.
@@ -71,7 +86,8 @@ impl Accounts {
         let cost = cost.max(1) as f64 / effect.lanes.len() as f64;
         let credit = &mut self.credit[tool as usize];
         for lane in effect.lanes {
-            let bits = if effect.discarded.contains(lane) { DISCARD_BITS } else { -effect.share.0[lane].log2() };
+            let narrowed = -effect.share.0[lane].log2() / self.bits_of_a_split;
+            let bits = if effect.discarded.contains(lane) { DISCARD_BITS } else { narrowed };
             let earned = WORTH * bits.clamp(0.0, MOST_BITS) * self.plain;
             *credit = (*credit + earned - cost).max(-MOST_DEBT * cost);
             let mean = &mut gauges[lane].means[tool as usize];

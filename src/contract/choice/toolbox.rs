@@ -6,13 +6,14 @@ use super::contractors::{Context, Contractors};
 use super::counters::{Counters, Effect};
 use super::gauge::Gauge;
 use super::schedule::Schedule;
-use super::tools::{Policy, Tool};
+use super::tools::{OtherSystem, Policy, Tool};
 use crate::budget::{self, Stopped};
 use crate::contract::literature::expansion::expanded;
+use crate::contract::literature::groebner::with_consequences;
 use crate::contract::narrowing::narrow;
 use crate::contract::splitting::cut::Cut;
 use crate::contract::splitting::splitter::{Bisection, Splitter};
-use crate::contract::system::{Subterms, System};
+use crate::contract::system::System;
 use crate::interval::simd::{LANES, Portable};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, Real, lane_of};
 
@@ -56,30 +57,33 @@ pub struct Toolbox<'s> {
     contractors: Contractors<'s>,
     splitter: Splitter<'s>,
     /// Each is made when first needed.
-    expansions: Vec<Expanded<'s>>,
+    others: Vec<Other<'s>>,
     /// Where the last variable was least in each lane's relaxation; NaN if that was not found.
     vertices: Vec<Portable>,
-    /// Work done here and in the expansions, beside the contractors'.
+    /// Work done here and in the other systems, beside the contractors'.
     cost: u64,
     pub counters: Counters,
 }
 
-/// The tools for an expanded system.
-struct Expanded<'s> {
-    subterms: Subterms,
+/// The tools for another system.
+struct Other<'s> {
+    kind: OtherSystem,
     toolbox: Toolbox<'s>,
 }
 
 impl<'s> Toolbox<'s> {
     pub fn new(system: &'s System, policy: &Policy) -> Self {
+        let mut contractors = Contractors::new(system);
+        let is_simple_chain =
+            policy.has(Tool::Tearing) && contractors.suits(Tool::Tearing) && contractors.has_a_simple_chain();
         Self {
             system,
             policy: policy.clone(),
             finest: policy.finest(),
-            schedule: Schedule::new(system, policy),
-            contractors: Contractors::new(system),
+            schedule: Schedule::new(system, policy, is_simple_chain),
+            contractors,
             splitter: Splitter::new(system, policy.bisection, policy.finest(), policy.rulers.clone()),
-            expansions: Vec::new(),
+            others: Vec::new(),
             vertices: budget::filled(Portable::default(), system.tape.variables),
             cost: 0,
             counters: Counters::default(),
@@ -105,6 +109,9 @@ impl<'s> Toolbox<'s> {
         self.charge_plain_round(&round, sides);
         for place in 0..self.schedule.order.len() {
             self.offer(self.schedule.order[place], sides, &mut round, gauges, stopped);
+        }
+        for (advice, gauge) in self.splitter.advice.iter_mut().zip(gauges) {
+            advice.take_if(|_| !self.schedule.follows_advice(gauge));
         }
         let again = shrunk_to(AGAIN, round.left) | shrunk_to(AGAIN_AFTER_PROPAGATION, propagated.share);
         Narrowed { alive: round.alive, again, ripe: round.ripe }
@@ -208,8 +215,11 @@ impl<'s> Toolbox<'s> {
         stopped: Stopped<'_>,
     ) {
         let candidates = round.alive - round.ripe - shrunk_to(ENOUGH, round.left);
-        let chosen = self.schedule.choose(tool, candidates, gauges, &self.counters);
-        if chosen.is_empty() || stopped() {
+        if candidates.is_empty() || !self.schedule.is_due(tool, self.cost()) || stopped() || !self.is_ready(tool) {
+            return;
+        }
+        let chosen = self.schedule.choose(tool, candidates, gauges);
+        if chosen.is_empty() {
             return;
         }
         let cost_before = self.cost();
@@ -221,6 +231,14 @@ impl<'s> Toolbox<'s> {
             self.schedule.set_plain_cost(self.cost() - round.cost_before, round.lanes);
         } else {
             self.schedule.book(tool, &effect, self.cost() - cost_before, gauges);
+        }
+    }
+
+    /// Whether what the tool needs has been made, and suits the system.
+    fn is_ready(&mut self, tool: Tool) -> bool {
+        match tool.other_system() {
+            Some(kind @ OtherSystem::WithConsequences) => self.other(kind).is_some(),
+            _ => self.contractors.suits(tool),
         }
     }
 
@@ -237,29 +255,30 @@ impl<'s> Toolbox<'s> {
 
     /// Narrows the boxes in `lanes`, and returns those that may hold a solution.
     fn run(&mut self, tool: Tool, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
-        if let Some(subterms) = tool.expansion() {
-            return self.through_expansion(subterms, sides, lanes, stopped);
+        if let Some(kind) = tool.other_system() {
+            return self.through_other_system(kind, sides, lanes, stopped);
         }
         let context = Context {
             eps: self.finest,
-            selection: self.schedule.selection(tool, &self.counters),
+            selection: self.schedule.selection(),
             stopped,
             counters: &mut self.counters,
             gaps: &mut self.splitter.gaps,
+            advice: &mut self.splitter.advice,
             vertices: &mut self.vertices,
         };
         self.contractors.run(tool, sides, lanes, context)
     }
 
-    /// Propagation and a Newton step on an expanded system, whose new variables begin as the whole line.
-    fn through_expansion(
+    /// A round on another system, whose new variables begin as the whole line.
+    fn through_other_system(
         &mut self,
-        subterms: Subterms,
+        kind: OtherSystem,
         sides: &mut [Pack],
         lanes: LaneSet,
         stopped: Stopped<'_>,
     ) -> LaneSet {
-        let Some(inner) = self.expansion(subterms) else { return lanes };
+        let Some(inner) = self.other(kind) else { return lanes };
         let mut extended = sides.to_vec();
         extended.resize(inner.system.tape.variables, Pack::constant(Interval::ENTIRE));
         let cost_before = inner.cost();
@@ -269,15 +288,30 @@ impl<'s> Toolbox<'s> {
         narrow(sides, &extended, alive)
     }
 
-    /// `None` if there is no room for it.
-    fn expansion(&mut self, subterms: Subterms) -> Option<&mut Self> {
-        if self.expansions.iter().all(|made| made.subterms != subterms) {
-            let tools = vec![Tool::Hc4, Tool::Affine];
-            let policy = Policy { tools, gauged: false, bisection: Bisection::Widest, ..self.policy.clone() };
-            let toolbox = self.contractors.if_room(|system| Self::new(expanded(system, subterms), &policy))?;
-            self.expansions.push(Expanded { subterms, toolbox });
+    /// `None` if there is no room for it, or it is not ready.
+    fn other(&mut self, kind: OtherSystem) -> Option<&mut Self> {
+        if self.others.iter().all(|made| made.kind != kind) {
+            let policy = |tools: &[Tool]| Policy {
+                tools: tools.to_vec(),
+                gauged: false,
+                bisection: Bisection::Widest,
+                ..self.policy.clone()
+            };
+            let toolbox = match kind {
+                OtherSystem::Expanded(subterms) => self
+                    .contractors
+                    .if_room(|system| Self::new(expanded(system, subterms), &policy(&[Tool::Hc4, Tool::Affine]))),
+                OtherSystem::WithConsequences => {
+                    let effort = self.schedule.effort_for_algebra(self.cost())?;
+                    let toolbox = |system| {
+                        Some(Self::new(with_consequences(system, effort)?, &policy(&[Tool::Hc4, Tool::Simplex])))
+                    };
+                    self.contractors.if_room(toolbox).flatten()
+                }
+            }?;
+            self.others.push(Other { kind, toolbox });
         }
-        self.expansions.iter_mut().find(|made| made.subterms == subterms).map(|made| &mut made.toolbox)
+        self.others.iter_mut().find(|made| made.kind == kind).map(|made| &mut made.toolbox)
     }
 }
 

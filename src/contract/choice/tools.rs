@@ -13,6 +13,10 @@ pub enum Tool {
     Hc4,
     /// Preconditioned Newton step on the affine relaxation
     Affine,
+    /// Affine forms along a chain of equations, each of which determines one more variable
+    Tearing,
+    /// A Newton step and linear programming on Taylor models of the second order
+    Taylor,
     /// The mean-value inclusion function
     MeanValue,
     /// A Newton step for each pair of constraint and variable
@@ -25,6 +29,10 @@ pub enum Tool {
     Krawczyk,
     /// Linear programming on the affine relaxation
     Simplex,
+    /// Preconditioned Newton step on interval slopes
+    Slopes,
+    /// Propagation and linear programming, with the first polynomials of a Groebner basis
+    Groebner,
     /// Propagation and a Newton step on the constraints as they are written
     Original,
     /// The same, with a variable for each common subterm
@@ -78,22 +86,37 @@ impl Tool {
         Self::Borsuk,
         Self::Degree,
     ];
+    /// Those that pay too where isolated solutions or curves are sought.
+    pub const FOR_EQUATIONS: [Self; 3] = [Self::Tearing, Self::Taylor, Self::Groebner];
+
+    /// Those that take long to prepare, and pay on few systems. The gauge tries them only in a search that lasts.
+    pub const LATE: [Self; 2] = [Self::Taylor, Self::Groebner];
 
     pub fn contractors() -> impl Iterator<Item = Self> {
         Self::value_variants()[..Self::CONTRACTORS].iter().copied()
     }
 
-    /// If it works on an expanded system, the subterms that have variables there.
-    pub(super) fn expansion(self) -> Option<Subterms> {
-        match self {
-            Self::Original => Some(Subterms::None),
-            Self::CommonSubterms => Some(Subterms::Common),
-            Self::Neighbors => Some(Subterms::Neighbors),
-            Self::Linearizing => Some(Subterms::Nonlinear),
-            Self::FullSplit => Some(Subterms::All),
-            _ => None,
-        }
+    /// If it works on another system than the constraints' own, which that is.
+    pub(super) fn other_system(self) -> Option<OtherSystem> {
+        let subterms = match self {
+            Self::Groebner => return Some(OtherSystem::WithConsequences),
+            Self::Original => Subterms::None,
+            Self::CommonSubterms => Subterms::Common,
+            Self::Neighbors => Subterms::Neighbors,
+            Self::Linearizing => Subterms::Nonlinear,
+            Self::FullSplit => Subterms::All,
+            _ => return None,
+        };
+        Some(OtherSystem::Expanded(subterms))
     }
+}
+
+/// One that every solution satisfies, or extends to a solution of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum OtherSystem {
+    /// With variables for those subterms.
+    Expanded(Subterms),
+    WithConsequences,
 }
 
 /// Which tools a search may use, and how it chooses.
@@ -107,6 +130,8 @@ pub struct Policy {
     pub eps: f64,
     pub max_width: f64,
     pub rulers: Rulers,
+    /// Whether the domain spans many orders of magnitude, where exact algebra gains most.
+    pub is_wide: bool,
     /// Whether each tool is timed.
     pub timed: bool,
 }
@@ -114,7 +139,16 @@ pub struct Policy {
 impl Policy {
     pub fn by_default(bisection: Bisection, eps: f64) -> Self {
         let tools = Tool::DEFAULT.to_vec();
-        Self { tools, gauged: true, bisection, eps, max_width: f64::INFINITY, rulers: Rulers::default(), timed: false }
+        Self {
+            tools,
+            gauged: true,
+            bisection,
+            eps,
+            max_width: f64::INFINITY,
+            rulers: Rulers::default(),
+            is_wide: false,
+            timed: false,
+        }
     }
 
     /// The least width to which any side is split.

@@ -80,18 +80,54 @@ pub fn relax<A: Bounds<Real = R, Mask = R::Mask>, R: Real>(
     let mut empty = R::Mask::splat(false);
     scratch.adjoints.fill(R::splat(0.0));
     for row in 0..pattern.rows.len() {
-        let root = tape.row(row).root();
-        let mut sweep = Sweep::new();
-        scratch.adjoints[root] = R::splat(1.0);
-        for &block in &pattern.cones[row] {
-            for register in tape.blocks[block].registers.clone().rev() {
-                sweep.add_step(tape, pattern, register, scratch);
-            }
-        }
-        sweep.set_coefficients(slabs, row, scratch);
-        empty = empty | sweep.finish(slabs, row, registers[root], pad);
+        empty = empty | sweep_row(slabs, tape, row, registers, pad, scratch);
     }
     empty
+}
+
+/// The same for one row, and the frame of its variables alone. The adjoints must be zero, as either leaves them.
+#[inline(always)]
+pub fn relax_row<A: Bounds<Real = R, Mask = R::Mask>, R: Real>(
+    slabs: &mut Slabs<'_, R>,
+    tape: &Tape,
+    row: usize,
+    registers: &[A],
+    scratch: &mut Scratch<'_, R>,
+) -> R::Mask {
+    let pattern = slabs.pattern;
+    let pad = rounding::<R>(pattern.longest_cone + tape.longest_sum);
+    for &j in pattern.columns[pattern.rows[row].clone()].iter().filter(|&&column| column < pattern.variables) {
+        (slabs.centres[j], slabs.reaches[j]) = registers[j].centre_radius();
+    }
+    for &block in &pattern.cones[row] {
+        for register in tape.blocks[block].registers.clone() {
+            linearise_step(tape, register, registers, pad, &mut scratch.lines);
+        }
+    }
+    sweep_row(slabs, tape, row, registers, pad, scratch)
+}
+
+/// Sets a row's slab from the lines of its steps.
+#[inline(always)]
+fn sweep_row<A: Bounds<Real = R, Mask = R::Mask>, R: Real>(
+    slabs: &mut Slabs<'_, R>,
+    tape: &Tape,
+    row: usize,
+    registers: &[A],
+    pad: R,
+    scratch: &mut Scratch<'_, R>,
+) -> R::Mask {
+    let pattern = slabs.pattern;
+    let root = tape.row(row).root();
+    let mut sweep = Sweep::new();
+    scratch.adjoints[root] = R::splat(1.0);
+    for &block in &pattern.cones[row] {
+        for register in tape.blocks[block].registers.clone().rev() {
+            sweep.add_step(tape, pattern, register, scratch);
+        }
+    }
+    sweep.set_coefficients(slabs, row, scratch);
+    sweep.finish(slabs, row, registers[root], pad)
 }
 
 /// Sets the line of that register. `pad` bounds the relative error of a whole sweep.

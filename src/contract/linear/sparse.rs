@@ -8,7 +8,7 @@ use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use super::newton::{Combination, Image, Outcome};
 use super::slabs::Slabs;
-use crate::budget::Stopped;
+use crate::budget::{Stopped, crew};
 use crate::interval::simd::{LANES, Portable, Vector, dispatch};
 use crate::interval::{Interval, LaneSet, Lanes, Pack, Real};
 use crate::tape::Pattern;
@@ -52,10 +52,19 @@ pub struct Sparse {
     work: Vec<f64>,
     /// Of the slabs, in the box's lane.
     coefficients: Vec<f64>,
-    /// For eight rows of the inverse: a number for each column, and then a multiplier for each equation.
-    lanes: Vec<Portable>,
+    /// One for each core that has helped.
+    parts: Vec<Part>,
     /// Work done so far, in multiplications of lanes.
     pub cost: u64,
+}
+
+/// Some rows of the inverse.
+#[derive(Default)]
+struct Part {
+    /// For eight of them: a number for each column, and then a multiplier for each equation.
+    lanes: Vec<Portable>,
+    /// Of each eight, with the first's number.
+    images: Vec<(usize, Image<Pack, LaneSet>)>,
 }
 
 impl Sparse {
@@ -76,26 +85,60 @@ impl Sparse {
         if !self.factorise(pattern, stopped) {
             return Outcome { empty: false, complete: false };
         }
-        let mut outcome = Outcome { empty: false, complete: self.factors.iter().all(|factor| factor.pivot.is_some()) };
-        self.lanes.resize(pattern.width + pattern.equations, Portable::default());
-        for first in (0..pattern.equations).step_by(LANES) {
-            if outcome.empty || stopped() {
-                return Outcome { complete: false, ..outcome };
-            }
-            let found = dispatch!(V => {
-                self.substitute_upper::<V>(pattern, first);
-                let sum = self.combine::<V>(slabs, lane);
-                self.solve(&sum, pattern, first)
-            });
+        let groups = pattern.equations.div_ceil(LANES);
+        let work_per_group =
+            (self.entries.len() + pattern.columns.len() + 4 * (pattern.width + pattern.equations)) as u64 / 12;
+        let count = crew::size_for(groups as u64 * work_per_group);
+        let mut parts = std::mem::take(&mut self.parts);
+        parts.resize_with(count.max(parts.len()), Part::default);
+        let work = |(number, part): (usize, &mut Part)| {
+            self.solve_groups(slabs, lane, (number..groups).step_by(count), part, stopped);
+        };
+        match &mut parts[..count] {
+            [only] => work((0, only)),
+            several => crew::share(several.iter_mut().enumerate(), work),
+        }
+
+        let mut empty = false;
+        let mut solved = 0;
+        for (first, found) in parts.iter_mut().flat_map(|part| part.images.drain(..)) {
             for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
-                outcome.empty |= found.empty.contains(k);
+                empty |= found.empty.contains(k);
                 if let Some(pivot) = factor.pivot {
                     images[pivot.column].set(lane, found.z.get(k));
                 }
             }
-            self.cost += (self.entries.len() + pattern.columns.len() + 4 * self.lanes.len()) as u64 / 12;
+            solved += 1;
         }
-        outcome
+        self.parts = parts;
+        self.cost += solved as u64 * work_per_group;
+        Outcome { empty, complete: solved == groups && self.factors.iter().all(|factor| factor.pivot.is_some()) }
+    }
+
+    /// Solves for the pivots of those groups of eight rows, until one shows the box to be empty.
+    fn solve_groups(
+        &self,
+        slabs: &Slabs<'_, Portable>,
+        lane: usize,
+        groups: impl Iterator<Item = usize>,
+        part: &mut Part,
+        stopped: Stopped<'_>,
+    ) {
+        let pattern = slabs.pattern;
+        let lanes = &mut part.lanes;
+        lanes.resize(pattern.width + pattern.equations, Portable::default());
+        for first in groups.map(|group| group * LANES).take_while(|_| !stopped()) {
+            let found = dispatch!(V => {
+                self.substitute_upper::<V>(lanes, pattern, first);
+                let sum = self.combine::<V>(lanes, slabs, lane);
+                self.solve(lanes, &sum, pattern, first)
+            });
+            let is_empty = found.empty.iter().any(|k| first + k < pattern.equations);
+            part.images.push((first, found));
+            if is_empty {
+                break;
+            }
+        }
     }
 
     /// Row by row: take off the multiples of earlier rows, then choose a pivot among what is left.
@@ -167,15 +210,15 @@ impl Sparse {
 
     /// Starts the multipliers with which lane `k` solves for the pivot of row `first + k`.
     #[inline(always)]
-    fn substitute_upper<V: Vector>(&mut self, pattern: &Pattern, first: usize) {
-        self.lanes.fill(Portable::default());
+    fn substitute_upper<V: Vector>(&self, lanes: &mut [Portable], pattern: &Pattern, first: usize) {
+        lanes.fill(Portable::default());
         for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
             match factor.pivot {
-                Some(pivot) => self.lanes[pivot.column].0[k] = pivot.value,
-                None => self.lanes[pattern.width + first + k].0[k] = 1.0,
+                Some(pivot) => lanes[pivot.column].0[k] = pivot.value,
+                None => lanes[pattern.width + first + k].0[k] = 1.0,
             }
         }
-        let (columns, multipliers) = cast_slice_mut::<_, V>(&mut self.lanes).split_at_mut(pattern.width);
+        let (columns, multipliers) = cast_slice_mut::<_, V>(lanes).split_at_mut(pattern.width);
         for (k, factor) in self.factors.iter().enumerate().skip(first) {
             let Some(pivot) = factor.pivot else { continue };
             multipliers[k] = columns[pivot.column].mul_add(V::splat(1.0 / pivot.value), multipliers[k]);
@@ -189,10 +232,10 @@ impl Sparse {
     /// Completes the multipliers through the lower factor, and combines the slabs of the box in `lane`
     /// with them. The coefficients are left in the columns.
     #[inline(always)]
-    fn combine<V: Vector>(&mut self, slabs: &Slabs<'_, Portable>, lane: usize) -> Combination<V> {
+    fn combine<V: Vector>(&self, lanes: &mut [Portable], slabs: &Slabs<'_, Portable>, lane: usize) -> Combination<V> {
         let pattern = slabs.pattern;
         let zero = V::splat(0.0);
-        let (columns, multipliers) = cast_slice_mut::<_, V>(&mut self.lanes).split_at_mut(pattern.width);
+        let (columns, multipliers) = cast_slice_mut::<_, V>(lanes).split_at_mut(pattern.width);
         let mut sum = Combination::new();
         columns.fill(zero);
         for (i, factor) in self.factors.iter().enumerate().rev() {
@@ -213,8 +256,14 @@ impl Sparse {
 
     /// Lane `k` solves its combined slab for the pivot of row `first + k`.
     #[inline(always)]
-    fn solve<V: Vector>(&mut self, sum: &Combination<V>, pattern: &Pattern, first: usize) -> Image<Pack, LaneSet> {
-        let columns = &mut self.lanes[..pattern.width];
+    fn solve<V: Vector>(
+        &self,
+        lanes: &mut [Portable],
+        sum: &Combination<V>,
+        pattern: &Pattern,
+        first: usize,
+    ) -> Image<Pack, LaneSet> {
+        let columns = &mut lanes[..pattern.width];
         let mut pivots = Portable::default();
         for (k, factor) in self.factors[first..].iter().take(LANES).enumerate() {
             if let Some(pivot) = factor.pivot {

@@ -4,5 +4,7 @@ pub mod consistency;
 pub mod exclusion;
 pub mod expansion;
 pub mod first_order;
+pub mod groebner;
 pub mod preconditioned;
 pub mod quadratic;
+pub mod slopes;

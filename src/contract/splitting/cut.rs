@@ -22,6 +22,9 @@ pub struct Cut {
 /// For each lane, the cut at the widest gap that a contractor has found.
 pub type GapCuts = [Option<Cut>; LANES];
 
+/// For each lane, the variable that a contractor would have split.
+pub type Advice = [Option<usize>; LANES];
+
 /// The point a `share` of the way along `side`.
 pub fn point(side: Interval, share: f64) -> f64 {
     let (lo, hi) = (side.lo.max(f64::MIN), side.hi.min(f64::MAX));

@@ -3,7 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::blame;
-use super::cut::{self, Cut, GapCuts};
+use super::cut::{self, Advice, Cut, GapCuts};
 use super::ruler::Rulers;
 use super::widths::Widths;
 use crate::budget;
@@ -49,6 +49,7 @@ pub struct Splitter<'s> {
     /// For each register; the variables come first.
     blame: Vec<Portable>,
     pub gaps: GapCuts,
+    pub advice: Advice,
 }
 
 #[derive(Clone, Copy)]
@@ -73,12 +74,14 @@ impl<'s> Splitter<'s> {
             widths: Widths::new(system.tape.variables, eps),
             blame: budget::filled(Portable::default(), system.tape.registers()),
             gaps: [None; LANES],
+            advice: [None; LANES],
         }
     }
 
     /// Forgets the last batch.
     pub fn begin_round(&mut self, sides: &[Pack]) {
         self.gaps = [None; LANES];
+        self.advice = [None; LANES];
         self.widths.measure(sides);
     }
 
@@ -114,6 +117,9 @@ impl<'s> Splitter<'s> {
             && open.clone().any(|side| side.variable == cut.variable && cut.gap.is_interior_to(side.range))
         {
             return Some(cut);
+        }
+        if let Some(side) = self.advice[lane].and_then(|variable| open.clone().find(|side| side.variable == variable)) {
+            return Some(Cut { variable: side.variable, gap: Interval::point(cut::bisection(side.range)?) });
         }
         let side = match self.rule {
             Bisection::Widest if self.rulers.are_plain() => best(open, |side| self.widths.latest(side.variable, lane))?,

@@ -7,7 +7,7 @@ use super::scale::shell::is_wide;
 use super::shape::{Expectation, Shape};
 use crate::budget;
 use crate::certify::Certifier;
-use crate::contract::{Bisection, Policy, System};
+use crate::contract::{Bisection, Policy, System, Tool};
 use crate::goal::shared::accuracy::propagated;
 use crate::interval::Interval;
 use crate::logic::Compounds;
@@ -59,7 +59,10 @@ impl Constraints {
         let is_eps_given = options.eps.or(options.max_width).is_some();
 
         let is_even = expected.shape == Shape::Manifold || !compounds.is_empty();
-        let policy = options.policy(eps, if is_even { Bisection::Widest } else { Bisection::Curvature });
+        let mut policy = options.policy(eps, if is_even { Bisection::Widest } else { Bisection::Curvature });
+        if options.tools.is_none() && expected.dimension < system.tape.equations {
+            policy.tools.extend(Tool::FOR_EQUATIONS);
+        }
         let is_alternative = |formula: &&Formula| matches!(formula, Formula::AtLeast { .. });
         let has_other_equations =
             problem.compounds().filter(is_alternative).flat_map(Formula::atoms).any(|atom| atom.is_equation());
@@ -70,7 +73,7 @@ impl Constraints {
             is_whole: problem.whole_variables(),
             is_thick: atoms.iter().any(|atom| problem.graph.is_thick(atom.node)),
             needs_exact_proofs: has_other_equations || system.tape.equations > n,
-            policy: Policy { max_width, rulers, ..policy },
+            policy: Policy { max_width, rulers, is_wide: domain.iter().any(|&side| is_wide(side)), ..policy },
             is_eps_given,
             is_listed: options.boxes,
             problem,

@@ -9,5 +9,5 @@ mod forward;
 
 pub use affine::{Affine, linearise};
 pub use backward::backward;
-pub use derivative::partials;
+pub use derivative::{curvature, partials};
 pub use forward::{Regularity, forward, regularity};

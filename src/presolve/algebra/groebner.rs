@@ -19,7 +19,7 @@ const SPARE_BITS: usize = 128;
 
 struct Member {
     polynomial: Whole,
-    /// False once a later member's leading monomial divides its own.
+    /// False once a later member's leading monomial divides its own. It may still be the shorter divisor.
     is_needed: bool,
 }
 
@@ -93,9 +93,10 @@ impl Basis {
         let mut most_bits = 2 * bits(&polynomial) + SPARE_BITS;
         while let Some(term) = polynomial.terms.get(place) {
             effort.spend(1 + self.members.len() / 16)?;
-            let divisors =
-                self.members.iter().filter(|member| member.is_needed && member.leading().divides(&term.monomial));
-            let Some(divisor) = divisors.min_by_key(|member| member.polynomial.terms.len()) else {
+            let divisors = self.members.iter().filter(|member| member.leading().divides(&term.monomial));
+            let Some(divisor) =
+                divisors.min_by_key(|member| member.polynomial.terms.len() * (64 + bits(&member.polynomial)))
+            else {
                 place += 1;
                 continue;
             };

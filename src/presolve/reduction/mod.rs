@@ -22,6 +22,7 @@ const OVERDETERMINED_EFFORT: usize = 200_000;
 const DIVISION_EFFORT: usize = 2000;
 /// Larger systems are tried with constant multipliers only.
 const MOST_DIVIDED: usize = 64;
+const MOST_DIVIDED_IF_SQUARE: usize = 12;
 
 pub struct Reduced {
     pub problem: Problem,
@@ -145,7 +146,11 @@ fn find_multiples(
     if open.len() > MOST_DIVIDED {
         return;
     }
-    let is_overdetermined = open.len() > graph.variables_of(nodes).len();
+    let is_overdetermined =
+        open.len() > graph.variables_of(&polynomials.iter().flat_map(Polynomial::symbols).collect::<Vec<_>>()).len();
+    if !is_overdetermined && open.len() > MOST_DIVIDED_IF_SQUARE {
+        return;
+    }
     let mut effort = Effort::new(if is_overdetermined { most_effort } else { DIVISION_EFFORT });
     open.sort_by_key(|&place| polynomials[place].degree());
 

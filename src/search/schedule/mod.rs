@@ -182,6 +182,12 @@ impl Scheduler {
         true
     }
 
+    /// A busy thread's share of the cores whose threads have no box.
+    pub fn idle_cores(&self) -> usize {
+        let idle = self.pool.hungry().min(self.threads - 1);
+        idle / (self.threads - idle)
+    }
+
     /// Gives the thread a fair part of the open boxes. False if there are none.
     fn deal_to(&self, thread: &mut ThreadQueues, stock: &mut Stock) -> bool {
         let count = stock.open.len().div_ceil(self.pool.hungry() + 1).min(LARGEST_GIFT);

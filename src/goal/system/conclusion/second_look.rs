@@ -1,6 +1,6 @@
 //! Looks again at each small cluster of undecided boxes, where isolated solutions are expected.
 //!
-//! The certifier may settle one that is too large in value for the lanes, or lies on an edge. And what the default
+//! The certifier may settle one that is too large in value for the lanes, or lies on an edge. And what the
 //! accuracy cannot tell apart, as roots near zero of a much smaller scale, a short search without one often can.
 //! A cluster gives way only to boxes that are all proved.
 
@@ -20,6 +20,8 @@ const MOST_CLUSTERS: usize = 500;
 /// The work of all short searches together, in passes over a short tape; and the most rounds of one.
 const WORK: u64 = 2_000_000;
 const MOST_ROUNDS: u64 = 300;
+/// Whoever asks for less accuracy than this wants no finer search.
+const COARSEST_EPS: f64 = 1e-6;
 
 pub fn resolve_clusters(constraints: &Constraints, found: &mut Paving, hurried: Stopped<'_>) {
     if found.count(Status::Possible) == 0 || hurried() {
@@ -60,7 +62,7 @@ fn settled(certifier: &Certifier<'_>, hull: &[Interval]) -> Option<Paving> {
 }
 
 fn searched(constraints: &Constraints, hull: &[Interval], rounds: u64, hurried: Stopped<'_>) -> Option<Paving> {
-    if constraints.is_eps_given || constraints.is_thick {
+    if constraints.policy.eps > COARSEST_EPS || constraints.is_thick {
         return None;
     }
     let mut judge = SystemJudge::without_accuracy(constraints);

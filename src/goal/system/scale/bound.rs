@@ -19,7 +19,7 @@ use crate::tape::Expansion;
 /// Beyond this, the faces alone would take too long.
 const MOST_FAR_VARIABLES: usize = 1000;
 /// In multiplications of lanes, about 20 ms. It is granted again for each face that is settled.
-const WORK: u64 = 4_000_000;
+const WORK: u64 = 800_000;
 /// The rounds that go on to lower a bound.
 const TIGHTENING_ROUNDS: usize = 100;
 const BASIS_EFFORT: usize = 200_000;
