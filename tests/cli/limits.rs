@@ -178,3 +178,17 @@ fn a_model_past_the_size_limit_is_refused_without_the_memory_to_expand_it() {
     let folder = Folder::with("variables x in [0, 1]; minimize sum(i = 1:5000, sum(j = 1:i, (x - i*j)^2));");
     folder.run("boxwood solve m.mbx --max-memory 1k").says(2, "exceeds the limit");
 }
+
+#[test]
+fn exact_algebra_gives_up_where_it_would_take_long() {
+    for (domain, constraints, boxes) in [
+        ("[0, 10]", "sum(i = 1:100000, x/(i^2 + 1)) = 1;", 1),
+        ("[0, 1]", "sum(i = 1:5000, 1/(x + i)) = 9; sum(i = 1:5000, i/(x + i)) = 4990;", 0),
+        ("[0, 1e-5]", "sum(i = 1:40000, sin(i*x)/(i^2 + 1)) = 5e-5;", 1),
+    ] {
+        let folder = Folder::with(&format!("variables x in {domain}; constraints {constraints} end"));
+        let (ran, peak) = finish(start(&folder, 20, ""));
+        assert!(ran.code == 0 && peak < 600 * MIB, "{constraints}: {ran:?}, {peak} bytes");
+        assert_eq!(folder.json("r.json")["boxes"].as_array().unwrap().len(), boxes, "{constraints}");
+    }
+}

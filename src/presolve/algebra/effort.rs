@@ -13,9 +13,14 @@ impl Effort {
     /// `None` unless that much was left. After one refusal it grants nothing.
     #[must_use]
     pub fn spend(&mut self, steps: usize) -> Option<()> {
+        self.charge(steps);
+        (self.0 > 0).then_some(())
+    }
+
+    /// For work that is done in any case.
+    pub fn charge(&mut self, steps: usize) {
         budget::step();
         self.0 = self.0.saturating_sub(steps);
-        (self.0 > 0).then_some(())
     }
 
     pub fn left(&self) -> usize {

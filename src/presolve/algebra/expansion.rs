@@ -39,7 +39,7 @@ pub fn expand(graph: &mut Graph, roots: &[Id]) -> Vec<Polynomial> {
         budget::step();
         expander.sums[id as usize] = expander.sum_of(id).unwrap_or_else(|| Polynomial::symbol(id).terms);
     }
-    roots.iter().map(|&root| Polynomial::new(expander.take(root))).collect()
+    roots.iter().map(|&root| expander.polynomial(root)).collect()
 }
 
 /// Those of a node's arguments that it is multiplied out from.
@@ -75,6 +75,10 @@ impl Expander<'_> {
         }
     }
 
+    fn polynomial(&mut self, id: Id) -> Polynomial {
+        Polynomial::sum(self.take(id), &mut self.effort).unwrap_or_else(|| Polynomial::symbol(id))
+    }
+
     /// `None` if the node is to be a symbol.
     fn sum_of(&mut self, id: Id) -> Option<Vec<Term>> {
         if let Some(Exact { ratio, is_times_pi }) = self.graph.exact(id) {
@@ -100,14 +104,14 @@ impl Expander<'_> {
 
     fn product_of(&mut self, op: Op, a: Id, b: Id) -> Option<Polynomial> {
         let (factor, count) = match op {
-            Op::Mul => (Polynomial::new(self.take(b)), 1),
+            Op::Mul => (self.polynomial(b), 1),
             Op::Div => (self.reciprocal(b), 1),
             Op::Sqr => (Polynomial::default(), 2),
             Op::Powi(exponent) => (Polynomial::default(), exponent),
             Op::Defined => return Some(Polynomial::default()),
             _ => return None,
         };
-        let base = Polynomial::new(self.take(a));
+        let base = self.polynomial(a);
         let mut product = if count == 1 { factor } else { Polynomial::constant(Rational::ONE) };
         for _ in 0..count {
             let (first, second) = (product.terms.len(), base.terms.len());

@@ -8,7 +8,6 @@ use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
 use super::effort::{self, Effort};
 use super::monomial::Monomial;
 use super::polynomial::{Polynomial, Term};
-use crate::budget;
 use crate::interval::rational::{Integer, Natural, Rational};
 
 /// Fractions would have to be brought to lowest terms at every step.
@@ -44,9 +43,9 @@ pub struct Basis {
 impl Basis {
     /// Returns whether the polynomial was shown to vanish wherever the earlier ones do.
     pub fn add(&mut self, polynomial: &Polynomial, effort: &mut Effort) -> Option<bool> {
-        let remainder = self.remainder(whole_multiple(polynomial), 0, effort)?;
+        let remainder = self.remainder(whole_multiple(polynomial, effort)?, 0, effort)?;
         let is_consequence = remainder.is_zero();
-        self.insert(remainder);
+        self.insert(remainder, effort);
         Some(is_consequence)
     }
 
@@ -64,7 +63,7 @@ impl Basis {
             cancel(&mut difference, 0, &second.polynomial, effort)?;
             let remainder = self.remainder(difference, 0, effort)?;
             self.pairs.swap_remove(next);
-            self.insert(remainder);
+            self.insert(remainder, effort);
         }
         Some(())
     }
@@ -110,13 +109,14 @@ impl Basis {
         Some(polynomial)
     }
 
-    /// Of a remainder.
-    fn insert(&mut self, polynomial: Whole) {
+    /// Of a remainder. It is done in full, even if it takes the last of the effort.
+    fn insert(&mut self, polynomial: Whole, effort: &mut Effort) {
         if polynomial.is_zero() {
             return;
         }
         let new = Member { polynomial, is_needed: true };
-        let fresh = self.pairs_with(&new);
+        let fresh = self.pairs_with(&new, effort);
+        effort.charge(self.pairs.len() / 8);
         let members = &self.members;
         let is_covered = |pair: &Pair| {
             let differs =
@@ -132,7 +132,7 @@ impl Basis {
     }
 
     /// Of the pairs whose multiples divide each other only one is needed, and none if one has no common symbol.
-    fn pairs_with(&self, new: &Member) -> Vec<Pair> {
+    fn pairs_with(&self, new: &Member, effort: &mut Effort) -> Vec<Pair> {
         let last = self.members.len();
         let pair = |(place, member): (usize, &Member)| Pair {
             members: [place, last],
@@ -146,7 +146,7 @@ impl Basis {
         all.sort_by_key(|pair| (pair.multiple.degree(), !is_coprime(pair)));
         let mut least: Vec<Pair> = Vec::new();
         for pair in all {
-            budget::step();
+            effort.charge(1 + least.len() / 8);
             if !least.iter().any(|other| other.multiple.divides(&pair.multiple)) {
                 least.push(pair);
             }
@@ -156,14 +156,18 @@ impl Basis {
     }
 }
 
-fn whole_multiple(polynomial: &Polynomial) -> Whole {
-    let denominators = polynomial.terms.iter().map(|term| term.coefficient.denominator());
-    let common = denominators.fold(Natural::ONE, |common, own| own / (&common).gcd(own) * common);
+fn whole_multiple(polynomial: &Polynomial, effort: &mut Effort) -> Option<Whole> {
+    let mut common = Natural::ONE;
+    for own in polynomial.terms.iter().map(|term| term.coefficient.denominator()) {
+        effort.spend(effort::of_product(common.bit_len(), own.bit_len()))?;
+        common = own / (&common).gcd(own) * common;
+    }
+    effort.spend(polynomial.terms.len() * (common.bit_len() / 256))?;
     let scaled = |term: &Term| Term {
         monomial: term.monomial.clone(),
         coefficient: term.coefficient.numerator() * (&common / term.coefficient.denominator()),
     };
-    Polynomial { terms: polynomial.terms.iter().map(scaled).collect() }
+    Some(Polynomial { terms: polynomial.terms.iter().map(scaled).collect() })
 }
 
 fn bits(polynomial: &Whole) -> usize {

@@ -1,7 +1,5 @@
 //! Polynomials with exact coefficients.
 
-use std::ops::AddAssign;
-
 use super::effort::{self, Effort};
 use super::monomial::Monomial;
 use crate::interval::rational::{self, Rational};
@@ -9,6 +7,8 @@ use crate::model::Id;
 
 /// No product is formed whose degree would be higher.
 const HIGHEST_DEGREE: u32 = 1000;
+/// To add fractions of no more bits takes no longer than it took to make their terms, and so costs no effort.
+const SHORT_BITS: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term<C = Rational> {
@@ -23,21 +23,7 @@ pub struct Polynomial<C = Rational> {
     pub(super) terms: Vec<Term<C>>,
 }
 
-impl<C: Default + PartialEq + AddAssign> Polynomial<C> {
-    /// The sum of the terms, which may be in any order.
-    pub fn new(mut terms: Vec<Term<C>>) -> Self {
-        terms.sort_by(|a, b| b.monomial.cmp(&a.monomial));
-        terms.dedup_by(|next, kept| {
-            let is_like = next.monomial == kept.monomial;
-            if is_like {
-                kept.coefficient += std::mem::take(&mut next.coefficient);
-            }
-            is_like
-        });
-        terms.retain(|term| term.coefficient != C::default());
-        Self { terms }
-    }
-
+impl<C> Polynomial<C> {
     pub fn terms(&self) -> &[Term<C>] {
         &self.terms
     }
@@ -62,6 +48,33 @@ impl<C: Default + PartialEq + AddAssign> Polynomial<C> {
 }
 
 impl Polynomial {
+    /// Of terms in any order, with different monomials where their coefficients are not zero.
+    pub fn new(mut terms: Vec<Term>) -> Self {
+        terms.retain(|term| !term.coefficient.is_zero());
+        terms.sort_by(|a, b| b.monomial.cmp(&a.monomial));
+        debug_assert!(terms.windows(2).all(|pair| pair[0].monomial != pair[1].monomial));
+        Self { terms }
+    }
+
+    /// Of any terms. Like ones with many denominators make ever longer coefficients, which take effort.
+    pub fn sum(mut terms: Vec<Term>, effort: &mut Effort) -> Option<Self> {
+        terms.sort_by(|a, b| b.monomial.cmp(&a.monomial));
+        let mut sums: Vec<Term> = Vec::with_capacity(terms.len());
+        for term in terms {
+            let Some(like) = sums.last_mut().filter(|last| last.monomial == term.monomial) else {
+                sums.push(term);
+                continue;
+            };
+            let bits = rational::bits(&like.coefficient).max(rational::bits(&term.coefficient));
+            if bits > SHORT_BITS {
+                effort.spend(effort::of_fractions(bits))?;
+            }
+            like.coefficient += term.coefficient;
+        }
+        sums.retain(|term| !term.coefficient.is_zero());
+        Some(Self { terms: sums })
+    }
+
     pub fn constant(value: Rational) -> Self {
         Self::new(vec![Term { monomial: Monomial::default(), coefficient: value }])
     }
@@ -80,7 +93,8 @@ impl Polynomial {
         let bits = self.bits() + other.bits() + rational::bits(&factor.coefficient);
         effort.spend(self.terms.len() + other.terms.len() * effort::of_fractions(bits))?;
         let negated = Term { monomial: factor.monomial.clone(), coefficient: -&factor.coefficient };
-        Some(Self::new(self.terms.iter().cloned().chain(other.terms.iter().map(|term| term.times(&negated))).collect()))
+        let multiples = other.terms.iter().map(|term| term.times(&negated));
+        Self::sum(self.terms.iter().cloned().chain(multiples).collect(), effort)
     }
 
     pub fn times(&self, other: &Self, effort: &mut Effort) -> Option<Self> {
@@ -88,7 +102,8 @@ impl Polynomial {
             return None;
         }
         effort.spend(self.terms.len() * other.terms.len() * effort::of_fractions(self.bits() + other.bits()))?;
-        Some(Self::new(self.terms.iter().flat_map(|own| other.terms.iter().map(|term| own.times(term))).collect()))
+        let products = self.terms.iter().flat_map(|own| other.terms.iter().map(|term| own.times(term)));
+        Self::sum(products.collect(), effort)
     }
 }
 

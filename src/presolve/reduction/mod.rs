@@ -55,12 +55,15 @@ impl Reduced {
 
 /// An `atleast` of all its parts is a list of constraints. Returns whether there was one.
 fn inline_conjunctions(constraints: &mut Vec<Formula>) -> bool {
-    let is_conjunction =
-        |formula: &Formula| matches!(formula, Formula::AtLeast { count, groups } if *count == groups.len());
-    let has_some = constraints.iter().any(is_conjunction);
-    while let Some(place) = constraints.iter().position(is_conjunction) {
-        if let Formula::AtLeast { groups, .. } = constraints.swap_remove(place) {
-            constraints.extend(groups.into_iter().flatten());
+    let mut has_some = false;
+    let mut waiting: Vec<Formula> = constraints.drain(..).rev().collect();
+    while let Some(formula) = waiting.pop() {
+        match formula {
+            Formula::AtLeast { count, groups } if count == groups.len() => {
+                waiting.extend(groups.into_iter().flatten().rev());
+                has_some = true;
+            }
+            _ => constraints.push(formula),
         }
     }
     has_some
