@@ -7,4 +7,6 @@ pub mod plot;
 pub mod summary;
 
 pub use formats::{cov, csv, json};
-pub use outcome::{Enclosure, Head, Network, Outcome, Recorded, Sense, Stats, Stop, UsedDevice, Verdict, column_names};
+pub use outcome::{
+    Enclosure, Head, Network, Outcome, Reach, Recorded, Sense, Stats, Stop, UsedDevice, Verdict, column_names,
+};

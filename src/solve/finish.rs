@@ -18,7 +18,7 @@ use crate::goal::{Gaps, Kind, Witness, widen_for_checker};
 use crate::interval::Interval;
 use crate::model::{EDITION, Problem};
 use crate::prove::Status;
-use crate::report::{Head, Outcome, Recorded, Sense, Stats, Stop, Verdict};
+use crate::report::{Head, Outcome, Reach, Recorded, Sense, Stats, Stop, Verdict};
 use crate::search::{Paving, Search};
 
 /// `problem` is as the search read it, with its tolerance.
@@ -91,15 +91,17 @@ impl Run<'_, '_> {
         let listed = options.boxes;
 
         let before = self.time_of_threads();
-        let (paving, least) = self.watch.over(threads, |hurried| {
+        let (paving, least, reach) = self.watch.over(threads, |hurried| {
             let mut paving = goal.conclude(paving, &|| pause.is_some() || hurried());
             let least = least_cost(&paving, head.variables.len());
+            let reach = if head.kind == Kind::System { Reach::of(&paving) } else { None };
             if !listed {
                 paving.unlist();
             }
             paving.sort();
-            (paving, least)
+            (paving, least, reach)
         });
+        head.reach = reach;
         head.stats.tools.extend(self.tallies(&goal.counters()));
         head.stats.host_seconds += (self.time_of_threads() - before).as_secs_f64();
         let earlier_seconds = self.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
@@ -143,6 +145,7 @@ impl Run<'_, '_> {
             verdict: None,
             device: used_device(search),
             stats: self.stats(search),
+            reach: None,
             strays: Vec::new(),
         }
     }

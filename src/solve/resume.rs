@@ -70,7 +70,10 @@ pub fn reopen(earlier: &mut Outcome, options: &Options) {
     let eps = if recorded.eps_given || earlier.head.kind != Kind::Optimum { recorded.eps } else { f64::INFINITY };
     let is_finer = |now: Option<f64>, before: Option<f64>| now.zip(before).is_some_and(|(now, before)| now < before);
     let is_narrower = is_finer(options.max_width, recorded.max_width.or(Some(f64::INFINITY)));
+    // The default accuracy leaves large, far and flat boxes wider than the same one does if it is given.
+    let is_now_given = !recorded.eps_given && options.eps == Some(recorded.eps);
     let asks_for_more = is_finer(options.eps, Some(eps))
+        || is_now_given
         || is_narrower
         || is_finer(options.rel_gap, recorded.rel_gap)
         || is_finer(options.abs_gap, recorded.abs_gap);

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::reach::Reach;
 use super::recorded::Recorded;
 use super::stats::Stats;
 use super::unknown_fields::UnknownFields;
@@ -29,6 +30,9 @@ pub struct Head {
     pub verdict: Option<Verdict>,
     pub device: UsedDevice,
     pub stats: Stats,
+    /// For the summary of a system that has just been searched.
+    #[serde(skip)]
+    pub reach: Option<Reach>,
     /// The fields of its file that are not part of the format. Only `check` minds them.
     #[serde(skip)]
     pub strays: Vec<String>,

@@ -1,11 +1,13 @@
 //! What a search has found.
 
 mod head;
+mod reach;
 mod recorded;
 mod stats;
 mod unknown_fields;
 
 pub use head::{Head, Sense, Stop, UsedDevice, Verdict};
+pub use reach::Reach;
 pub use recorded::Recorded;
 pub use stats::{Network, Stats};
 pub use unknown_fields::UnknownFields;

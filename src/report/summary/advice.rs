@@ -1,6 +1,5 @@
 //! What to try next, after a search that has left something open.
 
-use super::reach::is_far_field;
 use crate::goal::Kind;
 use crate::prove::Status;
 use crate::report::outcome::{Outcome, Stop, Verdict};
@@ -51,9 +50,7 @@ fn on_possible_boxes(outcome: &Outcome) -> Option<&'static str> {
         Kind::Local | Kind::Nash | Kind::Strong => {
             "A possible box may hold a kink, a flat optimum or a tie. A smaller --eps may decide it."
         }
-        Kind::System
-            if outcome.listed && outcome.paving.having(|status| status == Status::Possible).all(is_far_field) =>
-        {
+        Kind::System if outcome.head.reach.is_some_and(|reach| reach.far_boxes == outcome.count(Status::Possible)) => {
             "To search further out, give the variables bounds."
         }
         Kind::System if outcome.count(Status::Inner) + outcome.count(Status::Segment) > 0 => {

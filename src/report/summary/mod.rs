@@ -2,7 +2,6 @@
 
 mod advice;
 mod boxes;
-mod reach;
 mod stats;
 mod wording;
 
@@ -16,7 +15,7 @@ pub use wording::{counted, grouped, noun};
 
 use super::class::Class;
 use super::outcome::{Head, Outcome, Sense, Stop, UsedDevice, Verdict};
-use crate::interval::decimal::outward;
+use crate::interval::decimal::{directed, outward};
 use crate::prove::{Claim, Status};
 
 /// `saved` says whether the result is also in a file that can be resumed.
@@ -24,9 +23,7 @@ pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result
     write_optimum(outcome, out)?;
     writeln!(out, "{}", headline(outcome))?;
     write_counts(outcome, out)?;
-    if let Some(reach) = reach::sentence(outcome) {
-        writeln!(out, "{reach}")?;
-    }
+    write_reach(outcome, out)?;
     if let Some(tolerance) = outcome.head.options.eq_tolerance.filter(|&tolerance| tolerance > 0.0) {
         writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
     }
@@ -91,6 +88,13 @@ fn write_counts(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "  {:>width$} {class}: {meaning}", count(class))?;
     }
     Ok(())
+}
+
+fn write_reach(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    let Some(reach) = outcome.head.reach else { return Ok(()) };
+    let size = directed(reach.size, 2, false);
+    let rest = if outcome.is_complete() { "could not be settled" } else { "has not been searched" };
+    writeln!(out, "The list is complete where every variable is below {size} in size. What lies further out {rest}.")
 }
 
 fn meaning(class: Class) -> &'static str {
