@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::truth::exact_ends;
 use crate::interval::Interval;
-use crate::interval::rational::{self, Rational};
+use crate::interval::rational::{self, Integer, Rational};
 use crate::model::{Exact, Graph, Id, Problem, Range};
 
 /// A side of width `w` holds some fraction with a denominator below `q` by chance about `w q^2` of the time.
@@ -48,7 +48,7 @@ impl Guess {
         if self == Self::Cautious {
             return side.contains(0.0).then_some(Graph::ZERO);
         }
-        let value = match unlikely_fraction(side) {
+        let value = match unlikely_fraction(side).or_else(|| unlikely_in_its_own_unit(side)) {
             Some(fraction) => fraction.into(),
             None => match unlikely_fraction(side / Interval::PI) {
                 Some(half_turns) => Exact::new(half_turns, true)?,
@@ -64,4 +64,12 @@ fn unlikely_fraction(side: Interval) -> Option<Rational> {
     let fraction = rational::simplest_in(side)?;
     let denominator = fraction.denominator().to_f64().value();
     (fraction.is_zero() || side.width() * denominator * denominator < UNLIKELY).then_some(fraction)
+}
+
+/// A simple fraction times a power of ten.
+fn unlikely_in_its_own_unit(side: Interval) -> Option<Rational> {
+    let exponent = Some(side.mignitude().log10().floor()).filter(|exponent| exponent.is_finite())?;
+    let power = Rational::from(Integer::from(10).pow(exponent.abs() as usize));
+    let unit = if exponent < 0.0 { Rational::ONE / power } else { power };
+    Some(unlikely_fraction(side / rational::enclose(&unit))? * unit)
 }

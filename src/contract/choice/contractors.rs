@@ -1,7 +1,7 @@
 //! One thread's contractors on a system, and how each tool is run with them.
 
 use super::counters::Counters;
-use super::tools::Tool;
+use super::tools::{Policy, Tool};
 use crate::budget::{self, Stopped};
 use crate::contract::differentiation::Differentiator;
 use crate::contract::linear::lane_polytope;
@@ -9,7 +9,7 @@ use crate::contract::linear::linearisation::Linearisation;
 use crate::contract::linear::polytope::Polytope;
 use crate::contract::literature::preconditioned::{self, Operator};
 use crate::contract::literature::quadratic::Quadratic;
-use crate::contract::literature::{consistency, first_order, slopes};
+use crate::contract::literature::{consistency, first_order};
 use crate::contract::narrowing::{Contraction, narrow};
 use crate::contract::propagation::propagator::Propagator;
 use crate::contract::propagation::shaving::{Selection, Shaver};
@@ -45,7 +45,6 @@ pub struct Contractors<'s> {
     polytope: Polytope,
     /// These are made when first needed. The last two are then `Some(None)` if they do not suit the system.
     slopes: Option<Differentiator<'s>>,
-    on_slopes: Option<Linearisation<'s>>,
     quadratic: Option<Quadratic<'s>>,
     sweeper: Option<Option<Sweeper<'s>>>,
     taylor: Option<Option<Taylor<'s>>>,
@@ -57,15 +56,14 @@ pub struct Contractors<'s> {
 }
 
 impl<'s> Contractors<'s> {
-    pub fn new(system: &'s System) -> Self {
+    pub fn new(system: &'s System, policy: &Policy) -> Self {
         Self {
             system,
             propagator: Propagator::new(&system.tape, PROPAGATION_RATIO, PROPAGATION_PASSES),
-            shaver: Shaver::new(&system.tape),
+            shaver: Shaver::new(&system.tape, policy.shaving_passes),
             linear: Linearisation::for_relaxing(system),
             polytope: Polytope::default(),
             slopes: None,
-            on_slopes: None,
             quadratic: None,
             sweeper: None,
             taylor: None,
@@ -89,7 +87,7 @@ impl<'s> Contractors<'s> {
             Tool::Affine => self.newton(sides, lanes, counters, stopped),
             Tool::Tearing => self.sweep(sides, lanes, eps, advice),
             Tool::Taylor => self.taylor(sides, lanes),
-            Tool::Slopes => self.newton_on_slopes(sides, lanes, counters, stopped),
+            Tool::Slopes => self.preconditioned(Operator::OnSlopes, sides, lanes, counters, stopped),
             Tool::MeanValue => self.with_slopes(lanes, counters, |slopes| Contraction {
                 alive: first_order::mean_value(slopes, sides, lanes),
                 cost: 0,
@@ -228,34 +226,6 @@ impl<'s> Contractors<'s> {
         let contraction = taylor.contract(sides, lanes, &self.propagator.registers);
         self.cost += contraction.cost;
         contraction.alive
-    }
-
-    /// It has slabs of its own, and leaves the relaxation as it is.
-    fn newton_on_slopes(
-        &mut self,
-        sides: &mut [Pack],
-        lanes: LaneSet,
-        counters: &mut Counters,
-        stopped: Stopped<'_>,
-    ) -> LaneSet {
-        if self.on_slopes.is_none() {
-            self.on_slopes = self.if_room(Linearisation::new).flatten();
-        }
-        let Some(mut linear) = self.on_slopes.take() else { return lanes };
-        let equations = self.system.tape.equations;
-        counters.preconditioners += lanes.len() as u64;
-        let alive = self.with_slopes(lanes, counters, |differentiator| {
-            let valid = slopes::run(differentiator, equations, sides) & lanes;
-            linear.mean_value(equations, sides, differentiator);
-            let before = linear.cost;
-            let empty = linear.solve(valid, stopped).empty;
-            Contraction {
-                alive: narrow(sides, &linear.images, valid - empty) | (lanes - valid),
-                cost: linear.cost - before,
-            }
-        });
-        self.on_slopes = Some(linear);
-        alive
     }
 
     fn quadratic(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {

@@ -73,7 +73,7 @@ struct Other<'s> {
 
 impl<'s> Toolbox<'s> {
     pub fn new(system: &'s System, policy: &Policy) -> Self {
-        let mut contractors = Contractors::new(system);
+        let mut contractors = Contractors::new(system, policy);
         let is_simple_chain =
             policy.has(Tool::Tearing) && contractors.suits(Tool::Tearing) && contractors.has_a_simple_chain();
         Self {

@@ -29,7 +29,7 @@ pub enum Tool {
     Krawczyk,
     /// Linear programming on the affine relaxation
     Simplex,
-    /// Preconditioned Newton step on interval slopes
+    /// Preconditioned Gauss-Seidel step on interval slopes
     Slopes,
     /// Propagation and linear programming, with the first polynomials of a Groebner basis
     Groebner,
@@ -126,6 +126,8 @@ pub struct Policy {
     /// Whether the gauge chooses among the tools. If not, every box gets them all.
     pub gauged: bool,
     pub bisection: Bisection,
+    /// Shaving gives each slice so many passes' work of propagation at most.
+    pub shaving_passes: u64,
     /// The width to which an undecided box is split, and a proved one, as the `rulers` measure it.
     pub eps: f64,
     pub max_width: f64,
@@ -143,6 +145,7 @@ impl Policy {
             tools,
             gauged: true,
             bisection,
+            shaving_passes: 2,
             eps,
             max_width: f64::INFINITY,
             rulers: Rulers::default(),

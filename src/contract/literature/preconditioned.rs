@@ -1,8 +1,8 @@
 //! The classical Newton operators on the interval Jacobian: Gauss-Seidel and Krawczyk.
 //!
 //! For any matrix `C`, a solution satisfies `C J (x - m) = -C f(m)` with some `J` in the Jacobian's
-//! enclosure. `C` comes from eliminating the middle of `J` with full pivoting, which also chooses,
-//! if there are spare variables, those that the equations are solved for.
+//! enclosure, and with some in that of the slopes. `C` comes from eliminating the middle of `J` with full pivoting,
+//! which also chooses, if there are spare variables, those that the equations are solved for.
 
 use std::ops::Range;
 
@@ -22,6 +22,8 @@ const PIVOT_SIZES: Range<f64> = 1e-150..1e150;
 pub enum Operator {
     GaussSeidel,
     Krawczyk,
+    /// Gauss-Seidel, with the slopes about the middle in place of the Jacobian.
+    OnSlopes,
 }
 
 /// Gauss-Jordan elimination of rows that are followed by the identity. Returns each row's pivot column.
@@ -113,7 +115,7 @@ impl Preconditioner {
             }
             let middle = slopes.middles[j];
             empty |= match operator {
-                Operator::GaussSeidel => solve_for(side, middle, combined[j], total, lanes),
+                Operator::GaussSeidel | Operator::OnSlopes => solve_for(side, middle, combined[j], total, lanes),
                 Operator::Krawczyk => {
                     let image = middle + total + (Pack::point(1.0) - combined[j]) * (*side - middle);
                     restrict(side, image, lanes)
@@ -132,7 +134,11 @@ pub fn step(
     stopped: Stopped<'_>,
 ) -> Contraction {
     let (m, n) = (slopes.pattern.equations, sides.len());
-    let valid = if m.max(n) <= MOST_VARIABLES { alive & slopes.run(m, sides) } else { LaneSet::NONE };
+    let valid = match operator {
+        _ if m.max(n) > MOST_VARIABLES => LaneSet::NONE,
+        Operator::OnSlopes => alive & super::slopes::run(slopes, m, sides),
+        Operator::GaussSeidel | Operator::Krawczyk => alive & slopes.run(m, sides),
+    };
     if valid.is_empty() {
         return Contraction { alive, cost: 0 };
     }

@@ -1,4 +1,4 @@
-//! A Newton step on interval slopes (Krawczyk and Neumaier 1985), which are about half as wide as the Jacobian.
+//! Interval slopes (Krawczyk and Neumaier 1985) for a Newton step. They are about half as wide as the Jacobian.
 //!
 //! Between the middle `m` of a box and any point `x` of it, `f(x) - f(m) = S (x - m)` for some `S` in the slopes'
 //! enclosure. That is all that narrowing needs. It says nothing of two other points, so no proof of uniqueness uses it.

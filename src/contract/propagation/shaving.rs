@@ -1,13 +1,12 @@
 //! Shaving, of those variables on which it has lately paid.
 
 use super::propagator::Propagator;
-use crate::budget::{Stopped, crew};
+use crate::budget::{self, Stopped, crew};
 use crate::interval::{Arithmetic, Interval};
 use crate::tape::Tape;
 
-/// On a slice, propagation goes on while a width falls to this share, for so many passes' work at most.
+/// On a slice, propagation goes on while a width falls to this share.
 const RATIO: f64 = 0.9;
-const PASSES: u64 = 2;
 /// A variable is shaved while its gain is this share of the best, and else once in so many calls.
 /// On thirty of the harder benchmarks, that is 1.7 times as fast as shaving all.
 const WORTHY: f64 = 0.25;
@@ -43,8 +42,8 @@ struct Part<'t> {
 }
 
 impl<'t> Part<'t> {
-    fn new(tape: &'t Tape) -> Self {
-        let propagator = Propagator::new(tape, RATIO, PASSES);
+    fn new(tape: &'t Tape, passes: u64) -> Self {
+        let propagator = Propagator::new(tape, RATIO, passes);
         Self { propagator, variables: Vec::new(), shares: Vec::new(), is_alive: true }
     }
 
@@ -63,8 +62,10 @@ impl<'t> Part<'t> {
 /// One thread's shaving, with its record of each variable.
 pub struct Shaver<'t> {
     tape: &'t Tape,
-    /// One, and more once idle cores have helped.
+    passes: u64,
+    /// One, and more while idle cores help.
     parts: Vec<Part<'t>>,
+    cost_of_helpers: u64,
     work_per_variable: u64,
     /// A running mean of the bits of volume that shaving it took off.
     gains: Vec<f64>,
@@ -76,11 +77,13 @@ pub struct Shaver<'t> {
 }
 
 impl<'t> Shaver<'t> {
-    pub fn new(tape: &'t Tape) -> Self {
+    pub fn new(tape: &'t Tape, passes: u64) -> Self {
         let n = tape.variables;
         Self {
             tape,
-            parts: vec![Part::new(tape)],
+            passes,
+            parts: vec![Part::new(tape, passes)],
+            cost_of_helpers: 0,
             work_per_variable: work_for_all(tape) / n as u64,
             gains: vec![0.0; n],
             turns: vec![0; n],
@@ -96,15 +99,15 @@ impl<'t> Shaver<'t> {
 
     /// Work done so far, in multiplications of lanes.
     pub fn cost(&self) -> u64 {
-        self.parts.iter().map(|part| part.propagator.cost).sum()
+        self.parts[0].propagator.cost + self.cost_of_helpers
     }
 
     /// Shaves the selected sides that are wider than `eps`. False if the box holds no solution.
     ///
     /// With idle cores, each takes a stretch of the variables. Every solution is in what each of them leaves.
     pub fn shave(&mut self, sides: &mut [Interval], selection: Selection, eps: f64, stopped: Stopped<'_>) -> bool {
-        let count = self.deal_out(selection);
-        let parts = &mut self.parts[..count];
+        self.deal_out(selection);
+        let parts = &mut self.parts[..];
         match parts {
             [only] => only.shave(sides, eps, stopped),
             _ => crew::share(parts.iter_mut(), |part| part.shave(sides, eps, stopped)),
@@ -122,12 +125,13 @@ impl<'t> Shaver<'t> {
                 is_alive &= part.is_alive && !side.is_empty();
             }
         }
+        self.cost_of_helpers += self.parts.drain(1..).map(|part| part.propagator.cost).sum::<u64>();
         self.order.sort_by(|&a, &b| self.gains[b].total_cmp(&self.gains[a]));
         is_alive
     }
 
-    /// Gives the selected variables to the first so many parts.
-    fn deal_out(&mut self, selection: Selection) -> usize {
+    /// Gives the selected variables to as many parts as there are cores and room for.
+    fn deal_out(&mut self, selection: Selection) {
         self.calls += 1;
         let least = WORTHY * self.gains[self.order[0]];
         let is_due = |variable: usize| self.turns[variable] == 0 || self.calls - self.turns[variable] > RETRY;
@@ -135,12 +139,14 @@ impl<'t> Shaver<'t> {
             |&variable: &usize| selection == Selection::All || self.gains[variable] >= least || is_due(variable);
         let wanted = self.order.iter().copied().filter(is_wanted);
         let count = crew::size_for(self.work_per_variable * wanted.clone().count() as u64);
-        while self.parts.len() < count {
-            self.parts.push(Part::new(self.tape));
+        while self.parts.len() < count
+            && let Some(part) = budget::if_affordable(|| Part::new(self.tape, self.passes))
+        {
+            self.parts.push(part);
         }
+        let count = self.parts.len();
         for variable in wanted {
             self.parts[variable * count / self.order.len()].variables.push(variable);
         }
-        count
     }
 }

@@ -10,6 +10,9 @@ use crate::model::{Atom, Problem, Range};
 use crate::options::Options;
 use crate::tape::Expansion;
 
+/// More than a system gets: narrow boxes around an optimiser are what lets it be proved.
+const SHAVING_PASSES: u64 = 6;
+
 pub struct Costs<'p> {
     pub problem: &'p Problem,
     /// The number of variables, and of costs.
@@ -84,7 +87,8 @@ impl<'p> Costs<'p> {
     }
 
     pub fn policy(&self, options: &Options, eps: f64, rule: Bisection) -> Policy {
-        options.policy(eps, if self.compounds.is_empty() { rule } else { Bisection::Widest })
+        let policy = options.policy(eps, if self.compounds.is_empty() { rule } else { Bisection::Widest });
+        Policy { shaving_passes: SHAVING_PASSES, ..policy }
     }
 
     /// `conditions` are those of optimality, with the ranges of their multipliers. They are left out if there are

@@ -39,7 +39,7 @@ pub fn is_pointlike(mut sides: impl Iterator<Item = Interval>) -> bool {
     sides.all(|side| side.width() <= POINTLIKE * (1.0 + side.mignitude()))
 }
 
-/// Of the box, for `Order::NearFirst`.
+/// Of the box, for `Order::NearThenFar`.
 pub fn priority(constraints: &Constraints, batch: &Batch, lane: usize) -> f64 {
     let sizes = constraints.wide_variables.iter().map(|&j| batch.sides[j].get(lane).mignitude());
     shell_of(sizes.fold(0.0, f64::max)) as f64

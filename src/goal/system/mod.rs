@@ -61,7 +61,7 @@ impl Goal for SolutionSet {
     }
 
     fn order(&self) -> Order {
-        if self.constraints.wide_variables.is_empty() { Order::DepthFirst } else { Order::NearFirst }
+        if self.constraints.wide_variables.is_empty() { Order::DepthFirst } else { Order::NearThenFar }
     }
 
     fn start(&self, stopped: Stopped<'_>) -> Vec<Vec<Interval>> {

@@ -2,7 +2,7 @@
 //!
 //! The certifier may settle one that is too large in value for the lanes, or lies on an edge. And what the
 //! accuracy cannot tell apart, as roots near zero of a much smaller scale, a short search without one often can.
-//! A cluster gives way only to boxes that are all proved.
+//! A cluster gives way only to proved roots. One of those may be known already, which `roots` then finds out.
 
 use rayon::prelude::*;
 
@@ -30,6 +30,12 @@ pub fn resolve_clusters(constraints: &Constraints, found: &mut Paving, hurried: 
     let loose: Vec<_> = found.having(|status| status == Status::Possible).collect();
     let clusters = Merged::new(&loose, constraints.policy.finest(), Among::Points).small;
     if !(1..=MOST_CLUSTERS).contains(&clusters.len()) {
+        return;
+    }
+    if found.having(|status| status.is_root()).count() as u64
+        != found.count(Status::Unique) + found.count(Status::Boundary)
+    {
+        // A root that has only been counted could be counted twice.
         return;
     }
     let Some(certifier) = constraints.certifier() else { return };
@@ -70,7 +76,7 @@ fn searched(constraints: &Constraints, hull: &[Interval], rounds: u64, hurried: 
     search.push(hull, Note::default());
     for _ in 0..rounds {
         search.round(&mut judge, hurried);
-        if search.found().count(Status::Possible) > 0 || hurried() {
+        if search.found().iter().any(|(claim, _)| !claim.status().is_root()) || hurried() {
             break;
         }
         if search.is_over() {

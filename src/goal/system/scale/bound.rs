@@ -9,6 +9,7 @@
 use super::shell::{is_endless, is_wide};
 use crate::budget;
 use crate::contract::{Bisection, Cut, Policy, System, Toolbox};
+use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval};
 use crate::model::{Atom, Graph, Id, Range};
 use crate::presolve::algebra::Effort;
@@ -20,6 +21,10 @@ use crate::tape::Expansion;
 const MOST_FAR_VARIABLES: usize = 1000;
 /// In multiplications of lanes, about 20 ms. It is granted again for each face that is settled.
 const WORK: u64 = 800_000;
+/// The search gives up as soon as all faces together seem to need more than this.
+const WORK_IN_ALL: u64 = 50 * WORK;
+/// With more far variables than this, several faces are searched at once, to fill the lanes.
+const FEW_FAR_VARIABLES: usize = 16;
 /// The rounds that go on to lower a bound.
 const TIGHTENING_ROUNDS: usize = 100;
 const BASIS_EFFORT: usize = 200_000;
@@ -80,20 +85,22 @@ fn search(graph: &mut Graph, atoms: &[Atom], domain: &[Interval], is_far: &[bool
     };
     let cube = domain.iter().zip(is_far).map(|(&side, &is_far)| if is_far { Interval::UNIT } else { side });
     let cube: Vec<Interval> = cube.chain([Interval::new(0.0, 1.0)]).collect();
-    let mut limit = WORK;
-    for j in (0..t).filter(|&j| is_far[j]) {
-        for end in [-1.0, 1.0] {
+    let far: Vec<usize> = (0..t).filter(|&j| is_far[j]).collect();
+    let groups = far.chunks(if far.len() > FEW_FAR_VARIABLES { LANES / 2 } else { 1 });
+    let (count, mut done) = (groups.len() as u64, 0);
+    for group in groups {
+        for (&j, end) in group.iter().flat_map(|j| [(j, -1.0), (j, 1.0)]) {
             let mut face = cube.clone();
             face[j] = Interval::point(end);
             chart.push(&face, Note::default());
         }
-        let before = chart.toolbox.cost();
+        done += 1;
+        let limit = (chart.toolbox.cost() + WORK).min(WORK + WORK_IN_ALL * done / count);
         while chart.waiting.least_priority() == 0.0 {
             if chart.toolbox.cost() > limit || chart.round() == 0.0 {
                 return None;
             }
         }
-        limit += chart.toolbox.cost() - before;
     }
     let limit = chart.toolbox.cost() + WORK / 4;
     for _ in 0..TIGHTENING_ROUNDS {
