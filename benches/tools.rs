@@ -7,8 +7,8 @@ use serde_json::Value;
 
 const PROBLEMS: [&str; 6] =
     ["economy", "kinematics", "broyden16", "griewank --set reach=60", "rheinboldt --eps 0.2", "puma6 --eps 0.2"];
-const DEFAULT: [&str; 4] = ["hc4", "affine", "simplex", "shave"];
-const OTHERS: &str = "mean-value componentwise gap gauss-seidel krawczyk original common-subterms neighbors linearizing full-split quadratic bc3 3b bound";
+const DEFAULT: [&str; 7] = ["hc4", "affine", "tearing", "taylor", "simplex", "groebner", "shave"];
+const OTHERS: &str = "mean-value componentwise gap gauss-seidel krawczyk slopes original common-subterms neighbors linearizing full-split quadratic bc3 3b bound";
 const EXPANSIONS: &str = "original,common-subterms,neighbors,linearizing,full-split";
 const MARK: &str = "<!-- What follows is written by `cargo bench --bench tools`. -->\n";
 const LIMIT: f64 = 2.0;
@@ -88,7 +88,7 @@ fn main() {
     let gauge = vec![
         row("five systems, small to large", format!("--tools {EXPANSIONS}")),
         row("five systems, by the gauge", format!("--gauge --tools {EXPANSIONS}")),
-        row("default tools, on every box", format!("--tools {all}")),
+        row("four default tools, on every box", "--tools hc4,affine,simplex,shave".to_owned()),
         row("default tools, by the gauge", String::new()),
     ];
     let tables = table("Each tool, on against off", each)

@@ -26,10 +26,11 @@ fn proving(variables: &[&str], constraints: &str) -> Vec<Theorem> {
 fn each_theorem_proves_the_singular_roots_that_it_covers() {
     use Theorem::*;
     assert_eq!(proving(&["x"], "x^2 = 0;"), [ExactPoint]);
-    assert_eq!(proving(&["x"], "(x - 0.001)^3 = 0;"), [Miranda, Borsuk, Degree]);
-    assert_eq!(proving(&["x", "y"], "u = x - 0.001; (u + 2*y)^3 = 0; (u + 3*y)^3 = 0;"), [Borsuk, Degree]);
-    assert_eq!(proving(&["x", "y"], "u = x - 0.001; u^2 - y^2 = 0; 2*u*y = 0;"), [Degree]);
-    assert_eq!(proving(&["x", "y", "z"], "u = x - 0.001; z^3 = 0; u^2 - y^2 = 0; 2*u*y = 0;"), [Degree]);
+    assert_eq!(proving(&["x"], "(x - 0.001)^3 = 0;"), Theorem::ALL);
+    assert_eq!(proving(&["x"], "sin(x - ln(1.001)) = x - ln(1.001);"), [Miranda, Borsuk, Degree]);
+    assert_eq!(proving(&["x", "y"], "u = exp(x) - 1.001; (u + 2*y)^3 = y^5; (u + 3*y)^3 = y^5;"), [Borsuk, Degree]);
+    assert_eq!(proving(&["x", "y"], "u = exp(x) - 1.001; u^2 - y^2 = 0; 2*u*y = 0;"), [Degree]);
+    assert_eq!(proving(&["x", "y", "z"], "u = exp(x) - 1.001; z^3 = 0; u^2 - y^2 = 0; 2*u*y = 0;"), [Degree]);
 }
 
 #[test]

@@ -11,17 +11,17 @@ use crate::model::Model;
 use crate::tape::Expansion;
 use crate::trials::planted;
 
-fn compiled(text: &str) -> (System, Vec<Interval>) {
+pub fn compiled(text: &str) -> (System, Vec<Interval>) {
     let problem = Model::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}")).problem;
     (System::new(&problem.graph, problem.dimension(), &problem.atoms(), Expansion::Simplified), problem.domain())
 }
 
-fn only(tools: &[Tool]) -> Policy {
+pub fn only(tools: &[Tool]) -> Policy {
     Policy { tools: tools.to_vec(), gauged: false, ..Policy::by_default(Bisection::Curvature, 0.0) }
 }
 
 /// Boxes in the domain that hold the point, some on their boundary. Each lane's is about a tenth as wide as the last.
-fn boxes_around(point: &[f64], domain: &[Interval], random: &mut Random) -> Vec<Pack> {
+pub fn boxes_around(point: &[f64], domain: &[Interval], random: &mut Random) -> Vec<Pack> {
     let mut sides = vec![Pack::default(); domain.len()];
     for lane in 0..LANES {
         for (j, &at) in point.iter().enumerate() {
@@ -106,7 +106,7 @@ fn each_contractor_narrows_where_propagation_cannot() {
     let flat = "variables x in [-0.3, 0.3]; constraints exp(x) - x = 1; end";
     let common = "variables x in [-1, 1]; y in [-1, 1]; constraints sin(9*y) + x = 0; sin(9*y) - x = 0; end";
     for (tools, text, width) in [
-        (&[Affine, GaussSeidel, Krawczyk, Simplex, Original, Neighbors][..], linear, 1e-12),
+        (&[Affine, Taylor, GaussSeidel, Krawczyk, Simplex, Slopes, Groebner, Original, Neighbors][..], linear, 1e-12),
         (&[Shave, ThreeB, Bound], linear, 0.6),
         (&[Simplex, Shave, ThreeB], wedge, 1.3),
         (&[Affine, GaussSeidel, Krawczyk], spare, 0.0051),
@@ -121,6 +121,29 @@ fn each_contractor_narrows_where_propagation_cannot() {
         }
     }
     assert!(narrowed(&[Original], common).side.unwrap().width() > 1.0, "as written, the subterm is no variable");
+}
+
+#[test]
+fn slopes_are_narrower_than_derivatives() {
+    let text = "variables x in [0.6, 1.4]; constraints x^2 + exp(x) = 1 + exp(1) + 0.3; end";
+    let [slopes, derivatives] =
+        [Tool::Slopes, Tool::GaussSeidel].map(|tool| narrowed(&[tool], text).side.unwrap().width());
+    assert!(slopes < 0.7 * derivatives, "{slopes} {derivatives}");
+}
+
+#[test]
+fn nearly_dependent_equations_cancel_in_their_second_order_too() {
+    let text = "variables x in [-0.01, 0.01]; y in [-0.01, 0.01];
+                constraints exp(x) + exp(y) = 2; exp(1.001*x) + exp(0.999*y) = 2; end";
+    let [taylor, affine] = [Tool::Taylor, Tool::Affine].map(|tool| narrowed(&[tool], text).side.unwrap().width());
+    assert!(affine > 0.019 && taylor < 0.003, "{taylor} {affine}");
+}
+
+#[test]
+fn a_groebner_basis_bounds_what_the_equations_do_not() {
+    let text = "variables x in [-1e6, 1e6]; y in [-1e6, 1e6]; constraints x^2 - y^2 + x = 3; x^2 - y^2 + y = 1; end";
+    assert!(narrowed(&[Tool::Hc4, Tool::Affine], text).side.unwrap().width() > 1e5);
+    assert!(narrowed(&[Tool::Groebner], text).side.unwrap().width() < 1e-6);
 }
 
 #[test]

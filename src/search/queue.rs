@@ -12,7 +12,7 @@ pub enum Order {
     DepthFirst,
     BestFirst,
     /// Depth first, but boxes with a priority above zero wait until no others are left, and then go best first.
-    NearFirst,
+    NearThenFar,
 }
 
 /// In that order, no more sides than this wait. Further boxes are taken depth first.
@@ -116,7 +116,7 @@ impl Queue {
         let is_ranked = match self.order {
             Order::DepthFirst => false,
             Order::BestFirst => true,
-            Order::NearFirst => note.priority > 0.0 && self.heap.len() * self.dimension < MOST_DEFERRED_SIDES,
+            Order::NearThenFar => note.priority > 0.0 && self.heap.len() * self.dimension < MOST_DEFERRED_SIDES,
         };
         if is_ranked {
             self.heap.push(Ranked { priority: note.priority, serial: self.serial, slot });

@@ -1,5 +1,6 @@
 //! Seeded trials of the whole solver. Each runs a quick slice; docs/guarantees.md has the long runs.
 
+mod everyday;
 mod fuzz;
 mod meaning;
 pub mod planted;

@@ -138,6 +138,26 @@ pub fn system(seed: u64, smooth: bool) -> Planted {
 }
 
 impl Planted {
+    /// With fewer bounds, and more constraints that the point satisfies: repeated ones, alternatives, whole numbers.
+    pub fn as_people_write(&self, seed: u64) -> Self {
+        let mut random = Random::new(!seed);
+        let mut text = String::new();
+        for line in self.text.lines() {
+            let j = random.below(self.point.len());
+            let at = number(self.point[j]);
+            text += &match (line.split_once(" in ["), line.strip_suffix(" = 0;"), random.below(6)) {
+                (Some((name, _)), _, 0..=2) => format!("{name};\n"),
+                (Some((name, _)), _, 3) => format!("{name} in [-1e200, 1e200];\n"),
+                (_, Some(side), 0) => format!("{line} (0.1 + x{j})*({side}) = 0;\n"),
+                (_, Some(side), 1) => format!("{line} 0.3*({side}) = 0;\n"),
+                (_, Some(side), 2) => format!("atleast 1: {side} == 0; x{j} == {at} + 0.3; end\n"),
+                (_, Some(_), 3) => format!("{line} integer(x{j} - {at});\n"),
+                _ => format!("{line}\n"),
+            };
+        }
+        Self { text, point: self.point.clone() }
+    }
+
     pub fn is_in(&self, sides: &[Interval]) -> bool {
         self.point.iter().zip(sides).all(|(&x, side)| Interval::point(x).within(*side))
     }

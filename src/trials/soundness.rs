@@ -1,6 +1,7 @@
 //! No planted solution is lost, and the checker accepts every proof.
 
-use super::{bounded, planted, seeds};
+use super::planted::{self, Planted};
+use super::{bounded, seeds};
 use crate::gpu::Device;
 use crate::gpu::tests::adapters_for_test;
 use crate::model::Model;
@@ -8,14 +9,24 @@ use crate::options::Options;
 use crate::prove::Status;
 use crate::report::Outcome;
 
+/// A shorter search may end before a GPU gets any box.
+const BOXES_BEFORE_A_GPU: u64 = 100;
+
 fn trial(seed: u64, smooth: bool, options: &Options) -> Result<Outcome, String> {
-    let planted = planted::system(seed, smooth);
+    trial_of(seed, &planted::system(seed, smooth), options)
+}
+
+fn trial_of(seed: u64, planted: &Planted, options: &Options) -> Result<Outcome, String> {
     let model =
         Model::parse(&planted.text).map_err(|error| format!("seed {seed}, refused: {error}\n{}", planted.text))?;
     // A coarse `eps` keeps curves and regions to a few boxes; isolated solutions get the default.
     let is_square = model.problem.atoms().iter().filter(|atom| atom.is_equation()).count() >= planted.point.len();
     let widest = model.problem.domain().iter().map(|side| side.width()).fold(0.0, f64::max);
-    let outcome = bounded(&model, &Options { eps: (!is_square).then_some(widest / 4.0), ..options.clone() }, 1000);
+    let outcome = bounded(
+        &model,
+        &Options { eps: (!is_square && widest.is_finite()).then_some(widest / 4.0), ..options.clone() },
+        1000,
+    );
     let holders: Vec<Status> =
         outcome.paving.iter().filter(|(_, sides)| planted.is_in(sides)).map(|(claim, _)| claim.status()).collect();
     let fault = match holders.iter().filter(|status| status.is_root()).count() {
@@ -30,14 +41,14 @@ fn trial(seed: u64, smooth: bool, options: &Options) -> Result<Outcome, String> 
     fault.map_or(Ok(outcome), |fault| Err(format!("seed {seed}, {:?}: {fault}\n{}", planted.point, planted.text)))
 }
 
-/// Returns the boxes that a GPU handled.
-fn run(seeds: std::ops::Range<u64>, device: Device) -> u64 {
+/// Returns how many had a proof to check, and the boxes that a GPU handled.
+fn run(seeds: &[u64], device: Device) -> (usize, u64) {
     let (mut faults, mut proved, mut on_gpu) = (Vec::new(), 0, 0);
-    for seed in seeds.clone() {
+    for &seed in seeds {
         match trial(seed, seed % 4 == 0, &Options { device, ..Options::default() }) {
             Ok(outcome) => {
                 (proved, on_gpu) =
-                    (proved + u64::from(outcome.paving.proved() > 0), on_gpu + outcome.head.stats.gpu_boxes)
+                    (proved + usize::from(outcome.paving.proved() > 0), on_gpu + outcome.head.stats.gpu_boxes)
             }
             Err(fault) => {
                 println!("{fault}");
@@ -45,15 +56,26 @@ fn run(seeds: std::ops::Range<u64>, device: Device) -> u64 {
             }
         }
     }
-    println!("{device:?}, seeds {seeds:?}: {proved} with proofs, {} faults, {on_gpu} boxes on a GPU", faults.len());
+    println!("{device:?}, {} seeds: {proved} with proofs, {on_gpu} boxes on a GPU", seeds.len());
     assert!(faults.is_empty(), "seeds {faults:?}");
-    assert!(proved > (seeds.end - seeds.start) / 4, "too few systems had a proof to check");
-    on_gpu
+    (proved, on_gpu)
 }
 
 #[test]
 fn planted_solutions_survive_on_the_cpu() {
-    run(seeds(1500), Device::Cpu);
+    let seeds: Vec<u64> = seeds(1500).collect();
+    let (proved, _) = run(&seeds, Device::Cpu);
+    assert!(proved > seeds.len() / 4, "too few systems had a proof to check");
+}
+
+#[test]
+fn planted_solutions_survive_as_people_write_them() {
+    let options = Options { device: Device::Cpu, ..Options::default() };
+    let is_proved = |&seed: &u64| {
+        let outcome = trial_of(seed, &planted::system(seed, seed % 2 == 0).as_people_write(seed), &options);
+        outcome.unwrap_or_else(|fault| panic!("{fault}")).paving.proved() > 0
+    };
+    assert!(seeds(300).filter(is_proved).count() > seeds(300).count() / 4);
 }
 
 /// Roots at zero, flat segments, tiny scales and cancellations that the checker finds hard.
@@ -70,7 +92,11 @@ fn hard_proofs_are_confirmed() {
 #[test]
 fn planted_solutions_survive_on_each_gpu() {
     let (_turn, adapters) = adapters_for_test();
+    let on_the_cpu = Options { device: Device::Cpu, ..Options::default() };
+    let lasts = |&seed: &u64| trial(seed, seed % 4 == 0, &on_the_cpu).unwrap().head.stats.boxes > BOXES_BEFORE_A_GPU;
+    let seeds: Vec<u64> = seeds(160).filter(lasts).collect();
     for (number, _) in adapters {
-        assert!(run(seeds(8), Device::Adapter(number)) > 0);
+        let (proved, on_gpu) = run(&seeds, Device::Adapter(number));
+        assert!(proved > 0 && on_gpu > 0);
     }
 }

@@ -22,6 +22,10 @@ fn hold(name: &str, want: &Value, result: &Value) {
             "{name} repeats {point}"
         );
     }
+    let proved = boxes(result, &["unique", "boundary", "exists", "segment", "inner"]);
+    assert!(points("proves").iter().all(|point| proved.iter().any(|sides| holds(sides, point))), "{name}");
+    let max_width = want["max_width"].as_f64().unwrap_or(f64::INFINITY);
+    assert!(all.iter().flatten().all(|[lo, hi]| hi - lo <= max_width), "{name}");
     assert!(points("excludes").iter().all(|point| !all.iter().any(|sides| holds(sides, point))), "{name}");
     for sides in boxes(result, &["unique", "exists", "segment", "inner"]).iter().filter(|_| want["all_listed"] == true)
     {
@@ -90,9 +94,14 @@ fn on_each_instruction_set() {
 }
 
 #[test]
+fn as_people_write_them() {
+    run_all(&["everyday"], "", "cpu");
+}
+
+#[test]
 fn on_a_gpu() {
     if available("a GPU adapter", Folder::new().run("boxwood devices").out.contains("gpu:0")) {
-        run_all(&["traps", "goals", "meaning"], "", "gpu");
+        run_all(&["traps", "goals", "meaning", "everyday"], "", "gpu");
     }
 }
 
@@ -127,6 +136,7 @@ fn stretches_that_underflow_or_overflow_are_left_whole() {
         ("(x^2 - 2)*exp(-x^2) = 0", 2),
         ("x/(1 + x^2) = 0", 1),
         ("exp(x) = 0", 0),
+        ("x = 1e280", 1),
         ("x = 1e300", 0),
     ] {
         let result = Folder::with(&format!("variables x; constraints {equation}; end"))
@@ -159,10 +169,10 @@ fn an_angle_of_many_periods_is_split_in_its_turn() {
 
 #[test]
 fn an_isolated_point_beside_a_curve_is_one_box() {
-    let loose = boxes(&Folder::new().run("boxwood solve hippopede --eps 1e-7 --json").json(0), &["possible"]);
+    let loose = boxes(&Folder::new().run("boxwood solve hippopede --eps 1e-7 --json").json(0), &["exists", "possible"]);
     assert!(loose.len() == 1 && loose[0].iter().all(|&[lo, hi]| lo <= 0.0 && 0.0 <= hi && hi - lo < 2e-6), "{loose:?}");
     assert_eq!(
-        Folder::new().run("boxwood solve hippopede --eps 1e-7 --json --no-boxes").json(0)["counts"]["possible"],
+        Folder::new().run("boxwood solve hippopede --eps 1e-7 --json --no-boxes").json(0)["counts"]["exists"],
         1
     );
 }
@@ -195,7 +205,7 @@ fn a_boundary_value_problem_needs_hardly_any_tree() {
     let folder = Folder::new();
     folder.write(
         "bratu.mbx",
-        "constants n = 90; c = 0.5/(n + 1)^2;
+        "constants n = 400; c = 0.5/(n + 1)^2;
          variables u[n] in [0, 15];
          constraints
            u(2) - 2*u(1) + c*exp(u(1)) = 0;
@@ -204,7 +214,7 @@ fn a_boundary_value_problem_needs_hardly_any_tree() {
          end",
     );
     let result = folder.run("boxwood solve bratu.mbx --device cpu --threads 1 --json").json(0);
-    let mut peaks: Vec<f64> = boxes(&result, &["unique"]).iter().map(|sides| sides[45][0]).collect();
+    let mut peaks: Vec<f64> = boxes(&result, &["unique"]).iter().map(|sides| sides[200][0]).collect();
     peaks.sort_by(f64::total_cmp);
     assert_eq!(peaks.len(), PEAKS.len());
     assert!(peaks.iter().zip(PEAKS).all(|(found, exact)| (found / exact - 1.0).abs() < 0.01), "{peaks:?}");

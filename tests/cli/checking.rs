@@ -33,7 +33,7 @@ fn altered_claims_are_refused() {
     assert_refused("variables x in [0, 2]; constraints x^2 = 2; x^2 <= 2; end", "", "outside", |result| {
         (result["boxes"][0]["status"], result["counts"]) = (json!("unique"), json!({"unique": 1}));
     });
-    assert_refused("variables x in [-1, 1]; constraints x^3 = 0; end", "", "no theorem", |result| {
+    assert_refused("variables x in [-1, 1]; constraints sin(x) = x; end", "", "no theorem", |result| {
         result["boxes"][0]["bounds"][0] = json!([1e-9, 1e-8])
     });
     let plane = "variables x in [-2, 2]; y in [-2, 2];";

@@ -4,6 +4,7 @@
 mod cases;
 mod checking;
 mod devices;
+mod everyday;
 mod exports;
 #[cfg(target_os = "linux")]
 mod limits;

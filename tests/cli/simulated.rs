@@ -62,5 +62,5 @@ fn auto_brings_the_gpu_into_a_search_that_lasts() {
 
     let long = folder.run(&format!("{program} solve economy --set n=11 --threads 1 --json")).json(0);
     assert!(gpu_share(&long) > 0.0, "{}", long["stats"]);
-    assert_eq!(long["counts"], serde_json::json!({"unique": 31, "boundary": 1}));
+    assert_eq!(long["counts"], serde_json::json!({"unique": 32}));
 }

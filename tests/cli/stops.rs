@@ -13,7 +13,8 @@ const ENDLESS: &str = "exec boxwood solve m.mbx --eps 1e-9 --device cpu";
 /// Two circles, every point of which is singular.
 fn endless() -> Folder {
     Folder::with(
-        "variables x1 in [-3, 3]; x2 in [-3, 3]; constraints abs((x1^2 + x2^2 - 1)*(x1^2 + x2^2 - 4)) = 0; end",
+        "variables x1 in [-3, 3]; x2 in [-3, 3];
+         constraints u = (x1^2 + x2^2 - 1)*(x1^2 + x2^2 - 4); u*atan(u) + u^4 = 0; end",
     )
 }
 

@@ -19,12 +19,12 @@ fn a_segment_at_an_edge_is_never_shown_as_a_solution() {
 #[test]
 fn segments_at_an_edge_are_counted_apart_with_or_without_their_boxes() {
     let folder = Folder::with("variables x in [-2, 2]; y in [-2, 2]; constraints x^2 + y^2 = 1; x + y <= 0.3; end");
-    let listed = folder.run("boxwood solve m.mbx --json --threads 1").json(0);
+    let listed = folder.run("boxwood solve m.mbx --json --threads 1 --eps 0.002").json(0);
     let at_edge = listed["boxes"].as_array().unwrap().iter().filter(|entry| entry["at_edge"] == true).count();
     let inside = boxes(&listed, &["segment"]).len() - at_edge;
     assert!(at_edge > 0 && inside > 0 && listed["segments_at_edge"] == at_edge);
     for more in ["", "--no-boxes"] {
-        let ran = folder.run(&format!("boxwood solve m.mbx --threads 1 {more}"));
+        let ran = folder.run(&format!("boxwood solve m.mbx --threads 1 --eps 0.002 {more}"));
         ran.says(0, &format!(" {inside} segment: one solution"));
         ran.says(0, &format!(" {at_edge} segment at an edge: one root"));
     }
@@ -35,7 +35,7 @@ fn what_holds_for_every_value_is_rounded_inward() {
     let region = Folder::with("variables x in [0.123456, 2.718281]; constraints x >= 0; end");
     region.run("boxwood solve m.mbx").says(0, "inner 1\n  x in [0.1235, 2.718]\n");
     let line = Folder::with("variables x in [-9, 9]; y in [0.125, 0.87890625]; constraints x = 0.01*y; end");
-    line.run("boxwood solve m.mbx").says(0, "y in [0.125, 0.8789], a parameter\n");
+    line.run("boxwood solve m.mbx --eps 0.001").says(0, "y in [0.125, 0.8789], a parameter\n");
 }
 
 #[test]

@@ -10,3 +10,5 @@
 mod forms;
 pub mod plan;
 pub mod sweep;
+#[cfg(test)]
+mod tests;
