@@ -14,6 +14,8 @@ const MOST_TEARS: usize = 8;
 /// The links that a chain has at least, for each tear; and if some depend on several tears.
 const LINKS_PER_TEAR: usize = 4;
 const LINKS_PER_COUPLED_TEAR: usize = 8;
+/// A long chain may have so many links with several branches.
+const MOST_BRANCHING: usize = 3;
 /// The forms of a longer chain would take too long: their work grows with its square.
 const MOST_LINKS: usize = 5000;
 
@@ -106,7 +108,8 @@ impl Plan {
         let reads_only_tears =
             |link: &Link| variables_of(pattern, link.row).all(|j| j == link.variable || self.tears.contains(&j));
         let is_long = self.is_simple || self.links.len() >= LINKS_PER_COUPLED_TEAR * self.tears.len();
-        is_long && self.links.iter().all(|link| link.is_explicit || reads_only_tears(link))
+        let branching = self.links.iter().filter(|link| !link.is_explicit && !reads_only_tears(link)).count();
+        is_long && branching <= MOST_BRANCHING.min(self.links.len() / LINKS_PER_COUPLED_TEAR)
     }
 }
 

@@ -22,7 +22,7 @@ const MOST_FAR_VARIABLES: usize = 1000;
 /// In multiplications of lanes, about 20 ms. It is granted again for each face that is settled.
 const WORK: u64 = 800_000;
 /// The search gives up as soon as all faces together seem to need more than this.
-const WORK_IN_ALL: u64 = 50 * WORK;
+const WORK_IN_ALL: u64 = 500 * WORK;
 /// With more far variables than this, several faces are searched at once, to fill the lanes.
 const FEW_FAR_VARIABLES: usize = 16;
 /// The rounds that go on to lower a bound.
