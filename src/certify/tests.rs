@@ -182,3 +182,12 @@ fn the_work_on_one_box_is_bounded() {
     sides[..24].fill(Interval::new(1.0, 1.001));
     assert!(certifier.holds_one_each(&[24], &sides, true));
 }
+
+#[test]
+fn a_root_of_more_equations_than_variables_is_confirmed_only_if_it_is_exact() {
+    for (second, is_root) in [("x^2 = 0.25;", true), ("exp(x) = 1.6487212707001282;", false)] {
+        let model = Model::parse(&format!("variables x in [0, 1]; constraints 2*x = 1; {second} end")).unwrap();
+        let sides = [Interval::new(0.5 - 1e-9, 0.5 + 1e-9)];
+        assert_eq!(Certifier::new(&model.problem).confirms_root(Status::Unique, &sides), is_root, "{second}");
+    }
+}

@@ -31,7 +31,7 @@ impl Certifier<'_> {
     /// Whether `check` confirms the box as that kind of root, with little work.
     pub fn confirms_root(&self, status: Status, sides: &[Interval]) -> bool {
         let interior = status == Status::Unique;
-        self.one_each(&self.variables, sides, interior, FOR_SOLVING)
+        self.one_each(&self.variables, sides, interior, FOR_SOLVING) || (interior && self.holds_one_exactly(sides))
     }
 
     /// Whether `check` confirms an inner box or a segment, with little work.

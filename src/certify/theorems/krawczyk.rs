@@ -46,7 +46,7 @@ fn dot_rounded_up(sizes: &[f64], reaches: &[f64]) -> f64 {
 }
 
 impl<'f> Krawczyk<'f> {
-    /// For use on any box within `region`.
+    /// For use on any box within `region`. There is none without one function for each of the `dependents`.
     pub fn new(
         functions: &'f Functions,
         dependents: &'f [usize],
@@ -55,6 +55,9 @@ impl<'f> Krawczyk<'f> {
     ) -> Option<Self> {
         let m = dependents.len();
         let n = region.len();
+        if functions.count != m || m == 0 {
+            return None;
+        }
         let jacobian: Vec<Ball> = functions.jacobian(region)?.into_iter().map(|slope| Ball::new(slope, m)).collect();
         let mut middle = vec![vec![0.0; m]; m];
         for (entry, slope) in functions.entries.iter().zip(&jacobian) {
