@@ -82,8 +82,8 @@ fn planted_solutions_survive_as_people_write_them() {
 #[test]
 fn hard_proofs_are_confirmed() {
     for seed in [
-        3361, 4372, 6196, 11893, 15104, 19822, 21489, 21793, 24657, 45230, 48752, 50144, 52087, 61725, 71734, 75328,
-        86302,
+        3361, 4372, 6196, 11893, 15104, 19822, 21489, 21793, 24657, 33056, 45230, 48752, 50144, 52087, 61725, 71734,
+        75328, 86302,
     ] {
         trial(seed, seed % 4 == 0, &Options { device: Device::Cpu, ..Options::default() }).unwrap();
     }

@@ -15,6 +15,8 @@ pub struct Functions {
     /// One for each derivative.
     pub entries: Vec<Entry>,
     pub count: usize,
+    /// Those that they read. One that only says where they are defined has no entry.
+    pub variables: Vec<usize>,
 }
 
 /// A place in the Jacobian.
@@ -36,7 +38,13 @@ impl Functions {
                 slopes.push(slope);
             }
         }
-        Self { values: Program::new(graph, roots), slopes: Program::new(graph, &slopes), entries, count: roots.len() }
+        Self {
+            values: Program::new(graph, roots),
+            slopes: Program::new(graph, &slopes),
+            entries,
+            count: roots.len(),
+            variables: graph.variables_of(roots),
+        }
     }
 
     /// The operations that `ranges` takes.

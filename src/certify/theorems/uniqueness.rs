@@ -136,8 +136,7 @@ impl<'a> Uniqueness<'a> {
     /// Whether the box holds one solution for each value of the parameters, and `is_allowed` accepts enclosures of
     /// them all.
     pub fn holds(&self, sides: &[Interval], is_allowed: impl Fn(&[Interval]) -> bool) -> bool {
-        let is_used = |j: usize| self.equations.entries.iter().any(|entry| entry.variable == j);
-        let is_cut = |j: usize| !self.dependents.contains(&j) && is_used(j);
+        let is_cut = |j: usize| !self.dependents.contains(&j) && self.equations.variables.contains(&j);
         throughout(sides, is_cut, || self.allowance.is_spent(), |piece| self.holds_at_once(piece, &is_allowed))
     }
 }
