@@ -18,6 +18,14 @@ fn shift(side: &mut Value, by: f64) {
 }
 
 #[test]
+fn roots_beside_poles_are_confirmed_or_withdrawn() {
+    let folder = Folder::with("variables x in [-30000, -29000]; constraints sqrt(tan(x)) + x = 2.25; end");
+    let result = folder.run("boxwood solve m.mbx --json -o r.json").json(0);
+    assert!(result["counts"]["unique"].as_u64() > Some(300), "{}", result["counts"]);
+    folder.run("boxwood check m.mbx r.json").says(0, "unique boxes");
+}
+
+#[test]
 fn altered_claims_are_refused() {
     let roots = "variables x in [-2, 2]; constraints x^2 = 2; end";
     assert_refused(roots, "", "box 2 is not confirmed as unique", |result| {

@@ -5,7 +5,7 @@ use crate::budget::Stopped;
 use crate::certify::allowance::{Allowance, FOR_CHECKING, FOR_SOLVING};
 use crate::certify::evaluation::Functions;
 use crate::certify::theorems::krawczyk::Krawczyk;
-use crate::certify::theorems::tightening::tight_root;
+use crate::certify::theorems::tightening::{TightRoot, tight_root};
 use crate::certify::theorems::uniqueness::Uniqueness;
 use crate::interval::Interval;
 use crate::prove::{Claim, Status};
@@ -45,12 +45,12 @@ impl Certifier<'_> {
     }
 
     /// For a box that holds one root of the equations: a box around that root which `check` can confirm, and its status.
-    pub fn tighten(&self, sides: &[Interval], stopped: Stopped<'_>) -> Option<(Status, Vec<Interval>)> {
+    pub fn tighten(&self, sides: &[Interval], stopped: Stopped<'_>) -> Option<(Status, TightRoot)> {
         if self.equations.count != sides.len() {
             return None;
         }
-        let tight = tight_root(&self.equations, &self.variables, sides, stopped)?.enclosure;
-        Some((if self.is_interior(&tight) { Status::Unique } else { Status::Boundary }, tight))
+        let tight = tight_root(&self.equations, &self.variables, sides, stopped)?;
+        Some((if self.is_interior(&tight.enclosure) { Status::Unique } else { Status::Boundary }, tight))
     }
 
     /// An enclosure, within the box, of a solution for each value of the other sides than `dependents`.

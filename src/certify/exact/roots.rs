@@ -70,7 +70,7 @@ pub fn holds_a_solution(problem: &Problem, sides: &[Interval]) -> bool {
 fn only_solution(graph: &mut Graph, problem: &Problem, case: &Case) -> Option<Option<Root>> {
     let free = case.free();
     let all = Functions::new(graph, &case.equations);
-    let TightRoot { region, enclosure } = if all.count == free.len() {
+    let TightRoot { region, enclosure, .. } = if all.count == free.len() {
         tight_root(&all, &free, &case.sides, &|| false)?
     } else {
         let square: Vec<Id> =

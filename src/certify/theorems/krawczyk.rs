@@ -132,6 +132,13 @@ impl<'f> Krawczyk<'f> {
         Some(image)
     }
 
+    /// The greatest share of a dependent side's width that is left in its image, beside rounding errors.
+    pub fn contraction(&self, region: &[Interval]) -> f64 {
+        let widths: Vec<f64> = region.iter().map(|side| side.width()).collect();
+        let rows = self.residual.chunks_exact(region.len()).zip(self.dependents);
+        rows.map(|(residual, &own)| dot_rounded_up(residual, &widths) / widths[own]).fold(0.0, f64::max)
+    }
+
     /// Whether `image`, the image of `region`, proves existence and uniqueness there.
     fn proves(&self, image: &[Interval], region: &[Interval]) -> bool {
         self.dependents.iter().all(|&j| image[j].is_interior_to(region[j]))

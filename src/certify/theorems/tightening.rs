@@ -12,11 +12,15 @@ const REGIONS: usize = 4;
 /// Steps of the operator in one region, and how many of the first may shrink the box.
 const STEPS: usize = 12;
 const SHRINKING_STEPS: usize = 4;
+/// The operator's contraction on a region where the equations are nearly linear.
+const NEARLY_LINEAR: f64 = 0.01;
 
 pub struct TightRoot {
     /// It holds the box that was given, and exactly one root.
     pub region: Vec<Interval>,
     pub enclosure: Vec<Interval>,
+    /// Whether the equations are so nearly linear there that a slightly different box has the same proof.
+    pub is_robust: bool,
 }
 
 /// Of as many equations as there are `dependents`.
@@ -28,7 +32,7 @@ pub fn tight_root(
 ) -> Option<TightRoot> {
     let mut start = sides.to_vec();
     if dependents.is_empty() {
-        return Some(TightRoot { region: start.clone(), enclosure: start });
+        return Some(TightRoot { region: start.clone(), enclosure: start, is_robust: true });
     }
     if dependents.len() > LARGEST_SYSTEM {
         return None;
@@ -36,7 +40,8 @@ pub fn tight_root(
     for _ in 0..REGIONS {
         let Inflated { operator, region, image } = Krawczyk::inflate(equations, dependents, &start, stopped)?;
         if let Some(enclosure) = settle(&operator, dependents, &region, image) {
-            return Some(TightRoot { region, enclosure });
+            let is_robust = operator.contraction(&region) < NEARLY_LINEAR;
+            return Some(TightRoot { region, enclosure, is_robust });
         }
         for &j in dependents {
             start[j] = region[j].inflate(region[j].width());

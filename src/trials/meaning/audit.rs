@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering::{Greater, Less};
 
-use super::newton::{Iterate, refine};
+use super::newton::{Iterate, is_overdetermined_miss, refine};
 use super::random::Specimen;
 use super::reading::{Assessment, Number, Reading, Truth};
 use super::{Fault, Tally};
@@ -24,6 +24,8 @@ const REACH: f64 = 8.0;
 const LARGEST_REFINED: f64 = 1e9;
 /// A point from Newton's method may miss the solution by this much.
 const INACCURACY: f64 = 1e-21;
+/// The relative width of a side that stands for one exact value.
+const PINNED: f64 = 1e-13;
 
 pub struct Audit<'a> {
     pub specimen: &'a Specimen,
@@ -95,6 +97,12 @@ impl Audit<'_> {
         self.reading.assess(&point)
     }
 
+    /// Only what is so at every point of the box is true or false.
+    fn throughout(&self, sides: &[Interval]) -> Assessment {
+        let whole = |side: &Interval| Number::from(side.mid()).blurred(side.width().log2());
+        self.reading.assess(&sides.iter().map(whole).collect::<Vec<_>>())
+    }
+
     /// A point that is certainly feasible, or a regular root of the equations that satisfies the rest.
     fn feasible_sample(&mut self, may_search: bool) -> Option<Iterate> {
         let candidate = self.candidate();
@@ -143,7 +151,9 @@ impl Audit<'_> {
     pub fn planted(&mut self) -> Result<(), Fault> {
         let planted = &self.specimen.planted;
         let assessment = self.reading.assess(planted);
-        if assessment.is_feasible() < Truth::Close {
+        // Exact algebra can refute right sides that were rounded, where the equations leave no room for that.
+        let is_refuted = self.outcome.paving.len() == 0 && is_overdetermined_miss(&self.reading, planted);
+        if assessment.is_feasible() < Truth::Close || is_refuted {
             return Ok(());
         }
         self.tally.add("planted solutions");
@@ -213,9 +223,12 @@ impl Audit<'_> {
             roots.iter().filter(|root| root.is_settled).map(|root| doubles(&root.point)).collect();
         let differs =
             |root: &Vec<f64>| root.iter().zip(&settled[0]).any(|(a, b)| (a - b).abs() > 1e-9 * (1.0 + a.abs()));
+        // What the equations leave open, a whole number or the domain may fix at a value that is no double.
+        let is_narrow = sides.iter().all(|side| side.width() <= PINNED * side.magnitude());
+        let may_be_pinned = is_narrow && settled.is_empty() && self.throughout(sides).rest > Truth::False;
         let kind = if roots.is_empty() {
             "a proved box holds no root"
-        } else if is_interior && roots.iter().all(|root| root.assessment.rest == Truth::False) {
+        } else if is_interior && !may_be_pinned && roots.iter().all(|root| root.assessment.rest == Truth::False) {
             "a proved root is outside the domain or a constraint"
         } else if claim.status() != Status::Exists && settled.iter().any(differs) {
             "a proved box holds two roots"
@@ -246,8 +259,7 @@ impl Audit<'_> {
 
     /// It lies where constraints meet, which samples would miss, so only a box that is infeasible throughout is caught.
     fn optimiser(&self, sides: &[Interval]) -> Result<(), Fault> {
-        let whole = |side: &Interval| Number::from(side.mid()).blurred(side.width().log2());
-        match self.reading.assess(&sides.iter().map(whole).collect::<Vec<_>>()).is_feasible() {
+        match self.throughout(sides).is_feasible() {
             Truth::False => Err(Fault::new("a proved optimiser is not feasible", sides)),
             _ => Ok(()),
         }

@@ -134,6 +134,11 @@ fn a_root_at_the_edge_of_a_power_is_covered_and_found_again() {
 }
 
 #[test]
+fn exact_roots_and_exact_refutations_are_understood() {
+    assert_eq!(run([1651, 2441, 5431, 6789, 7527, 8583].into_iter(), &mut Tally::default()), [0u64; 0]);
+}
+
+#[test]
 fn the_models_use_every_construct() {
     let accepted: Vec<Specimen> = (0..1200).map(specimen).filter(|each| Model::parse(&each.text).is_ok()).collect();
     let has_line =

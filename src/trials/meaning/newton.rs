@@ -1,5 +1,7 @@
 //! Newton's method on the second reading, to find the solutions that boxes are said to hold.
 
+use std::cmp::Ordering;
+
 use super::reading::{Assessment, Number, Reading, Truth};
 use crate::interval::Interval;
 
@@ -89,6 +91,16 @@ fn step(reading: &Reading<'_>, from: &Iterate, free: &[usize]) -> Option<(Vec<f6
         row.push(-value.to_f64());
     }
     Some(solve(rows, free.len())).filter(|(step, _)| step.iter().all(|entry| entry.is_finite()))
+}
+
+/// Whether the equations are dependent at the point, and it certainly misses one, however slightly. No point near it
+/// need then solve them all.
+pub fn is_overdetermined_miss(reading: &Reading<'_>, point: &[Number]) -> bool {
+    let at = Iterate::at(reading, point.to_vec());
+    let all: Vec<usize> = (0..point.len()).collect();
+    let misses = residuals(&at.assessment)
+        .is_some_and(|values| values.iter().any(|value| value.sign().is_some_and(Ordering::is_ne)));
+    misses && step(reading, &at, &all).is_some_and(|(_, rank)| rank < at.assessment.equations.len())
 }
 
 /// Up to so many `steps` from `start`, in the `free` coordinates and within `sides`.

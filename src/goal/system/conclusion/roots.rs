@@ -113,11 +113,13 @@ fn tightened(
     {
         return Root::settled(settled);
     }
-    // Rounding leaves a tightened root the room that the checker needs, unless a side is exact or at zero.
-    let has_room =
-        tight.as_ref().is_some_and(|(_, sides)| sides.iter().all(|side| side.nonzero() && side.lo < side.hi));
+    // Rounding leaves a robust root the room that the checker needs, unless a side is exact or at zero.
+    let has_room = tight.as_ref().is_some_and(|(_, tight)| {
+        tight.is_robust && tight.enclosure.iter().all(|side| side.nonzero() && side.lo < side.hi)
+    });
     let is_exempt = (has_room && !constraints.is_thick) || root.sides.len() > MOST_CONFIRMED || hurried();
 
+    let tight = tight.map(|(status, tight)| (status, tight.enclosure));
     let mut candidates = tight.into_iter().chain([(status, root.sides.clone())]);
     Some(match candidates.find(|(status, sides)| is_exempt || certifier.confirms_root(*status, sides)) {
         Some((status, sides)) => Root { claim: Claim::certified(status), sides },

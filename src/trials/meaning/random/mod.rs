@@ -1,7 +1,7 @@
 //! Small random models over every construct of the language, each with a planted solution.
 //!
 //! The point is chosen first. Each constraint then gets its right side from the second reading, as a decimal of
-//! far more digits than a double has, so that no sound solver can tell the point from a solution.
+//! far more digits than a double has, so that only exact algebra can tell the point from a solution.
 
 mod constraints;
 mod ranges;
