@@ -147,6 +147,50 @@ fn stretches_that_underflow_or_overflow_are_left_whole() {
 }
 
 #[test]
+fn terms_that_overflow_together_leave_few_boxes_in_any_domain() {
+    let equations =
+        [("exp(2*x) - 3*exp(x) + 2 = 0", 2), ("sinh(x)/cosh(x) = 0.5", 1), ("ln(exp(x) + exp(2*x)) = 3*x - 1", 1)];
+    for (equation, roots) in equations {
+        for domain in ["[-1000, 1000]", "[-1e8, 1e8]", "[-oo, oo]"] {
+            let folder = Folder::with(&format!("variables x in {domain}; constraints {equation}; end"));
+            let result = folder.run("boxwood solve m.mbx --json --max-memory 1M").json(0);
+            let possible = boxes(&result, &["possible"]).concat();
+            assert!(result["counts"]["unique"] == roots && possible.len() < 20, "{domain}: {}", result["counts"]);
+            assert!(possible.iter().all(|&[lo, hi]| lo > 300.0 || hi < -300.0), "{possible:?}");
+        }
+    }
+}
+
+#[test]
+fn a_pole_beside_a_term_that_overflows_or_underflows_is_still_split() {
+    for term in ["exp(-x)", "1/(1 + exp(x))"] {
+        let model = format!("variables x in [0, 1e6]; constraints {term} + 1/(x - 5000) + 1/(x - 5001) = 20; end");
+        let result = Folder::with(&model).run("boxwood solve m.mbx --json").json(0);
+        assert_eq!(boxes(&result, &["unique", "exists"]).len(), 2, "{term}");
+    }
+}
+
+#[test]
+fn a_far_undecided_box_does_not_keep_near_roots_from_their_proofs() {
+    for (model, proved) in [
+        ("variables x; constraints exp(x) = 1e200*x; end", 2),
+        ("variables x; constraints (x - 1)^2*(exp(x) - x^3) = 0; end", 3),
+    ] {
+        let counts = &Folder::with(model).run("boxwood solve m.mbx --json").json(0)["counts"];
+        assert!(counts["unique"] == proved && counts["possible"] == 1, "{model}: {counts}");
+    }
+}
+
+#[test]
+fn undecided_boxes_along_a_line_without_end_become_one_for_each_direction() {
+    let folder = Folder::with("variables x; y; constraints exp(x) - exp(y) = 1; x = 2*y; end");
+    let result = folder.run("boxwood solve m.mbx --json").json(0);
+    let possible = boxes(&result, &["possible"]);
+    assert!(result["counts"]["unique"] == 1 && possible.len() <= 2, "{}", result["counts"]);
+    assert!(possible.iter().all(|sides| sides.iter().any(|[lo, _]| *lo > 600.0)), "{possible:?}");
+}
+
+#[test]
 fn a_root_that_is_proved_in_a_wide_box_is_still_tightened() {
     let folder = Folder::new();
     // One thread: the order of the search decides how wide the boxes around an optimiser are when the gap closes.

@@ -135,15 +135,7 @@ impl<'s> Toolbox<'s> {
 
     /// After `contract`: how many equations cannot be told from zero anywhere in each lane's box.
     pub fn flat_equations(&self) -> [usize; LANES] {
-        let mut counts = [0; LANES];
-        if self.policy.has(Tool::Hc4) {
-            for row in 0..self.system.tape.equations {
-                for lane in self.contractors.propagator.vanishes(row) {
-                    counts[lane] += 1;
-                }
-            }
-        }
-        counts
+        if self.policy.has(Tool::Hc4) { self.contractors.propagator.saturated_equations() } else { [0; LANES] }
     }
 
     /// After `contract`: a variable's value where the last one was least in the box's relaxation.

@@ -5,15 +5,12 @@ use std::collections::VecDeque;
 use bytemuck::cast_slice_mut;
 
 use super::revise::revise;
+use super::saturation::saturated_equations;
 use crate::budget;
 use crate::contract::splitting::cut;
 use crate::interval::simd::{LANES, Portable, Vector, dispatch};
-use crate::interval::{Arithmetic, Bounds, Interval, LaneSet, Lanes, Op, Pack};
-use crate::tape::{Step, Tape};
-
-/// What is left of an underflow, and of a product with an exponential that has underflowed, is no larger than these.
-const UNDERFLOW: f64 = 1e-290;
-const MAGNIFIED_UNDERFLOW: f64 = 1e-20;
+use crate::interval::{Arithmetic, Bounds, Interval, LaneSet, Lanes, Pack};
+use crate::tape::Tape;
 
 /// In multiplications: some milliseconds.
 const COST_PER_GLANCE: u64 = 1 << 18;
@@ -221,22 +218,9 @@ impl<'t> Propagator<'t> {
         alive.any()
     }
 
-    /// After `contract`: the lanes in which that row's range, when last computed, was no more than
-    /// what is left of an underflow, or of a product with an exponential that has underflowed.
-    pub fn vanishes(&self, row: usize) -> LaneSet {
-        let within = |register: usize, size: f64| self.before[register].within(Pack::between(-size, size)).lanes();
-        let root = self.tape.row(row).root();
-        let tiny = within(root, MAGNIFIED_UNDERFLOW);
-        if tiny.is_empty() {
-            return tiny;
-        }
-        let mut underflowed = within(root, UNDERFLOW);
-        for register in self.tape.variables..root {
-            if matches!(self.tape.step(register), Step::Apply(Op::Exp, _)) {
-                underflowed |= within(register, UNDERFLOW);
-            }
-        }
-        tiny & underflowed
+    /// After `contract`: how many equations were lost to underflow or overflow in each lane, when last computed.
+    pub fn saturated_equations(&self) -> [usize; LANES] {
+        saturated_equations(self.tape, &self.before)
     }
 
     /// Of the loaded box.

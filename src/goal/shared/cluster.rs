@@ -82,8 +82,8 @@ impl Among {
         }
     }
 
-    fn is_small(self, cluster: &Cluster, eps: f64) -> bool {
-        cluster.hull.iter().all(|side| match self {
+    fn is_small(self, sides: &[Interval], eps: f64) -> bool {
+        sides.iter().all(|side| match self {
             Self::Points => {
                 let widest = (SMALL_SHARE * side.mignitude().max(1.0)).max(SMALL_IN_EPS * eps);
                 side.width() <= widest || side.lo.next_up() >= side.hi
@@ -109,7 +109,7 @@ impl Merged {
             Among::Points => clusters_of_clusters(boxes, eps),
             Among::Curves => clusters(boxes, |_| eps),
         };
-        let (small, large): (Vec<_>, Vec<_>) = all.into_iter().partition(|cluster| among.is_small(cluster, eps));
+        let (small, large): (Vec<_>, Vec<_>) = all.into_iter().partition(|cluster| among.is_small(&cluster.hull, eps));
         Self { small, rest: large.into_iter().flat_map(|cluster| cluster.members).collect() }
     }
 
@@ -124,16 +124,21 @@ impl Merged {
     }
 }
 
-/// Clusters, and then clusters of the small ones, whose greater size lets them reach further.
+/// Clusters of the small boxes, and then of the small clusters, whose greater size lets them reach further. A large one
+/// stays alone: it would reach all the others.
 fn clusters_of_clusters(boxes: &[&[Interval]], eps: f64) -> Vec<Cluster> {
     // Rounding noise breaks a cluster up; boxes this near belong together all the same.
     let gap = |side: Interval| (4.0 * eps).max(side.width()).max(1e-14 * side.mignitude()).min(f64::MAX);
-    let (small, mut all): (Vec<_>, Vec<_>) =
-        clusters(boxes, gap).into_iter().partition(|cluster| Among::Points.is_small(cluster, eps));
-    let hulls: Vec<&[Interval]> = small.iter().map(|cluster| &cluster.hull[..]).collect();
-    for Cluster { members, hull } in clusters(&hulls, gap) {
-        let members = members.iter().flat_map(|&inner| small[inner].members.iter().copied()).collect();
-        all.push(Cluster { members, hull });
-    }
-    all
+    let merge_small = |parts: Vec<Cluster>| {
+        let (small, mut all): (Vec<_>, Vec<_>) =
+            parts.into_iter().partition(|part| Among::Points.is_small(&part.hull, eps));
+        let hulls: Vec<&[Interval]> = small.iter().map(|part| &part.hull[..]).collect();
+        for Cluster { members, hull } in clusters(&hulls, gap) {
+            let members = members.iter().flat_map(|&inner| small[inner].members.iter().copied()).collect();
+            all.push(Cluster { members, hull });
+        }
+        all
+    };
+    let alone = |(index, sides): (usize, &&[Interval])| Cluster { members: vec![index], hull: sides.to_vec() };
+    merge_small(merge_small(boxes.iter().enumerate().map(alone).collect()))
 }

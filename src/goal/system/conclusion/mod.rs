@@ -21,7 +21,7 @@ pub type Book<'b> = &'b (dyn Fn(Tool, Tally) + Sync);
 /// Once `hurried` answers true, it leaves out all that it can.
 pub fn conclude(constraints: &Constraints, mut found: Paving, book: Book<'_>, hurried: Stopped<'_>) -> Paving {
     if constraints.horizon.is_needed() {
-        constraints.horizon.absorb(&mut found);
+        constraints.horizon.absorb(&mut found, constraints.shape);
     }
     if constraints.shape == Shape::Points {
         second_look::resolve_clusters(constraints, &mut found, hurried);

@@ -8,6 +8,7 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::shell::{SHELLS, is_endless, shell_of, start_of};
+use crate::goal::system::shape::Shape;
 use crate::interval::{Arithmetic, Interval};
 use crate::prove::{Claim, Status};
 use crate::search::{Listing, Paving, Sink};
@@ -87,19 +88,10 @@ impl Horizon {
         }
     }
 
-    /// Removes the undecided boxes that lie in the box of a closed direction.
-    pub fn absorb(&self, found: &mut Paving) {
-        let mut starts = vec![f64::INFINITY; self.directions.len()];
-        for sides in found.having(|status| status == Status::Possible) {
-            for (direction, start) in self.directions.iter().zip(&mut starts) {
-                let nearest = direction.nearest(sides[direction.variable]);
-                if nearest > 0.0 && self.beyond(direction, nearest).eq(sides.iter().copied()) {
-                    *start = nearest.min(*start);
-                }
-            }
-        }
-        let closed: Vec<(&Direction, f64)> =
-            self.directions.iter().zip(starts).filter(|(_, start)| start.is_finite()).collect();
+    /// Leaves one undecided box for each direction that is undecided from some size on.
+    pub fn absorb(&self, found: &mut Paving, shape: Shape) {
+        let with_start = |direction| Some((direction, self.undecided_from(direction, found, shape)?));
+        let closed: Vec<(&Direction, f64)> = self.directions.iter().filter_map(with_start).collect();
         found.retain(|claim, sides| {
             let is_beyond =
                 |&(direction, start): &(&Direction, f64)| direction.nearest(sides[direction.variable]) >= start;
@@ -108,6 +100,22 @@ impl Horizon {
         for (direction, start) in closed {
             found.push(&Claim::POSSIBLE, self.beyond(direction, start));
         }
+    }
+
+    /// The least size beyond the first shell from which on undecided boxes follow each other without a gap. Those of a
+    /// curve or a region are its picture, and count only if they fill the domain in all their other sides.
+    fn undecided_from(&self, direction: &Direction, found: &Paving, shape: Shape) -> Option<f64> {
+        let variable = direction.variable;
+        let counts = |sides: &&[Interval]| {
+            let fills = |j: usize| j == variable || self.domain[j].within(sides[j]);
+            shell_of(direction.nearest(sides[variable])) > 0 && (shape == Shape::Points || (0..sides.len()).all(fills))
+        };
+        let undecided = found.having(|status| status == Status::Possible).filter(counts);
+        let mut stretches: Vec<Interval> = undecided.map(|sides| sides[variable].abs()).collect();
+        stretches.sort_by(|a, b| b.hi.total_cmp(&a.hi));
+        let end = -direction.nearest(-self.domain[variable]);
+        let start = stretches.iter().fold(end, |start, own| if own.hi >= start { own.lo.min(start) } else { start });
+        (start < end).then_some(start)
     }
 
     /// The part of the domain from that size on.
