@@ -23,6 +23,8 @@ const MOST_SHARING: usize = 20;
 const MOST_TESTED_ON_CURVES: usize = 20_000;
 const EFFORT_ON_CURVES: usize = 5000;
 const SAMPLE: usize = 16;
+/// Where most boxes are segments, the others are at edges and singular points, and a proof is less likely.
+const SAMPLE_AMONG_SEGMENTS: usize = 3;
 
 /// The tools that stand for `Theorem::ALL`.
 const EXISTENCE_TOOLS: [Tool; 4] = [Tool::ExactPoint, Tool::Miranda, Tool::Borsuk, Tool::Degree];
@@ -71,7 +73,8 @@ pub fn merge_points_and_test(constraints: &Constraints, found: &mut Paving, book
     {
         let tests =
             ExistenceTests { constraints, certifier, roots: Vec::new(), effort: EFFORT_ON_CURVES, book, hurried };
-        if boxes.iter().step_by(boxes.len().div_ceil(SAMPLE).max(1)).any(|sides| tests.holds_a_solution(sides)) {
+        let sample = if found.count(Status::Segment) > boxes.len() as u64 { SAMPLE_AMONG_SEGMENTS } else { SAMPLE };
+        if boxes.iter().step_by(boxes.len().div_ceil(sample).max(1)).any(|sides| tests.holds_a_solution(sides)) {
             are_proved = boxes.par_iter().map(|sides| tests.holds_a_solution(sides)).collect();
         }
     }
