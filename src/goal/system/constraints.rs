@@ -52,10 +52,11 @@ impl Constraints {
         let expected = Expectation::of(&problem);
 
         let narrowed = |domain: &[Interval]| propagated(&system, domain).unwrap_or_else(|| domain.to_vec());
-        let domain = problem.domain();
-        let domain = bounded(&system, &domain, &narrowed(&domain));
-        let Accuracy { eps, max_width, rulers } =
-            Accuracy::new(&problem, &system, expected, [&domain, &narrowed(&domain)], options);
+        let declared = problem.domain();
+        let left = narrowed(&declared);
+        let domain = bounded(&system, &declared, &left);
+        let left = if domain == declared { left } else { narrowed(&domain) };
+        let Accuracy { eps, max_width, rulers } = Accuracy::new(&problem, &system, expected, [&domain, &left], options);
         let is_eps_given = options.eps.or(options.max_width).is_some();
 
         let is_even = expected.shape == Shape::Manifold || !compounds.is_empty();

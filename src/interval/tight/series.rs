@@ -146,10 +146,11 @@ fn sine_at<A: Tight>(x: f64, quarters: f64) -> A {
     let quadrant = (turns + quarters).rem_euclid(4.0);
     let q = -r.sqr();
     let tail = A::constant(Interval::UNIT);
+    let terms = if q.bounds().magnitude() < 1e-12 { 2 } else { 10 };
     let value = if quadrant % 2.0 == 0.0 {
-        r * nested(q, 10, |k| 2.0 * k * (2.0 * k + 1.0), tail)
+        r * nested(q, terms, |k| 2.0 * k * (2.0 * k + 1.0), tail)
     } else {
-        nested(q, 10, |k| 2.0 * k * (2.0 * k - 1.0), tail)
+        nested(q, terms, |k| 2.0 * k * (2.0 * k - 1.0), tail)
     };
     if quadrant < 2.0 { value } else { -value }
 }
