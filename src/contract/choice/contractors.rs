@@ -21,7 +21,7 @@ use crate::interval::simd::Portable;
 use crate::interval::{Interval, LaneSet, Pack, lane_of, set_lane};
 
 /// Propagation goes on while a width falls to this share, for so many passes' work at most.
-const PROPAGATION_RATIO: f64 = 0.8;
+const PROPAGATION_RATIO: f64 = 0.7;
 const PROPAGATION_PASSES: u64 = 4;
 
 /// What a tool is given beside the boxes.

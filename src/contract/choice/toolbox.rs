@@ -21,7 +21,7 @@ use crate::interval::{Arithmetic, Interval, LaneSet, Pack, Real, lane_of};
 const ENOUGH: f64 = 0.1;
 /// With this little left by the tools after propagation, or by propagation itself, it has another round
 /// in place of a split.
-const AGAIN: f64 = 0.3;
+const AGAIN: f64 = 0.15;
 const AGAIN_AFTER_PROPAGATION: f64 = 1e-3;
 /// A proof is tried once the tools after propagation leave this share of every side.
 const CONVERGING: f64 = 0.1;
