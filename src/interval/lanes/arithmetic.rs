@@ -205,14 +205,17 @@ impl<V: Vector> Arithmetic for Lanes<V> {
         let top = Self::select(gapped, Self::thin(least), product);
         let lo = V::select(gapped, -factor.lo.abs(), factor.lo);
         let hi = V::select(gapped, factor.hi.abs(), factor.hi);
-        let ends = Self::hull_of_corners([top.lo / lo, top.lo / hi, top.hi / lo, top.hi / hi]);
-        let quotient = Self::select(
-            gapped,
-            Self { lo: ends.hi.min(V::splat(f64::MAX)), hi: ends.lo.max(V::splat(f64::MIN)) },
-            ends,
-        )
+        // The signs tell which two corners are the extreme ones. Neither is then infinity over infinity.
+        let zero = V::splat(0.0);
+        let is_positive = zero.lt(lo);
+        let for_lower = V::select(is_positive, top.lo, top.hi);
+        let for_upper = V::select(is_positive, top.hi, top.lo);
+        let quotient = Self {
+            lo: (for_lower / V::select(for_lower.lt(zero), lo, hi)).min(V::splat(f64::MAX)),
+            hi: (for_upper / V::select(for_upper.lt(zero), hi, lo)).max(V::splat(f64::MIN)),
+        }
         .rounded();
-        // In a gapped lane `quotient` now runs from the gap's upper end to its lower end.
+        // In a gapped lane `quotient` runs from the gap's upper end to its lower end.
         let open = gapped & product.nonzero();
         let raise = !gapped | (open & quotient.hi.lt(self.lo));
         let lower = !gapped | (open & self.hi.lt(quotient.lo));
