@@ -81,7 +81,7 @@ pub struct LaneTableau<V> {
 
 #[inline(always)]
 pub fn number<V: Vector>(index: usize) -> V {
-    V::splat(index as f64)
+    V::splat(f64::from(index as i32))
 }
 
 impl<V: Vector> LaneTableau<V> {
@@ -306,7 +306,7 @@ impl<V: Vector> LaneTableau<V> {
         for (i, (row, entries)) in self.rows.iter_mut().zip(self.entries.chunks_exact_mut(width)).enumerate() {
             let mut factor = V::select(self.leaving.eq(number(i)), own, zero);
             for (entry, column) in entries.iter().zip(&self.substitutions) {
-                factor = factor + *entry * column.enters;
+                factor = entry.mul_add(column.enters, factor);
             }
             row.constant = factor.mul_add(constant, row.constant);
             let mut value = row.constant;

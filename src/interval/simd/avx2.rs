@@ -1,5 +1,6 @@
 //! Lanes in two AVX2 registers, with FMA.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::ops::{Neg, Not};
 
@@ -66,8 +67,19 @@ impl Real for Avx2 {
 
     #[inline(always)]
     fn select(mask: Flags, set: Self, clear: Self) -> Self {
-        registerwise!(@ [0 1] Self _mm256_blendv_pd, (clear, set, mask))
+        registerwise!(@ [0 1] Self blend, (clear, set, mask))
     }
+}
+
+/// The compiler would turn `x = select(mask, y, x)` into a masked store, which is very slow on AMD's
+/// processors. An empty statement of assembly hides where the result has come from.
+#[inline]
+#[target_feature(enable = "avx")]
+fn blend(clear: __m256d, set: __m256d, mask: __m256d) -> __m256d {
+    let mut blended = _mm256_blendv_pd(clear, set, mask);
+    // SAFETY: it has no instruction.
+    unsafe { asm!("/* {0} */", inout(ymm_reg) blended, options(pure, nomem, nostack, preserves_flags)) };
+    blended
 }
 
 impl Vector for Avx2 {
