@@ -22,6 +22,20 @@ thread_local! {
 /// ends with an error and status 1, where Rust would abort.
 pub struct Metered;
 
+/// Has glibc take memory in larger steps. By default a thread's heap grows a page at a time, with a system call for
+/// each, which is a twentieth of the time that a small model takes.
+pub fn grow_in_large_steps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // Setting the step freezes the other two, which would otherwise rise as large blocks are freed.
+    for (setting, mebibytes) in [(libc::M_TOP_PAD, 1), (libc::M_MMAP_THRESHOLD, 4), (libc::M_TRIM_THRESHOLD, 8)] {
+        #[allow(unsafe_code)]
+        // SAFETY: it takes no pointer, and locks the allocator.
+        unsafe {
+            libc::mallopt(setting, mebibytes << 20);
+        }
+    }
+}
+
 pub fn is_metered() -> bool {
     ALLOCATED.load(Relaxed) != 0
 }

@@ -1,5 +1,7 @@
 //! What Linux tells of the memory that this process has, and may have. Other systems tell nothing.
 
+use std::fs::File;
+use std::io::Read;
 use std::sync::LazyLock;
 
 const DEFAULT_FOR_BOXES: u64 = 1 << 30;
@@ -7,7 +9,9 @@ const AMPLE_ADDRESSES: u64 = 1 << 30;
 
 /// The first number after `label` in a file.
 fn number_after(path: &str, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(path).ok()?;
+    // With room for all of it, the file is read in one call.
+    let mut text = String::with_capacity(4096);
+    File::open(path).ok()?.read_to_string(&mut text).ok()?;
     text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
 }
 
@@ -33,10 +37,27 @@ pub fn resident() -> Option<u64> {
     kibibytes("/proc/self/status", "RssAnon:").or_else(|| kibibytes("/proc/self/status", "VmRSS:"))
 }
 
+#[cfg(target_os = "linux")]
+fn limits_on_addresses_and_data() -> [Option<u64>; 2] {
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit64 { rlim_cur: u64::MAX, rlim_max: u64::MAX };
+        #[allow(unsafe_code)]
+        // SAFETY: it writes to `limit` alone, or fails and leaves it.
+        unsafe {
+            libc::getrlimit64(resource, &raw mut limit);
+        }
+        Some(limit.rlim_cur).filter(|&bytes| bytes != u64::MAX)
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+fn limits_on_addresses_and_data() -> [Option<u64>; 2] {
+    [None; 2]
+}
+
 /// What `ulimit -v` and `ulimit -d` leave, if either is set.
 pub fn address_space_left() -> Option<u64> {
-    static LIMITS: LazyLock<[Option<u64>; 2]> =
-        LazyLock::new(|| ["Max address space", "Max data size"].map(|name| number_after("/proc/self/limits", name)));
+    static LIMITS: LazyLock<[Option<u64>; 2]> = LazyLock::new(limits_on_addresses_and_data);
     let left =
         |(limit, label): (Option<u64>, &str)| Some(limit?.saturating_sub(kibibytes("/proc/self/status", label)?));
     LIMITS.into_iter().zip(["VmSize:", "VmData:"]).filter_map(left).min()

@@ -17,7 +17,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub use heap::Metered;
+pub use heap::{Metered, grow_in_large_steps};
 
 /// Work of fewer steps than this is never abandoned. A step takes about 100 ns and 100 bytes.
 const STEPS_PER_CHECK: u32 = 1 << 13;

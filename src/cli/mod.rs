@@ -18,7 +18,7 @@ use console::remark;
 use exit::Exit;
 
 pub use crate::budget::Metered;
-use crate::gpu;
+use crate::{budget, gpu};
 
 /// Runs the program, and ends the process.
 pub fn main() -> ! {
@@ -27,6 +27,7 @@ pub fn main() -> ! {
             remark("error", &format!("a fault in boxwood; please report it: {panic}"));
         }
     }));
+    budget::grow_in_large_steps();
     gpu::promise_abrupt_exit();
     let command = Arguments::parse().command;
     let exit = match std::panic::catch_unwind(|| commands::run(command)) {

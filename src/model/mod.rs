@@ -13,9 +13,9 @@ use std::path::Path;
 pub use builder::{Builder, Expr};
 use input::Loaded;
 pub use input::encoding::{decode, is_wide};
-pub use minibex::EDITION;
 #[cfg(test)]
 pub use minibex::parsed;
+pub use minibex::{EDITION, reading_thread};
 pub use problem::{Atom, Exact, Formula, Graph, Id, Node, Objective, Problem, Range};
 
 use crate::error::Error;

@@ -41,6 +41,11 @@ fn least_cost(paving: &Paving, variables: usize) -> f64 {
     costs.fold(f64::INFINITY, |least, cost| cost.lo.min(least))
 }
 
+/// The processor time that they have taken.
+fn time_of(threads: &rayon::ThreadPool) -> Duration {
+    threads.broadcast(|_| ThreadTime::now().as_duration() + crew::time_of_helpers()).into_iter().sum()
+}
+
 impl Run<'_, '_> {
     pub fn finish(&mut self, mut search: Search<'_>) -> Result<Outcome, Error> {
         let head = self.head(&search);
@@ -90,8 +95,8 @@ impl Run<'_, '_> {
         let Self { goal, problem, options, threads, .. } = *self;
         let listed = options.boxes;
 
-        let before = self.time_of_threads();
-        let (paving, least, reach) = self.watch.over(threads, |hurried| {
+        let (paving, least, reach, time) = self.watch.over(threads, |hurried| {
+            let before = time_of(threads);
             let mut paving = goal.conclude(paving, &|| pause.is_some() || hurried());
             let least = least_cost(&paving, head.variables.len());
             let reach = if head.kind == Kind::System { Reach::of(&paving) } else { None };
@@ -99,11 +104,11 @@ impl Run<'_, '_> {
                 paving.unlist();
             }
             paving.sort();
-            (paving, least, reach)
+            (paving, least, reach, time_of(threads) - before)
         });
         head.reach = reach;
         head.stats.tools.extend(self.tallies(&goal.counters()));
-        head.stats.host_seconds += (self.time_of_threads() - before).as_secs_f64();
+        head.stats.host_seconds += time.as_secs_f64();
         let earlier_seconds = self.earlier.as_ref().map_or(0.0, |earlier| earlier.head.stats.seconds);
         head.stats.seconds = self.watch.start.elapsed().as_secs_f64() + earlier_seconds;
         if paving.count(Status::Pending) > 0 {
@@ -174,7 +179,7 @@ impl Run<'_, '_> {
     fn stats(&self, search: &Search<'_>) -> Stats {
         let counters = search.counters();
         let driving: Duration = search.devices.iter().map(|device| device.host_time).sum();
-        let host_time = self.time_of_threads() + driving + self.start.elapsed() - self.preparing;
+        let host_time = time_of(self.threads) + driving + self.start.elapsed() - self.preparing;
         let compile_time = search.devices.iter().map(|device| device.engine.ready_after).max();
         Stats {
             boxes: counters.boxes,
@@ -196,10 +201,5 @@ impl Run<'_, '_> {
         }
         let used = Tool::value_variants().iter().zip(counters.tools).filter(|(_, tally)| tally.calls > 0);
         used.map(|(tool, tally)| (name_of(tool), tally)).collect()
-    }
-
-    /// The processor time that the search's threads have taken.
-    fn time_of_threads(&self) -> Duration {
-        self.threads.broadcast(|_| ThreadTime::now().as_duration() + crew::time_of_helpers()).into_iter().sum()
     }
 }

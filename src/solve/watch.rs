@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::progress::Progress;
 use crate::budget::{Budget, Stopped};
 use crate::error::Error;
+use crate::model::reading_thread;
 use crate::options::Options;
 use crate::report::Stop;
 use crate::search::TICK;
@@ -101,12 +102,12 @@ impl<'c> Watch<'c> {
         result.expect("the scope has passed a panic on")
     }
 
-    /// The same before there are such threads.
-    pub fn over_a_thread<T: Send>(&mut self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    /// The same for reading a model, before there are such threads.
+    pub fn over_reading<T: Send>(&mut self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
         let (sender, receiver) = mpsc::channel();
         let budget = Arc::clone(&self.budget);
         let result = std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().spawn_scoped(scope, move || {
+            let thread = reading_thread().spawn_scoped(scope, move || {
                 budget.adopt();
                 sender.send(work()).ok();
             });

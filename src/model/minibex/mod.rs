@@ -26,6 +26,7 @@ pub const EDITION: u32 = 1;
 
 /// More warnings than this say nothing new.
 const MOST_WARNINGS: usize = 20;
+const READING_THREAD: &str = "boxwood-reader";
 
 /// See `Model::load`.
 pub fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Loaded, Error> {
@@ -69,8 +70,16 @@ fn parse<'s>(source: &'s Source<'_>) -> Checked<Parsed<'s>> {
     Ok(Parsed { items, fingerprint, warnings: file.into_warnings() })
 }
 
-/// Runs `work` on a thread with a stack of `limits::STACK_BYTES`, under this thread's budget.
+/// One with the stack that reading takes. On any other, `load` starts such a thread and waits for it.
+pub fn reading_thread() -> std::thread::Builder {
+    std::thread::Builder::new().name(READING_THREAD.to_owned()).stack_size(limits::STACK_BYTES)
+}
+
+/// Runs `work` on a `reading_thread`, under this thread's budget.
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    if std::thread::current().name() == Some(READING_THREAD) {
+        return work();
+    }
     let budget = Budget::current();
     let work = || {
         if let Some(budget) = &budget {
@@ -79,7 +88,7 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Re
         work()
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
+        let thread = reading_thread().spawn_scoped(scope, work);
         let thread = thread.map_err(|error| Error::machine(format!("cannot start a thread: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })

@@ -65,7 +65,7 @@ fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<Exit, E
 
     let settings = input::settings(&arguments.source.set, earlier.as_ref());
     let model =
-        watch.over_a_thread(|| if is_leader { text.parse(&settings) } else { text.parse_quietly(&settings) })??;
+        watch.over_reading(|| if is_leader { text.parse(&settings) } else { text.parse_quietly(&settings) })??;
     let files = if is_leader { Some(Files::new(arguments, &model)?) } else { None };
     if let Some(earlier) = &mut earlier {
         let is_renewed = solve::renew_if_misread(earlier, &model);
