@@ -2,9 +2,8 @@
 //!
 //! Equal nodes are equal reals. Two constants that merely have the same enclosure are two nodes.
 
+mod cone;
 mod constants;
-
-use std::collections::BinaryHeap;
 
 use constants::ExactConstants;
 use rustc_hash::FxHashMap;
@@ -255,23 +254,6 @@ impl Graph {
             || self.values(ids).is_some_and(|values| rules::forward(op, values).is_empty())
     }
 
-    /// The nodes that `roots` are computed from, in order. Constants are not looked into.
-    pub fn cone(&self, roots: &[Id]) -> Vec<Id> {
-        let mut waiting: BinaryHeap<Id> = roots.iter().copied().collect();
-        let mut cone = Vec::new();
-        while let Some(id) = waiting.pop() {
-            budget::step();
-            if cone.last() != Some(&id) {
-                cone.push(id);
-                if self.value(id).is_none() {
-                    waiting.extend(self.node(id).arguments());
-                }
-            }
-        }
-        cone.reverse();
-        cone
-    }
-
     /// The same operation on other arguments. A leaf stays as it is.
     fn like(&mut self, node: Node, new: impl Fn(Id) -> Id) -> Id {
         match node {
@@ -307,13 +289,5 @@ impl Graph {
             new.insert(id, copy);
         }
         (graph, roots.iter().map(|root| new[root]).collect())
-    }
-
-    /// The indices of the variables that `roots` depend on, in order.
-    pub fn variables_of(&self, roots: &[Id]) -> Vec<usize> {
-        let variable = |id| if let Node::Variable(index) = self.node(id) { Some(index as usize) } else { None };
-        let mut indices: Vec<usize> = self.cone(roots).into_iter().filter_map(variable).collect();
-        indices.sort_unstable();
-        indices
     }
 }
