@@ -1,9 +1,11 @@
 //! The natural inclusion function and its derivatives.
 
+use std::ops::Range;
+
 use super::pattern::Pattern;
 use super::{Step, Tape};
 use crate::interval::rules::{self, Regularity};
-use crate::interval::{Arithmetic, Mask};
+use crate::interval::{Arithmetic, Mask, Weight};
 
 #[inline(always)]
 pub fn read<A: Copy>(registers: &[A], [a, b, c]: [u32; 3]) -> [A; 3] {
@@ -17,14 +19,18 @@ impl Tape {
         match self.step(register) {
             Step::Constant(value) => A::constant(*value),
             Step::Apply(op, arguments) => rules::forward(*op, read(registers, *arguments)),
-            Step::Sum { terms, offset } => {
-                let mut sum = A::offset(offset);
-                for term in &self.terms[terms.clone()] {
-                    sum = sum.accumulate(registers[term.register].weigh(&term.weight));
-                }
-                sum
-            }
+            Step::Sum { terms, offset } => self.sum(terms, offset, registers),
         }
+    }
+
+    /// The range of a `Step::Sum`.
+    #[inline(always)]
+    pub fn sum<A: Arithmetic>(&self, terms: &Range<usize>, offset: &Weight, registers: &[A]) -> A {
+        let mut sum = A::offset(offset);
+        for term in &self.terms[terms.clone()] {
+            sum = sum.accumulate(registers[term.register].weigh(&term.weight));
+        }
+        sum
     }
 
     /// Fills the registers from the variables, which come first. Returns what is known of all

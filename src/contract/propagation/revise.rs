@@ -25,11 +25,23 @@ pub fn revise<A: Arithmetic>(
     };
     let mut empty = A::Mask::splat(false);
     for register in block.registers.clone() {
-        let value = tape.forward(register, registers);
-        registers[register] = value;
-        before[register] = value;
+        // With arms of their own, the commonest steps keep their values out of memory until they are stored.
+        match tape.step(register) {
+            Step::Apply(Op::Mul, [a, b, _]) => {
+                let product = registers[*a as usize] * registers[*b as usize];
+                (registers[register], before[register]) = (product, product);
+            }
+            Step::Sum { terms, offset } => {
+                let sum = tape.sum(terms, offset, registers);
+                (registers[register], before[register]) = (sum, sum);
+            }
+            _ => {
+                let value = tape.forward(register, registers);
+                (registers[register], before[register]) = (value, value);
+            }
+        }
         if block.partial {
-            empty = empty | value.is_empty();
+            empty = empty | registers[register].is_empty();
         }
     }
     registers[root] = registers[root].meet(target);
