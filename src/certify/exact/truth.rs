@@ -62,8 +62,13 @@ pub fn exact_ends(graph: &mut Graph, range: &Range) -> [Option<Id>; 2] {
 
 fn is_in_order(graph: &mut Graph, [lesser, greater]: [Id; 2], is_strict: bool, sides: &[Interval]) -> Truth {
     let difference = graph.sub(greater, lesser);
-    let polynomial = expand(graph, &[difference]).remove(0);
-    let cancelled = expression(graph, &polynomial);
+    // An expansion takes time in proportion to the whole graph, and a root may have a thousand coordinates on an edge.
+    let cancelled = if graph.is_exact(difference) {
+        difference
+    } else {
+        let polynomial = expand(graph, &[difference]).remove(0);
+        expression(graph, &polynomial)
+    };
     let Some(gap) = range_of(graph, cancelled, sides) else { return Truth::Unknown };
     if gap.lo > 0.0 || (gap.lo == 0.0 && !is_strict) {
         Truth::Holds
