@@ -155,7 +155,8 @@ fn terms_that_overflow_together_leave_few_boxes_in_any_domain() {
             let folder = Folder::with(&format!("variables x in {domain}; constraints {equation}; end"));
             let result = folder.run("boxwood solve m.mbx --json --max-memory 1M").json(0);
             let possible = boxes(&result, &["possible"]).concat();
-            assert!(result["counts"]["unique"] == roots && possible.len() < 20, "{domain}: {}", result["counts"]);
+            // On each side there is about one for each halving, on the way from 1e8 to 700.
+            assert!(result["counts"]["unique"] == roots && possible.len() < 40, "{domain}: {}", result["counts"]);
             assert!(possible.iter().all(|&[lo, hi]| lo > 300.0 || hi < -300.0), "{possible:?}");
         }
     }

@@ -50,10 +50,13 @@ fn each_root_is_unique_and_nothing_else_is_left() {
 fn what_cannot_be_settled_is_one_box_for_each_direction() {
     let folder = Folder::with("variables x; constraints exp(x) = x^3; end");
     let ran = folder.run("boxwood solve m.mbx -o r.json");
-    ran.says(0, "The list is complete where every variable is below 1e");
+    ran.says(0, "The list is complete where every variable is below");
     ran.says(0, "give the variables bounds");
-    assert_eq!(folder.json("r.json")["counts"], json!({"unique": 2, "possible": 1}));
-    folder.run("boxwood solve m.mbx --no-boxes").says(0, "The list is complete where every variable is below 1e");
+    let result = folder.json("r.json");
+    assert_eq!(result["counts"], json!({"unique": 2, "possible": 1}));
+    let [lo, hi] = boxes(&result, &["possible"])[0][0];
+    assert!(lo > 1e50 && hi == f64::INFINITY, "{lo} to {hi}");
+    folder.run("boxwood solve m.mbx --no-boxes").says(0, "The list is complete where every variable is below");
 
     let result = Folder::with("variables x; constraints sin(x) = 0.5; end").run("boxwood solve m.mbx --json").json(0);
     let far = boxes(&result, &["possible"]).concat();
