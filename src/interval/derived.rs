@@ -133,6 +133,19 @@ outlined! {
         A::select(x.upper().positive(), (y * logarithm).meet(by_sign).exp(), at_zero)
     }
 
+    /// Next to zero, `-sqrt(x) <= x ln x <= x^2` will do.
+    fn x_ln_x_at(x: A) {
+        A::select(x.positive(), x * x.ln(), A::span(-x.sqrt(), x.sqr()))
+    }
+
+    /// The hull of the ends, and of the least value `-1/e`, which it has at `1/e`.
+    pub fn x_ln_x(x: A) {
+        let x = x.nonnegative_part();
+        let range = x_ln_x_at(x.lower()).hull(x_ln_x_at(x.upper()));
+        let turn = A::between(0.367_879_441_171_442_3, 0.367_879_441_171_442_4);
+        unless(x.is_empty() | !x.upper().positive(), A::select(x.meet(turn).is_empty(), range, range.hull(-turn)))
+    }
+
     fn tan_at(x: A) {
         x.sin() / x.cos()
     }

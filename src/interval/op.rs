@@ -15,6 +15,8 @@ pub enum Op {
     Sqrt,
     Exp,
     Ln,
+    /// `x ln x`, whose range stays finite down to zero. It is defined where the logarithm is.
+    XLnX,
     Sin,
     Cos,
     Tan,
@@ -59,7 +61,7 @@ impl Op {
     #[inline(always)]
     pub fn is_partial(self) -> bool {
         use Op::*;
-        matches!(self, Div | Pow | Sqrt | Ln | Tan | Asin | Acos | Atan2 | Acosh | Atanh | Slope)
+        matches!(self, Div | Pow | Sqrt | Ln | XLnX | Tan | Asin | Acos | Atan2 | Acosh | Atanh | Slope)
     }
 
     /// Whether it is analytic on the whole space.

@@ -128,6 +128,11 @@ impl Interval {
         other.lo < self.lo && self.hi < other.hi
     }
 
+    /// The hull of the whole numbers in it.
+    pub fn whole_part(self) -> Self {
+        Self::new(self.lo.ceil() + 0.0, self.hi.floor() + 0.0)
+    }
+
     pub fn inflate(self, margin: f64) -> Self {
         self + Self::new(-margin, margin)
     }

@@ -38,6 +38,12 @@ impl Weight {
         }
     }
 
+    /// A float near the coefficient.
+    #[inline(always)]
+    pub fn middle(&self) -> f64 {
+        self.middle
+    }
+
     /// `value`, moved outward by `share` of its size.
     pub fn widen(value: Interval, share: f64) -> Interval {
         value * (Interval::point(1.0) + Interval::new(-share, share))

@@ -78,6 +78,7 @@ pub fn image(op: Op, [x, y, z]: [Precise; 3]) -> Option<Image> {
         Op::Sqrt if zero.at_most(x) => x.sqrt(),
         Op::Exp => x.exp(),
         Op::Ln if x.positive() => x.ln(),
+        Op::XLnX if x.positive() => x * x.ln(),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan if x.cos().nonzero() => monotone(x, |t| t.sin() / t.cos()),

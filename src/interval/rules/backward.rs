@@ -41,6 +41,7 @@ pub fn backward<A: Arithmetic>(op: Op, value: A, [x, y, z]: [A; 3]) -> [A; 3] {
         Op::Sqrt => value.nonnegative_part().sqr(),
         Op::Exp => value.ln(),
         Op::Ln => value.exp(),
+        Op::XLnX => x_ln_x(x, value),
         Op::Sin => {
             let angle = derived::asin(value);
             periodic(x, Interval::TWO_PI, 0.25, angle, A::constant(Interval::PI) - angle)
@@ -137,6 +138,20 @@ outlined! {
         let slope = (x + lo * A::point(0.5)).sqr() + square * A::point(0.75) + b;
         let step = (x - lo).nonnegative_part().solve_product(slope, value - lo * (square + b));
         unless(step.is_empty() | x.is_empty(), x.meet(lo + step))
+    }
+
+    /// The tangent at any `t > 0` says that `(1 + ln t) x - t` is at most the value.
+    fn below_tangent(x: A, t: A, value: A) {
+        let t = A::select(t.positive(), t, A::point(1.0));
+        let product = A::span(A::constant(Interval::ENTIRE), value + t);
+        unless(x.is_empty(), x.solve_product(A::point(1.0) + t.ln(), product))
+    }
+
+    fn x_ln_x(x: A, value: A) {
+        let x = below_tangent(x.nonnegative_part(), A::point(1.0), value);
+        let x = below_tangent(x, x.upper(), value);
+        let x = below_tangent(x, x.lower(), value);
+        unless(x.is_empty() | !x.upper().positive(), x.solve_product(x.ln(), value))
     }
 
     /// From `y ln x = ln value` for a positive base; a zero base gives the value zero.

@@ -17,6 +17,7 @@ pub fn forward<A: Arithmetic>(op: Op, [x, y, z]: [A; 3]) -> A {
         Op::Sqrt => x.sqrt(),
         Op::Exp => x.exp(),
         Op::Ln => x.ln(),
+        Op::XLnX => derived::x_ln_x(x),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan => derived::tan(x),
@@ -78,7 +79,7 @@ pub fn regularity<A: Arithmetic>(op: Op, [x, y, _]: [A; 3]) -> Regularity<A::Mas
     match op {
         Op::Div => Regularity::all(y.nonzero()),
         Op::Slope => Regularity::all(x.nonzero()),
-        Op::Ln => Regularity::all(x.positive()),
+        Op::Ln | Op::XLnX => Regularity::all(x.positive()),
         Op::Tan => Regularity::all(x.cos().nonzero()),
         Op::Atanh => Regularity::all(x.abs().below(one)),
         Op::Sqrt => steep_at_edge(zero.at_most(x), x.positive()),

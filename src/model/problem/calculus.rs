@@ -97,6 +97,10 @@ impl Graph {
             }
             (Op::Exp, _) => id,
             (Op::Ln, _) => self.div(Self::ONE, x),
+            (Op::XLnX, _) => {
+                let logarithm = self.apply(Op::Ln, &[x]);
+                self.add(Self::ONE, logarithm)
+            }
             (Op::Sin, _) => self.apply(Op::Cos, &[x]),
             (Op::Cos, _) => {
                 let sine = self.apply(Op::Sin, &[x]);

@@ -9,6 +9,7 @@
 //! - **The variables and the rows**, in their order. Boxes and ranges are matched to them by position.
 
 mod common_sum;
+mod logarithms;
 mod net;
 mod normalise;
 mod polynomial;

@@ -201,6 +201,9 @@ impl<'n> Normaliser<'n> {
             Node::Apply(Op::Powi(power), _) => self.product(operands, power),
             Node::Apply(op, _) => {
                 let keys: Vec<Key> = operands.into_iter().map(|operand| self.finished(operand)).collect();
+                if op == Op::Pow && keys[0] == keys[1] {
+                    return Linear::of(self.net.own_power(keys[0]));
+                }
                 Linear::of(self.net.intern(Part::Apply(op, [0, 1, 2].map(|i| *keys.get(i).unwrap_or(&keys[0])))))
             }
             node => unreachable!("{node:?} is constant or linear"),
@@ -225,6 +228,10 @@ impl<'n> Normaliser<'n> {
                 }
                 _ => factors.push(Factor { base: self.finished(operand), power }),
             }
+        }
+        self.net.gather_logarithms(&mut factors, &mut coefficient);
+        if let Some(spread) = self.net.spread_over_logarithm(&factors, coefficient) {
+            return spread;
         }
         let product = self.net.product(factors);
         let mut linear = Linear::default();
