@@ -81,6 +81,15 @@ impl Tape {
         &self.steps[register - self.variables]
     }
 
+    /// The registers that a step reads.
+    pub fn arguments(&self, register: usize) -> Vec<usize> {
+        match self.step(register) {
+            Step::Constant(_) => Vec::new(),
+            Step::Sum { terms, .. } => self.terms[terms.clone()].iter().map(|term| term.register).collect(),
+            Step::Apply(op, arguments) => arguments[..op.arity()].iter().map(|&argument| argument as usize).collect(),
+        }
+    }
+
     #[inline(always)]
     pub fn is_constant(&self, register: usize) -> bool {
         register >= self.variables && matches!(self.step(register), Step::Constant(_))
