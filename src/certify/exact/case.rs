@@ -2,7 +2,7 @@
 //!
 //! Every solution in the box solves one of its cases, and every solution of a case in the box solves the problem.
 
-use super::truth::{Truth, is_undefined, range_of, truth};
+use super::truth::{Truth, exact_ends, is_undefined, range_of, truth};
 use crate::interval::rational::Rational;
 use crate::interval::{Arithmetic, Interval};
 use crate::model::{Atom, Formula, Graph, Id, Node, Problem, Range};
@@ -33,13 +33,7 @@ pub struct Empty;
 
 /// `None` if they are too many, or a constraint is beyond exact proofs.
 pub fn cases(graph: &mut Graph, problem: &Problem, sides: &[Interval]) -> Option<Vec<Case>> {
-    let domain = problem.ranges.iter().take(sides.len()).enumerate();
-    let inequalities = domain.map(|(j, &range)| Atom { node: graph.variable(j), range }).collect();
-    let open = problem.constraints.clone();
-    let whole =
-        Case { sides: sides.to_vec(), pins: vec![None; sides.len()], equations: Vec::new(), inequalities, open };
-
-    let mut waiting = vec![whole];
+    let mut waiting = vec![Case::new(graph, problem, problem.constraints.clone(), sides)];
     let mut decided = Vec::new();
     for _ in 0..MOST_BRANCHES {
         let Some(mut case) = waiting.pop() else { return Some(decided) };
@@ -57,6 +51,37 @@ pub fn cases(graph: &mut Graph, problem: &Problem, sides: &[Interval]) -> Option
 }
 
 impl Case {
+    fn new(graph: &mut Graph, problem: &Problem, open: Vec<Formula>, sides: &[Interval]) -> Self {
+        let domain = problem.ranges.iter().take(sides.len()).enumerate();
+        let inequalities = domain.map(|(j, &range)| Atom { node: graph.variable(j), range }).collect();
+        Self { sides: sides.to_vec(), pins: vec![None; sides.len()], equations: Vec::new(), inequalities, open }
+    }
+
+    /// The one case that a problem has without its compound constraints.
+    pub fn of_plain_constraints(graph: &mut Graph, problem: &Problem, sides: &[Interval]) -> Self {
+        let plain = problem.constraints.iter().filter(|formula| formula.plain().is_some());
+        Self::new(graph, problem, plain.cloned().collect(), sides)
+    }
+
+    /// Whether only equations and inequalities are left.
+    pub fn is_decided(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// Replaces each inequality that may fail in the box by an equation that implies it. The case is then narrower than
+    /// the problem: its solutions are the problem's, but not all of them.
+    pub fn bind_inequalities(&mut self, graph: &mut Graph) -> Result<(), Empty> {
+        self.decide_open(graph)?;
+        for atom in std::mem::take(&mut self.inequalities) {
+            let value = range_of(graph, atom.node, &self.sides).filter(|value| !value.within(atom.range.inner));
+            match value.and_then(|value| member_in(graph, &atom.range, value)) {
+                Some(member) => self.equations.push(graph.sub(atom.node, member)),
+                None => self.inequalities.push(atom),
+            }
+        }
+        Ok(())
+    }
+
     /// The variables that are not pinned.
     pub fn free(&self) -> Vec<usize> {
         (0..self.pins.len()).filter(|&j| self.pins[j].is_none()).collect()
@@ -193,6 +218,21 @@ impl Case {
         self.open.extend(first);
         vec![without, self]
     }
+}
+
+/// A constant that is certainly in the range, and may be in `value`: an end, or the zero that a tolerance surrounds.
+fn member_in(graph: &mut Graph, range: &Range, value: Interval) -> Option<Id> {
+    if range.is_strict || range.may_be_empty {
+        return None;
+    }
+    let ends = exact_ends(graph, range).into_iter().flatten();
+    let mut members = ends.chain(range.inner.contains(0.0).then_some(Graph::ZERO));
+    let is_near = |member: &Id| {
+        graph
+            .value(*member)
+            .is_some_and(|member| member.intersects(value.inflate(range.outer.width().min(value.width()))))
+    };
+    members.find(is_near)
 }
 
 /// Of `a x + c`, where `a` is rational and `c` a constant without uncertainty: the variable and its value.

@@ -34,7 +34,7 @@ impl Root {
     }
 }
 
-fn own_graph(problem: &Problem, sides: &[Interval]) -> Option<Graph> {
+pub fn own_graph(problem: &Problem, sides: &[Interval]) -> Option<Graph> {
     let is_fit = problem.graph.size() <= MOST_NODES && sides.iter().all(|side| side.is_bounded());
     is_fit.then(|| problem.graph.clone())
 }

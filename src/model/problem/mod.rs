@@ -12,7 +12,7 @@ pub use exact::Exact;
 pub use graph::{Graph, Id, Node};
 pub use range::Range;
 
-use crate::interval::{Arithmetic, Interval};
+use crate::interval::{Arithmetic, Interval, Op};
 
 /// Says that `node` is defined and in `range`.
 #[derive(Clone, Copy, Debug)]
@@ -164,14 +164,19 @@ impl Problem {
         self.constraints.iter().filter(|formula| formula.plain().is_none())
     }
 
+    /// The variable of which that plain constraint says that it is whole, if it says just that.
+    pub fn whole_variable_of(&self, atom: &Atom) -> Option<usize> {
+        let Node::Apply(Op::Saw, [value, ..]) = self.graph.node(atom.node) else { return None };
+        let Node::Variable(index) = self.graph.node(value) else { return None };
+        atom.is_equation().then_some(index as usize)
+    }
+
     /// For each variable, whether it must be a whole number.
     pub fn whole_variables(&self) -> Vec<bool> {
         let mut is_whole = vec![false; self.dimension()];
-        for formula in &self.constraints {
-            if let Formula::Whole { value, .. } = *formula
-                && let Node::Variable(index) = self.graph.node(value)
-            {
-                is_whole[index as usize] = true;
+        for atom in self.constraints.iter().filter_map(Formula::plain) {
+            if let Some(variable) = self.whole_variable_of(&atom) {
+                is_whole[variable] = true;
             }
         }
         is_whole
