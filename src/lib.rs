@@ -16,6 +16,7 @@
 #![warn(missing_docs)]
 
 mod bench;
+mod bound;
 mod budget;
 mod certify;
 mod check;
@@ -23,6 +24,7 @@ mod check;
 pub mod cli;
 mod contract;
 mod error;
+mod floats;
 mod goal;
 mod gpu;
 mod interval;

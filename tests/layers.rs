@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 19] = [
-    "error", "budget", "interval", "model", "presolve", "tape", "contract", "prove", "certify", "logic", "gpu",
-    "options", "search", "goal", "report", "check", "solve", "bench", "cli",
+const LAYERS: [&str; 21] = [
+    "error", "budget", "interval", "model", "presolve", "tape", "floats", "contract", "bound", "prove", "certify",
+    "logic", "gpu", "options", "search", "goal", "report", "check", "solve", "bench", "cli",
 ];
 
 /// Stands for a folder's own file, among its children.

@@ -30,4 +30,6 @@ pub struct Note {
     pub gauge: Gauge,
     /// After a GPU has given it up: the splits until its parts may go to one again.
     pub host_splits: u8,
+    /// Names what its goal remembers of the last round on it or on a box that held it; zero if nothing.
+    pub memo: u32,
 }

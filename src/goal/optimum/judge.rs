@@ -1,7 +1,10 @@
 //! Branch and bound (Kubica 2019, Algorithm 11), on one batch of boxes. A box's last side is its cost.
 
-use super::heuristics::{self, IncumbentSearch, TestSchedule};
+use super::heuristics::{self, TestSchedule};
+use super::incumbents::IncumbentSearch;
+use super::ledger::{self, Ledger};
 use super::optimisation::Optimisation;
+use super::relaxing::Relaxing;
 use crate::budget::Stopped;
 use crate::contract::Counters;
 use crate::goal::shared::contractor::CostContractor;
@@ -24,6 +27,8 @@ pub struct OptimumJudge<'g, 'p> {
     /// `None` if the problem is too large for them.
     tests: Option<OptimalityTests<'g>>,
     schedule: TestSchedule,
+    relaxing: Option<Relaxing<'g, 'p>>,
+    ledger: Ledger,
 }
 
 /// What `prune` has left of a batch.
@@ -34,12 +39,29 @@ struct Pruned {
     /// Those that have shrunk much, by the contractors and by the optimality tests.
     contracted: LaneSet,
     shrunk_by_tests: LaneSet,
+    /// Those whose costs a new incumbent has cut much since.
+    cut_by_news: LaneSet,
+    /// Those that could be split when the round began.
+    were_wide: LaneSet,
 }
 
 impl Judge for OptimumJudge<'_, '_> {
     fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
-        let pruned = self.prune(batch, stopped);
-        self.incumbent_search.try_boxes(&self.contractor, batch, pruned.alive, stopped);
+        let eps = self.optimisation.policy.eps;
+        let were_wide = batch.lanes.filter(|lane| !self.contractor.is_narrow(&batch.sides, lane, eps));
+        let mut pruned = self.prune(batch, stopped);
+        pruned.were_wide = were_wide;
+        let upper = self.optimisation.bounds.upper();
+        self.incumbent_search.try_boxes(&self.contractor, self.relaxing.as_ref(), batch, pruned.alive, stopped);
+        if let Some(lane) = pruned.alive.iter().next() {
+            let work = self.contractor.work() + self.relaxing.as_mut().map_or(0, Relaxing::work);
+            self.incumbent_search.try_solver(work, self.relaxing.as_mut(), batch, lane, stopped);
+        }
+        if batch.lanes.len() == 1 {
+            pruned.cut_by_news = pruned.alive.filter(|lane| {
+                heuristics::is_cut_much(self.cost(batch, lane), upper, self.optimisation.bounds.upper())
+            });
+        }
         for lane in pruned.alive {
             // The box with the least lower bound goes first.
             batch.notes[lane].priority = self.cost(batch, lane).lo;
@@ -66,6 +88,8 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
             incumbent_search: IncumbentSearch::new(optimisation),
             tests: optimisation.optimality_tests(),
             schedule: TestSchedule::new(),
+            relaxing: None,
+            ledger: Ledger::new(0.0_f64, optimisation.costs.n),
         }
     }
 
@@ -79,10 +103,45 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         if cheap_enough.is_empty() {
             return Pruned::default();
         }
+        let n = self.optimisation.costs.n;
+        let (cost, work) = (batch.sides[n], self.contractor.work());
         let narrowed = self.contractor.contract(batch, cheap_enough, stopped);
         let mut pruned = Pruned { alive: narrowed.alive, contracted: narrowed.again, ..Pruned::default() };
         if pruned.alive.any() {
             self.test_optimality(batch, &mut pruned, stopped);
+            pruned.alive = self.contractor.round_whole_variables(&mut batch.sides, pruned.alive);
+        }
+        let progress = |before: Pack, after: Pack, lanes: LaneSet, alive: LaneSet| -> f64 {
+            lanes
+                .iter()
+                .map(|lane| ledger::progress(before.get(lane), alive.contains(lane).then(|| after.get(lane))))
+                .sum()
+        };
+        self.ledger.book_contractors(
+            cheap_enough.len(),
+            self.contractor.work() - work,
+            progress(cost, batch.sides[n], cheap_enough, pruned.alive),
+        );
+        let optimisation = self.optimisation;
+        let open = pruned.alive.filter(|lane| !optimisation.bounds.is_settled(batch.sides[n].get(lane)));
+        if let Some(relaxing) = &mut self.relaxing {
+            relaxing.advice = Default::default();
+        }
+        if open.any() && self.ledger.is_in_credit() {
+            if self.relaxing.is_none() {
+                self.relaxing =
+                    optimisation.lifted().map(|(lifted, memory)| Relaxing::new(optimisation, lifted, memory));
+            }
+            if let Some(relaxing) = &mut self.relaxing {
+                let (cost, work) = (batch.sides[n], relaxing.plain_work);
+                let alive = relaxing.prune(batch, open, stopped);
+                pruned.alive -= open - alive;
+                self.ledger.book_bound(
+                    open.len(),
+                    relaxing.plain_work - work,
+                    progress(cost, batch.sides[n], open, alive),
+                );
+            }
         }
         pruned
     }
@@ -144,11 +203,27 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
             heuristics::width_for_the_gap(self.optimisation, cost)
         };
         let is_shrinking = (pruned.contracted | pruned.shrunk_by_tests).contains(lane);
-        if stopped() || (pruned.shrunk_by_tests.contains(lane) && !is_settled) {
+        if stopped() || ((pruned.shrunk_by_tests | pruned.cut_by_news).contains(lane) && !is_settled) {
             return Decision::Requeue;
+        }
+        if let Some(advice) = self.relaxing.as_ref().map(|relaxing| &relaxing.advice[lane]).filter(|_| !is_settled) {
+            if advice.has_shrunk {
+                return Decision::Requeue;
+            }
+            if let Some(cut) = advice.cut {
+                return Decision::Split(cut);
+            }
         }
         if let Some(cut) = self.contractor.bisection(&batch.sides, lane, eps) {
             return if is_shrinking { Decision::Requeue } else { Decision::Split(cut) };
+        }
+
+        if !is_settled
+            && pruned.were_wide.contains(lane)
+            && self.contractor.is_narrow(&batch.sides, lane, self.optimisation.policy.eps)
+        {
+            // Its cost may be that of the wider box.
+            return Decision::Requeue;
         }
 
         // It is split no further. Without a list of optimisers it matters only for the optimum's lower bound, and

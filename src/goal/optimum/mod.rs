@@ -7,10 +7,15 @@
 
 mod backoff;
 mod bounds;
+mod branching;
 mod heuristics;
+mod incumbents;
 mod judge;
+mod ledger;
+mod memory;
 mod optimisation;
 mod optimisers;
+mod relaxing;
 
 pub use bounds::Gaps;
 use judge::{OptimumJudge, Role};

@@ -2,16 +2,18 @@
 //! variable, and then one for each cost.
 
 use super::accuracy::default_eps;
-use crate::contract::{Bisection, Evaluator, Policy, System};
+use crate::contract::{Bisection, Cut, Evaluator, Policy, System};
 use crate::gpu::{Offload, Optimality, Target};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::logic::Compounds;
 use crate::model::{Atom, Problem, Range};
 use crate::options::Options;
-use crate::tape::Expansion;
+use crate::tape::{Expansion, Tape};
 
 /// More than a system gets: narrow boxes around an optimiser are what lets it be proved.
 const SHAVING_PASSES: u64 = 6;
+/// Up to this size, every whole number is a double.
+const MOST_COUNTED: f64 = 9e15;
 
 pub struct Costs<'p> {
     pub problem: &'p Problem,
@@ -27,6 +29,8 @@ pub struct Costs<'p> {
     pub system: System,
     /// Over the variables alone and with no ranges: the costs, then the plain constraints.
     pub functions: System,
+    /// Those of the plain constraints that are written with `<` or `>`, if there are any.
+    pub strict: Option<Tape>,
     /// Whether an interval constant blurs the problem.
     pub is_thick: bool,
 }
@@ -43,6 +47,9 @@ impl<'p> Costs<'p> {
         let rows: Vec<Atom> = nodes.map(|node| Atom { node, range: Range::ANY }).collect();
         let functions = System::new(&graph, n, &rows, Expansion::Simplified);
 
+        let strict: Vec<Atom> = constraints.iter().copied().filter(|atom| atom.range.is_strict).collect();
+        let strict = (!strict.is_empty()).then(|| Tape::new(&graph, n, &strict, Expansion::Written));
+
         let mut atoms = constraints.clone();
         for (cost, place) in costs.zip(n..) {
             let side = graph.variable(place);
@@ -54,6 +61,7 @@ impl<'p> Costs<'p> {
             count,
             constraints,
             functions,
+            strict,
             is_thick: rows.iter().any(|row| graph.is_thick(row.node)),
             system: System::new(&graph, n + count, &atoms, Expansion::Simplified),
             is_whole: problem.whole_variables(),
@@ -77,6 +85,11 @@ impl<'p> Costs<'p> {
     /// The plain constraints, each with its row.
     pub fn constraint_rows(&self) -> impl Iterator<Item = (&Atom, usize)> {
         self.constraints.iter().zip(self.count..)
+    }
+
+    /// The same, but for those that only say that a variable is whole.
+    pub fn binding_rows(&self) -> impl Iterator<Item = (&Atom, usize)> {
+        self.constraint_rows().filter(|(atom, _)| self.problem.whole_variable_of(atom).is_none())
     }
 
     /// The user's `eps`, or else one that suits a set of so many `dimensions`.
@@ -113,6 +126,13 @@ impl<'p> Costs<'p> {
     /// The same without the equations.
     pub fn inequalities_hold(&self, values: &Evaluator<'_>) -> LaneSet {
         all_hold(values, self.constraint_rows().filter(|(atom, _)| !atom.is_equation()))
+    }
+
+    /// If the cut is of a whole variable, it leaves out all that lies between two of its values.
+    pub fn between_whole_numbers(&self, cut: Cut) -> Cut {
+        let below = cut.gap.lo.floor();
+        let has_neighbours = self.is_whole[cut.variable] && below.abs() < MOST_COUNTED;
+        if has_neighbours { Cut { gap: Interval::new(below, cut.gap.hi.ceil().max(below + 1.0)), ..cut } } else { cut }
     }
 
     /// The point of the variable's domain that is nearest, and whole if it must be; all of the domain, if

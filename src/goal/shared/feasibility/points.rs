@@ -10,17 +10,23 @@ use crate::search::Witness;
 /// In a descent, the first lane steps so many times its reach, and each other lane this share of the one before.
 const LONGEST_STEP: f64 = 4.0;
 const STEP_RATIO: f64 = 0.25;
+/// For an exact proof, the constraints are taken to bind that are within one of these shares of a point's size.
+const REACHES: [f64; 3] = [1e-7, 1e-9, 1e-5];
+/// In passes over the problem.
+const WORK_OF_A_PROJECTION: u64 = 10;
+const WORK_OF_AN_EXACT_PROOF: u64 = 100;
 
 /// One thread's search for them.
 pub struct FeasiblePoints<'c, 'p> {
     costs: &'c Costs<'p>,
     projector: Option<Projector<'c>>,
     prover: FeasibilityProver<'c, 'p>,
+    work: u64,
 }
 
 impl<'c, 'p> FeasiblePoints<'c, 'p> {
     pub fn new(costs: &'c Costs<'p>, feasibility: &'c Feasibility<'p>) -> Self {
-        Self { costs, projector: Projector::new(costs), prover: FeasibilityProver::new(costs, feasibility) }
+        Self { costs, projector: Projector::new(costs), prover: FeasibilityProver::new(costs, feasibility), work: 0 }
     }
 
     /// Starts in each lane from `guess(variable, lane)`, and moves by steps that suit that lane's box in `frames`.
@@ -50,6 +56,35 @@ impl<'c, 'p> FeasiblePoints<'c, 'p> {
             lanes = projector.project(&mut points, frames, lanes, stopped);
         }
         self.prover.prove(&points, lanes, wanted, stopped)
+    }
+
+    /// Proves a point that is nearly feasible, or one beside it.
+    pub fn settle(&mut self, point: &[f64], wanted: Wanted<'_>, stopped: Stopped<'_>) -> Vec<Witness> {
+        let costs = self.costs;
+        self.work += WORK_OF_A_PROJECTION * costs.functions.tape.cost;
+        let projected =
+            self.search_from(|j, _| point[j], &broadcast(&costs.problem.domain()), LaneSet::FIRST, wanted, stopped);
+        if !projected.is_empty() || costs.constraints.is_empty() {
+            return projected;
+        }
+        let exact = REACHES.into_iter().take_while(|_| !stopped()).find_map(|reach| {
+            let around = |(&at, &is_whole): (&f64, &bool)| match is_whole {
+                true => Interval::point(at.round()),
+                false => Interval::point(at).inflate(reach * at.abs().max(1.0)),
+            };
+            self.work += WORK_OF_AN_EXACT_PROOF * costs.functions.tape.cost;
+            self.prover.prove_exactly(
+                &point.iter().zip(&costs.is_whole).map(around).collect::<Vec<_>>(),
+                wanted,
+                stopped,
+            )
+        });
+        exact.into_iter().collect()
+    }
+
+    /// Of `settle`, in multiplications of lanes.
+    pub fn work(&self) -> u64 {
+        self.work
     }
 
     /// One round of projected gradient descent on the first cost, with a step length for each lane.

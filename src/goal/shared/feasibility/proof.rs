@@ -7,7 +7,7 @@ use crate::certify::Certifier;
 use crate::contract::{Evaluator, System};
 use crate::goal::shared::costs::Costs;
 use crate::interval::simd::LANES;
-use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, broadcast, lane_of};
 use crate::logic::Logic;
 use crate::prove::{CompoundConstraints, Inflation};
 use crate::search::Witness;
@@ -65,7 +65,13 @@ impl<'c, 'p> FeasibilityProver<'c, 'p> {
                     point.set(lane, self.costs.nearest(j, witness[j].mid()));
                 }
             }
-            confirmed.extend(self.prove(&points, LaneSet::leading(batch.len()), wanted, &|| false));
+            let proved = self.prove(&points, LaneSet::leading(batch.len()), wanted, &|| false);
+            if proved.is_empty() {
+                confirmed.extend(
+                    batch.iter().filter_map(|witness| self.prove_exactly(&witness[..self.costs.n], wanted, &|| false)),
+                );
+            }
+            confirmed.extend(proved);
         }
         confirmed
     }
@@ -89,6 +95,29 @@ impl<'c, 'p> FeasibilityProver<'c, 'p> {
         witnesses
     }
 
+    /// A witness in or beside a small box, on the constraints that may fail in it. It takes far longer than `prove`.
+    pub(super) fn prove_exactly(
+        &mut self,
+        sides: &[Interval],
+        wanted: Wanted<'_>,
+        stopped: Stopped<'_>,
+    ) -> Option<Witness> {
+        self.values.run(&broadcast(sides));
+        let hopes: Vec<Interval> = self.costs_in(0).map(Interval::lower).collect();
+        if !wanted(&hopes) {
+            return None;
+        }
+        let certifier = self.certifier()?;
+        let point = broadcast(&budget::attempt(|| certifier.point_near(sides)).flatten()?);
+        let defined = self.values.run_rows(self.costs.count, &point).defined & LaneSet::FIRST;
+        let witness = self.witness(&point, 0);
+        (wanted(&witness[self.costs.n..]) && self.logic.holds(&point, defined, stopped).any()).then_some(witness)
+    }
+
+    fn certifier(&self) -> Option<&'c Certifier<'p>> {
+        self.certifier.get_or_init(|| budget::attempt(|| Certifier::new(self.costs.problem))).as_ref()
+    }
+
     /// As `values` last saw them.
     fn costs_in(&self, lane: usize) -> impl Iterator<Item = Interval> {
         (0..self.costs.count).map(move |row| self.values.row(row).get(lane))
@@ -105,8 +134,7 @@ impl<'c, 'p> FeasibilityProver<'c, 'p> {
         if !rows.all(|(atom, row)| self.values.row(row).get(lane).intersects(atom.range.inner)) {
             return false;
         }
-        let certifier = self.certifier.get_or_init(|| budget::attempt(|| Certifier::new(self.costs.problem)));
-        certifier.as_ref().is_some_and(|certifier| certifier.is_feasible(&lane_of(points, lane).collect::<Vec<_>>()))
+        self.certifier().is_some_and(|certifier| certifier.is_feasible(&lane_of(points, lane).collect::<Vec<_>>()))
     }
 
     /// Boxes next to the points in which the equations have a solution, and all else holds.
