@@ -3,8 +3,10 @@
 //!
 //! - `local`: local minimisers of a compiled problem.
 //! - `simplex`: linear programs.
+//! - `least_squares`: small linear fits.
 //!
 //! Each counts its `work` in the unit of the contractors, a multiplication of lanes, which takes some 25 ns.
 
+pub mod least_squares;
 pub mod local;
 pub mod simplex;

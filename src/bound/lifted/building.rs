@@ -58,13 +58,12 @@ fn statements(graph: &mut Graph, constraint: Atom, is_whole: &[bool]) -> Vec<Sta
 
 impl Lifted {
     /// `is_whole` has an entry for each variable. `None` if the problem is too large.
-    pub fn new(graph: &Graph, cost: Id, constraints: &[Atom], is_whole: &[bool]) -> Option<Self> {
+    pub fn new(mut graph: Graph, cost: Id, constraints: &[Atom], is_whole: &[bool]) -> Option<Self> {
         let roots: Vec<Id> = constraints.iter().map(|atom| atom.node).chain([cost]).collect();
         if graph.cone(&roots).len() > 4 * MOST_REGISTERS {
             return None;
         }
         let variables = is_whole.len();
-        let mut graph = graph.clone();
         let cost = squares::completed(&mut graph, cost, 1.0).unwrap_or(cost);
         let side = graph.variable(variables);
         let mut all = vec![Statement { atom: Atom { node: graph.sub(cost, side), range: Range::ZERO }, has_row: true }];

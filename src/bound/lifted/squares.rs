@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::bound::flat::{Flat, add_multiple, flatten};
 use crate::budget;
 use crate::interval::{Arithmetic, Interval, Op};
 use crate::model::{Graph, Id, Node};
@@ -13,43 +14,6 @@ use crate::model::{Graph, Id, Node};
 const MOST_VARIABLES: usize = 150;
 /// An entry that is within this share of the largest counts as zero. What is left of it stays as a term.
 const NEGLIGIBLE: f64 = 1e-9;
-
-/// A constant plus multiples of nodes that are not linear in their arguments.
-struct Flat {
-    terms: Vec<(Id, Interval)>,
-    offset: Interval,
-}
-
-fn flatten(graph: &Graph, root: Id) -> Flat {
-    let mut waiting = BTreeMap::from([(root, Interval::point(1.0))]);
-    let mut flat = Flat { terms: Vec::new(), offset: Interval::ZERO };
-    while let Some((id, weight)) = waiting.pop_last() {
-        budget::step();
-        if let Some(value) = graph.value(id) {
-            flat.offset = flat.offset + weight * value;
-            continue;
-        }
-        let mut pass = |to: Id, weight: Interval| {
-            let sum = waiting.entry(to).or_insert(Interval::ZERO);
-            *sum = *sum + weight;
-        };
-        match graph.node(id) {
-            Node::Add(a, b) => {
-                pass(a, weight);
-                pass(b, weight);
-            }
-            Node::Neg(a) => pass(a, -weight),
-            Node::Apply(op, [a, b, _]) => match (op, graph.value(a), graph.value(b)) {
-                (Op::Mul, Some(factor), _) => pass(b, weight * factor),
-                (Op::Mul, _, Some(factor)) => pass(a, weight * factor),
-                (Op::Div, _, Some(divisor)) if divisor.nonzero() => pass(a, weight / divisor),
-                _ => flat.terms.push((id, weight)),
-            },
-            _ => flat.terms.push((id, weight)),
-        }
-    }
-    flat
-}
 
 fn is_variable(graph: &Graph, id: Id) -> bool {
     matches!(graph.node(id), Node::Variable(_))
@@ -189,11 +153,6 @@ impl Form {
         }
         (graph.powi(base, 2), row[pivot])
     }
-}
-
-fn add_multiple(graph: &mut Graph, sum: &mut Id, node: Id, weight: Interval) {
-    let weight = graph.thin(weight);
-    graph.add_product(sum, weight, node);
 }
 
 /// An expression that equals `root`, in which each quadratic form that is convex when multiplied by `sign` is a sum of

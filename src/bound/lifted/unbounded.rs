@@ -37,7 +37,11 @@ impl Relaxation<'_> {
     /// Takes so much `work` at most. False if the box holds no feasible point.
     pub fn bound_the_unbounded(&mut self, work: u64, stopped: Stopped<'_>) -> bool {
         let limit = self.work() + work;
+        // A program that is infeasible would bound nothing, and could not be proved so. It gets a higher cost.
+        let cost = self.cost;
+        self.cost.hi += cost.hi.abs() + 1.0;
         self.add_linear_row(COST_ROW);
+        self.cost = cost;
         let mut bounds = Vec::new();
         // The variables come first, and then whichever columns their bounds lean on.
         let mut is_listed: Vec<bool> =

@@ -1,6 +1,6 @@
 //! Completes squares and cubes, so that a polynomial names its base once.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::net::{Factor, Key, Linear, Net, Part, Term};
 use crate::interval::{Arithmetic, Op};
@@ -57,6 +57,36 @@ impl Net {
             }
         }
         self.collect(result)
+    }
+
+    /// Writes `a q^(2k) + b q^k`, for a quotient `q`, as one square. Next to a pole that stays bounded below, whereas its
+    /// two terms would be infinite with opposite signs.
+    pub(super) fn gather_powers_of_quotients(&mut self, mut linear: Linear) -> Linear {
+        let mut places = BTreeMap::<Factor, usize>::new();
+        for (place, term) in linear.terms.iter().enumerate() {
+            if let [factor] = self.factors(term.part)[..]
+                && matches!(self.part(factor.base), Part::Apply(Op::Div, _))
+            {
+                places.insert(factor, place);
+            }
+        }
+        let mut merged = BTreeSet::new();
+        for (&Factor { base, power }, &lower) in places.iter().filter(|(factor, _)| factor.power > 1) {
+            let Some(&higher) = places.get(&Factor { base, power: power.saturating_mul(2) }) else { continue };
+            let cubic = [linear.terms[lower].coefficient, linear.terms[higher].coefficient, Graph::ZERO];
+            if lower != higher
+                && !merged.contains(&lower)
+                && let Some(Centred { term, offset }) = self.centred(linear.terms[lower].part, cubic)
+            {
+                linear.terms[lower] = term;
+                linear.offset = self.graph.add(linear.offset, offset);
+                merged.insert(higher);
+            }
+        }
+        for place in merged.into_iter().rev() {
+            linear.terms.swap_remove(place);
+        }
+        self.collect(linear)
     }
 
     /// Recognises a power, or a power times a sum of such polynomials and a constant.

@@ -38,6 +38,7 @@ struct Occurrences {
 impl Net {
     pub fn simplify(&mut self, linear: Linear) -> Linear {
         let linear = self.gather_reciprocals(linear);
+        let linear = self.gather_powers_of_quotients(linear);
         self.gather_and_factor(linear, 0)
     }
 
