@@ -4,5 +4,20 @@
 //! side. Its header says why.
 //!
 //! - `lifted`: a linear program on the envelopes of all terms.
+//! - `fit`: for a sum of squares.
+//! - `series`: Taylor models, in few variables.
+//! - `tails`: by growth, on a box that reaches far out.
+//!
+//! Two more work on the whole domain, where the cost is a sum of terms (`flat`) that share few variables:
+//!
+//! - `chains`: dynamic programming, for terms in one or two variables.
+//! - `parts`: the problems into which one falls apart.
 
+pub mod chains;
+pub mod fit;
+pub mod flat;
 pub mod lifted;
+mod links;
+pub mod parts;
+pub mod series;
+pub mod tails;
