@@ -5,7 +5,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::evaluation::Evaluator;
 use crate::budget;
 use crate::interval::simd::dispatch;
-use crate::interval::{Arithmetic, Interval, LaneSet, Lanes, Pack};
+use crate::interval::{Arithmetic, Interval, LaneSet, Lanes, Pack, lane_of, set_lane};
 use crate::tape::{Pattern, Tape};
 
 /// Evaluates a system's Jacobian over boxes, and its value at their middles.
@@ -48,9 +48,28 @@ impl<'s> Differentiator<'s> {
     /// Differentiates the first `rows` rows. Returns the lanes in which the result is valid.
     pub fn run(&mut self, rows: usize, sides: &[Pack]) -> LaneSet {
         let lipschitz = self.evaluate(rows, sides);
-        if lipschitz.is_empty() {
-            return lipschitz;
+        if lipschitz.any() {
+            self.differentiate(rows);
         }
+        lipschitz
+    }
+
+    /// Runs on the box in one lane, in the tightest arithmetic, and returns its registers. The middle is left as it was.
+    pub fn run_tightly(&mut self, sides: &[Pack], lane: usize) -> Vec<Interval> {
+        let tape = self.over_box.tape;
+        let mut registers: Vec<Interval> = lane_of(sides, lane).collect();
+        registers.resize(tape.registers(), Interval::ENTIRE);
+        tape.evaluate(&mut registers);
+        let mut scratch = vec![Interval::ZERO; self.scratch.len()];
+        let mut jacobian = vec![Interval::ZERO; self.jacobian.len()];
+        tape.differentiate(self.pattern, tape.rows.len(), &registers, &mut scratch, &mut jacobian);
+        set_lane(&mut self.jacobian, lane, jacobian);
+        set_lane(&mut self.over_box.registers, lane, registers.iter().copied());
+        registers
+    }
+
+    /// The second part of `run`. A slope is valid if all the steps that depend on its variable are Lipschitz.
+    pub fn differentiate(&mut self, rows: usize) {
         budget::glance();
         dispatch!(V => {
             let registers = cast_slice(&self.over_box.registers);
@@ -58,7 +77,6 @@ impl<'s> Differentiator<'s> {
             let jacobian = cast_slice_mut(&mut self.jacobian);
             self.over_box.tape.differentiate::<Lanes<V>>(self.pattern, rows, registers, scratch, jacobian);
         });
-        lipschitz
     }
 
     /// After `run`: a row's slopes, each with its variable.

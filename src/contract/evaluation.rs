@@ -5,7 +5,7 @@ use bytemuck::cast_slice_mut;
 use crate::budget;
 use crate::interval::rules::Regularity;
 use crate::interval::simd::{Vector, dispatch};
-use crate::interval::{LaneSet, Lanes, Pack};
+use crate::interval::{Interval, LaneSet, Lanes, Pack, lane_of, set_lane};
 use crate::tape::Tape;
 
 /// Evaluates a system over boxes.
@@ -36,6 +36,15 @@ impl<'s> Evaluator<'s> {
                 lipschitz: V::lanes(known.lipschitz),
             }
         })
+    }
+
+    /// After `run`: evaluates the box in that lane again, in the tightest arithmetic. The lanes round outward even where
+    /// nothing is lost, which takes `0 / y` below zero, and so its root to where that may be undefined.
+    pub fn tighten(&mut self, lane: usize) -> Regularity<bool> {
+        let mut registers: Vec<Interval> = lane_of(&self.registers, lane).collect();
+        let known = self.tape.evaluate(&mut registers);
+        set_lane(&mut self.registers, lane, registers);
+        known
     }
 
     /// Runs, and returns the lanes in which the constraints from `first` on hold at every point,

@@ -14,6 +14,7 @@
 //! |---|---|
 //! | `system` | The constraints, compiled once for all threads |
 //! | `evaluation`, `differentiation` | Their ranges and their Jacobian over boxes |
+//! | `strict` | Inequalities that fail by being equal |
 //! | `narrowing` | Cutting sides to what a contractor has found |
 //! | `linear` | Their linear relaxation, Newton steps and linear programming |
 //! | `splitting` | Which side of a box is split, and where |
@@ -31,6 +32,7 @@ pub mod literature;
 mod narrowing;
 pub mod propagation;
 pub mod splitting;
+mod strict;
 mod system;
 mod taylor;
 mod tearing;
@@ -48,4 +50,5 @@ pub use propagation::propagator::Propagator;
 pub use splitting::cut::{self, Cut};
 pub use splitting::ruler::{Ruler, Rulers};
 pub use splitting::splitter::Bisection;
+pub use strict::StrictInequalities;
 pub use system::{Subterms, System};

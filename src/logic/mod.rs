@@ -17,6 +17,9 @@ use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of, set_lane};
 use crate::model::Problem;
 use crate::prove::CompoundConstraints;
 
+/// How many times as many pieces a thorough proof of a `forall` may have.
+const PATIENCE: usize = 100;
+
 /// A model's compound constraints, compiled once for all threads.
 pub struct Compounds {
     clauses: Vec<Clause<Plain>>,
@@ -48,7 +51,12 @@ pub struct Logic<'c> {
 
 impl<'c> Logic<'c> {
     pub fn new(compounds: &'c Compounds) -> Self {
-        Self { clauses: clause::testers(&compounds.clauses), ranges: &compounds.ranges }
+        Self { clauses: clause::testers(&compounds.clauses, 1), ranges: &compounds.ranges }
+    }
+
+    /// For a point that is worth a long proof.
+    pub fn thorough(compounds: &'c Compounds) -> Self {
+        Self { clauses: clause::testers(&compounds.clauses, PATIENCE), ranges: &compounds.ranges }
     }
 
     fn with_parameters(&self, sides: &[Pack]) -> Vec<Pack> {

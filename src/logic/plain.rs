@@ -3,13 +3,14 @@
 use crate::budget::Stopped;
 use crate::certify::{Functions, solve_for_all};
 use crate::contract::literature::first_order;
-use crate::contract::{Differentiator, Evaluator, Propagator, System};
+use crate::contract::{Differentiator, Evaluator, Propagator, StrictInequalities, System};
 use crate::interval::{Interval, LaneSet, Pack};
-use crate::model::{Atom, Problem};
+use crate::model::{Atom, Id, Problem};
 use crate::tape::Expansion;
 
 pub struct Plain {
     pub system: System,
+    strict: Option<StrictInequalities>,
     equations: Functions,
 }
 
@@ -17,10 +18,17 @@ impl Plain {
     pub fn new(problem: &Problem, atoms: &[Atom]) -> Self {
         let nodes: Vec<_> = atoms.iter().map(|atom| atom.node).collect();
         let (mut graph, nodes) = problem.graph.excerpt(&nodes);
-        let atoms: Vec<Atom> = nodes.into_iter().zip(atoms).map(|(node, atom)| Atom { node, ..*atom }).collect();
+        let smooth = |(node, atom): (Id, &Atom)| {
+            // A mean-value form says little across a kink.
+            let has_upper_end_alone = atom.range.outer.lo == f64::NEG_INFINITY;
+            let nodes = if has_upper_end_alone { graph.branches_below(node) } else { vec![node] };
+            nodes.into_iter().map(|node| Atom { node, ..*atom }).collect::<Vec<_>>()
+        };
+        let atoms: Vec<Atom> = nodes.into_iter().zip(atoms).flat_map(smooth).collect();
+        let strict = StrictInequalities::new(&graph, problem.ranges.len(), &atoms);
         let equations: Vec<_> = atoms.iter().filter(|atom| atom.is_equation()).map(|atom| atom.node).collect();
         let system = System::new(&graph, problem.ranges.len(), &atoms, Expansion::Simplified);
-        Self { system, equations: Functions::new(&mut graph, &equations) }
+        Self { system, strict, equations: Functions::new(&mut graph, &equations) }
     }
 }
 
@@ -51,6 +59,11 @@ impl<'c> Tester<'c> {
             Some(slopes) if alive.any() => first_order::mean_value(slopes, sides, alive),
             _ => alive,
         }
+    }
+
+    /// Whether a strict inequality holds nowhere in the box in that lane. It takes longer than `contract`.
+    pub fn fails_strictly(&self, sides: &[Pack], lane: usize) -> bool {
+        self.plain.strict.as_ref().is_some_and(|strict| strict.fail(sides, lane))
     }
 
     pub fn holds(&mut self, sides: &[Pack], lanes: LaneSet) -> LaneSet {

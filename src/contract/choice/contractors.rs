@@ -123,6 +123,8 @@ impl<'s> Contractors<'s> {
             | Tool::FullSplit => lanes,
             // These are no contractors.
             Tool::Exclusion | Tool::ExactPoint | Tool::Miranda | Tool::Borsuk | Tool::Degree => lanes,
+            // These are an optimisation's own: see `crate::bound`.
+            Tool::Envelopes | Tool::Fit | Tool::Series | Tool::Tails | Tool::Pieces => lanes,
         }
     }
 

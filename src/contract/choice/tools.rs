@@ -64,6 +64,16 @@ pub enum Tool {
     Borsuk,
     /// Existence in a cluster, by the topological degree
     Degree,
+    /// For an optimum: linear programming on the envelopes of all terms
+    Envelopes,
+    /// For an optimum: bounds on a sum of squares
+    Fit,
+    /// For an optimum in up to three variables: Taylor models of a high order
+    Series,
+    /// For an optimum: bounds by growth, far from the origin
+    Tails,
+    /// For an optimum: before the search, solve separable sums and chains piece by piece
+    Pieces,
 }
 
 const _: () = assert!(
@@ -72,11 +82,11 @@ const _: () = assert!(
 );
 
 impl Tool {
-    pub const COUNT: usize = Self::Degree as usize + 1;
+    pub const COUNT: usize = Self::Pieces as usize + 1;
     /// The contractors are the first so many.
     pub const CONTRACTORS: usize = Self::Exclusion as usize;
     /// Those that pay: see docs/tools.md.
-    pub const DEFAULT: [Self; 8] = [
+    pub const DEFAULT: [Self; 13] = [
         Self::Hc4,
         Self::Affine,
         Self::Simplex,
@@ -85,6 +95,11 @@ impl Tool {
         Self::Miranda,
         Self::Borsuk,
         Self::Degree,
+        Self::Envelopes,
+        Self::Fit,
+        Self::Series,
+        Self::Tails,
+        Self::Pieces,
     ];
     /// Those that pay too where isolated solutions or curves are sought.
     pub const FOR_EQUATIONS: [Self; 3] = [Self::Tearing, Self::Taylor, Self::Groebner];

@@ -42,15 +42,17 @@ pub fn compile<'f>(problem: &Problem, formulas: impl Iterator<Item = &'f Formula
     clauses
 }
 
-/// The same tree, with one thread's registers.
-pub fn testers(clauses: &[Clause<Plain>]) -> Vec<Clause<Tester<'_>>> {
+/// The same tree, with one thread's registers. The outermost quantifiers get that `patience`.
+pub fn testers(clauses: &[Clause<Plain>], patience: usize) -> Vec<Clause<Tester<'_>>> {
     let testers = clauses.iter().map(|clause| match clause {
         Clause::Plain(plain) => Clause::Plain(Tester::new(plain)),
         Clause::Quantified { quantifier, body } => {
-            Clause::Quantified { quantifier: quantifier.clone(), body: testers(body) }
+            let mut quantifier = quantifier.clone();
+            quantifier.patience = patience;
+            Clause::Quantified { quantifier, body: testers(body, 1) }
         }
         Clause::AtLeast { count, groups } => {
-            Clause::AtLeast { count: *count, groups: groups.iter().map(|group| testers(group)).collect() }
+            Clause::AtLeast { count: *count, groups: groups.iter().map(|group| testers(group, patience)).collect() }
         }
     });
     testers.collect()

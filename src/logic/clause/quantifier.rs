@@ -10,7 +10,7 @@ use super::{Body, Clause, box_in, contract, holds};
 use crate::budget::Stopped;
 use crate::interval::simd::LANES;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, broadcast};
-use crate::model::{Formula, Problem, Range};
+use crate::model::{Atom, Formula, Problem, Range};
 
 /// Batches of pieces for one box.
 const ROUNDS_FOR_ONE_PARAMETER: usize = 48;
@@ -28,6 +28,9 @@ pub struct Quantifier {
     pub parameters: std::ops::Range<usize>,
     ranges: Vec<Range>,
     reads: Vec<OuterSide>,
+    has_strict_inequalities: bool,
+    /// How many times the usual rounds a proof may take.
+    pub patience: usize,
 }
 
 /// A side from outside that the body reads.
@@ -48,7 +51,10 @@ impl Quantifier {
         let roots: Vec<_> = body.iter().flat_map(Formula::atoms).map(|atom| atom.node).collect();
         let outside = problem.graph.variables_of(&roots).into_iter().filter(|&j| j < parameters.start);
         let reads = outside.map(|j| OuterSide { index: j, range_width: problem.ranges[j].outer.width() }).collect();
-        Self { universal, ranges: problem.ranges[parameters.clone()].to_vec(), parameters, reads }
+        let ranges = problem.ranges[parameters.clone()].to_vec();
+        let is_strict = |atom: Atom| atom.range.is_strict;
+        let has_strict_inequalities = body.iter().filter_map(Formula::plain).any(is_strict);
+        Self { universal, ranges, parameters, reads, has_strict_inequalities, patience: 1 }
     }
 
     fn rounds(&self) -> usize {
@@ -145,7 +151,7 @@ impl Quantifier {
     /// For `forall`: the body holds on each piece of a cover.
     fn holds_on_pieces(&self, body: &mut Body<'_>, sides: Sides, stopped: Stopped<'_>) -> bool {
         let mut pieces = vec![sides.clone()];
-        for _ in 0..4 * self.rounds() {
+        for _ in 0..4 * self.patience * self.rounds() {
             let Some(piece) = pieces.pop() else { return true };
             let parts = self.parts(&piece);
             let open = !holds(body, &parts, LaneSet::ALL, stopped);
@@ -160,6 +166,9 @@ impl Quantifier {
 
     /// For `forall`: a solution satisfies the body at each point that is tried, so it is in what each leaves.
     fn meet_of_points(&self, body: &mut Body<'_>, mut sides: Sides, stopped: Stopped<'_>) -> Option<Sides> {
+        if self.fails_strictly_at_a_corner(body, &sides) {
+            return None;
+        }
         let mut pieces = VecDeque::from([sides.clone()]);
         for _ in (0..self.rounds()).take_while(|_| !stopped()) {
             let Some(piece) = pieces.pop_front() else { break };
@@ -180,6 +189,19 @@ impl Quantifier {
             }
         }
         Some(sides)
+    }
+
+    /// At the ends of the parameters' ranges, which no piece has as its middle. An inequality often closes up there.
+    fn fails_strictly_at_a_corner(&self, body: &Body<'_>, sides: &[Interval]) -> bool {
+        let Some(Clause::Plain(tester)) = body.first().filter(|_| self.has_strict_inequalities) else { return false };
+        let mut corners = broadcast(sides);
+        for (place, (j, range)) in self.parameters.clone().zip(&self.ranges).enumerate() {
+            for lane in 0..LANES {
+                let is_low = (lane >> (place % LANES.ilog2() as usize)).is_multiple_of(2);
+                corners[j].set(lane, range.member_near(if is_low { f64::MIN } else { f64::MAX }));
+            }
+        }
+        (0..LANES.min(1 << self.ranges.len().min(3))).any(|lane| tester.fails_strictly(&corners, lane))
     }
 
     /// For `exists`: a solution satisfies the body in some piece, so it is in the hull of what they leave.

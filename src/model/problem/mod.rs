@@ -1,5 +1,6 @@
 //! What a model states, with every name resolved. Each reader builds a `Problem`, whatever its format.
 
+mod branches;
 mod calculus;
 mod exact;
 mod folding;
