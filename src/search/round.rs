@@ -4,7 +4,7 @@ use super::batch::Batch;
 use super::goal::Judge;
 use super::note::Note;
 use super::paving::Paving;
-use super::queue::Order;
+use super::queue::{Order, Queue};
 use super::schedule::{Proofs, Purpose};
 use super::sink::Sink;
 use crate::budget::{self, Exceeded, Stopped};
@@ -77,6 +77,12 @@ impl Subsearch {
     /// After its first round, on no more than a batch: the boxes that were split, or wait for another.
     pub(super) fn unfinished_in_one_round(&self) -> usize {
         self.sink.waiting.open() - self.sink.counters.bisections as usize
+    }
+
+    /// Those that have been reported, and those that still wait.
+    pub fn boxes(&self) -> impl Iterator<Item = &[Interval]> {
+        let waiting = self.sink.waiting.queues().flat_map(Queue::iter).map(|(sides, _)| sides);
+        self.sink.found.iter().map(|(_, sides)| sides).chain(waiting)
     }
 
     pub fn found(&self) -> &Paving {

@@ -94,6 +94,11 @@ impl Bounds {
         self.gaps.near_enough(self.upper())
     }
 
+    /// Whether that lower bound is within the gap of an incumbent's cost.
+    pub fn is_closed_by(&self, least: f64) -> bool {
+        least.is_finite() && least >= self.near_enough()
+    }
+
     /// The costs that are still of interest. None above the incumbent's is least. If optimisers are not wanted,
     /// those within the gap of it go too, as the optimum's lower bound is never reported above this window.
     pub fn window(&self) -> Interval {

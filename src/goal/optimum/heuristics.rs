@@ -7,6 +7,10 @@ use crate::search::Batch;
 
 /// The most batches that pass without the optimality tests.
 const TEST_PAUSE: u32 = 24;
+/// The tests wait until the contractors have done so much work for each step of the problem. Writing them takes as long.
+const TEST_WAIT: f64 = 100.0;
+/// Settled boxes are not split below this width for the sake of a proof.
+pub const FINEST_SIFTED: f64 = 1e-9;
 /// Boxes have shrunk much if their volumes have lost more than so many bits.
 const SHRUNK_BITS: f64 = 2.0;
 
@@ -52,6 +56,11 @@ impl TestSchedule {
             concavity: Backoff::new(TEST_PAUSE),
             stationarity: Backoff::new(TEST_PAUSE),
         }
+    }
+
+    /// Whether the tests are worth writing, after so much `work`.
+    pub fn has_begun(&self, optimisation: &Optimisation<'_>, work: u64) -> bool {
+        optimisation.refinement.is_some() || work as f64 >= TEST_WAIT * optimisation.costs.functions.tape.cost as f64
     }
 
     /// With constraints, the conditions of Fritz John are too dear until the gap is closed.

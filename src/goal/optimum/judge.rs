@@ -1,34 +1,37 @@
 //! Branch and bound (Kubica 2019, Algorithm 11), on one batch of boxes. A box's last side is its cost.
 
+use super::bounding::Bounding;
 use super::heuristics::{self, TestSchedule};
-use super::incumbents::IncumbentSearch;
-use super::ledger::{self, Ledger};
 use super::optimisation::Optimisation;
-use super::relaxing::Relaxing;
+use super::points::IncumbentSearch;
 use crate::budget::Stopped;
-use crate::contract::Counters;
+use crate::contract::{Counters, Cut};
 use crate::goal::shared::contractor::CostContractor;
 use crate::goal::shared::optimality::first_order::OptimalityTests;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::search::{Batch, Decision, Judge, Listing, Sink};
 
-/// Whether what a judge reports goes into the result. Only then may it lower the floor.
+/// What a judge is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
+    /// What it reports goes into the result. Only then may it lower the floor.
     Search,
     Trial,
+    /// It sifts boxes that are settled.
+    Finishing,
 }
 
 pub struct OptimumJudge<'g, 'p> {
     role: Role,
     optimisation: &'g Optimisation<'p>,
     contractor: CostContractor<'g>,
+    bounding: Bounding<'g, 'p>,
     incumbent_search: IncumbentSearch<'g, 'p>,
-    /// `None` if the problem is too large for them.
-    tests: Option<OptimalityTests<'g>>,
+    /// They are made when first needed. They are then `Some(None)` if the problem is too large for them.
+    tests: Option<Option<OptimalityTests<'g>>>,
     schedule: TestSchedule,
-    relaxing: Option<Relaxing<'g, 'p>>,
-    ledger: Ledger,
+    /// Of its work, what the optimisation has been told of.
+    reported_work: u64,
 }
 
 /// What `prune` has left of a batch.
@@ -39,29 +42,28 @@ struct Pruned {
     /// Those that have shrunk much, by the contractors and by the optimality tests.
     contracted: LaneSet,
     shrunk_by_tests: LaneSet,
-    /// Those whose costs a new incumbent has cut much since.
-    cut_by_news: LaneSet,
-    /// Those that could be split when the round began.
-    were_wide: LaneSet,
+    /// Those whose costs are those of a wider box, or have been cut much by a new incumbent.
+    stale: LaneSet,
 }
 
 impl Judge for OptimumJudge<'_, '_> {
     fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
-        let eps = self.optimisation.policy.eps;
-        let were_wide = batch.lanes.filter(|lane| !self.contractor.is_narrow(&batch.sides, lane, eps));
+        let Optimisation { bounds, policy, .. } = self.optimisation;
+        let is_narrow = |judge: &Self, batch: &Batch, lane| judge.contractor.is_narrow(&batch.sides, lane, policy.eps);
+        let were_wide = batch.lanes.filter(|lane| !is_narrow(self, batch, lane));
         let mut pruned = self.prune(batch, stopped);
-        pruned.were_wide = were_wide;
-        let upper = self.optimisation.bounds.upper();
-        self.incumbent_search.try_boxes(&self.contractor, self.relaxing.as_ref(), batch, pruned.alive, stopped);
-        if let Some(lane) = pruned.alive.iter().next() {
-            let work = self.contractor.work() + self.relaxing.as_mut().map_or(0, Relaxing::work);
-            self.incumbent_search.try_solver(work, self.relaxing.as_mut(), batch, lane, stopped);
-        }
+        pruned.stale = (were_wide & pruned.alive).filter(|lane| is_narrow(self, batch, lane));
+
+        let upper = bounds.upper();
+        let work = self.work();
+        self.optimisation.add_work(work.saturating_sub(self.reported_work));
+        self.reported_work = work;
+        self.incumbent_search.try_boxes(&self.contractor, &mut self.bounding, batch, pruned.alive, stopped);
         if batch.lanes.len() == 1 {
-            pruned.cut_by_news = pruned.alive.filter(|lane| {
-                heuristics::is_cut_much(self.cost(batch, lane), upper, self.optimisation.bounds.upper())
-            });
+            pruned.stale |=
+                pruned.alive.filter(|lane| heuristics::is_cut_much(self.cost(batch, lane), upper, bounds.upper()));
         }
+
         for lane in pruned.alive {
             // The box with the least lower bound goes first.
             batch.notes[lane].priority = self.cost(batch, lane).lo;
@@ -75,7 +77,9 @@ impl Judge for OptimumJudge<'_, '_> {
     }
 
     fn counters(&self) -> Counters {
-        self.contractor.counters()
+        let mut counters = self.contractor.counters();
+        counters.add(&self.bounding.counters);
+        counters
     }
 }
 
@@ -85,12 +89,40 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
             role,
             optimisation,
             contractor: CostContractor::new(&optimisation.costs, &optimisation.policy),
+            bounding: Bounding::new(optimisation),
             incumbent_search: IncumbentSearch::new(optimisation),
-            tests: optimisation.optimality_tests(),
+            tests: None,
             schedule: TestSchedule::new(),
-            relaxing: None,
-            ledger: Ledger::new(0.0_f64, optimisation.costs.n),
+            reported_work: 0,
         }
+    }
+
+    /// Done so far in pruning, in multiplications of lanes.
+    pub fn work(&mut self) -> u64 {
+        self.plain_work() + self.bounding.work()
+    }
+
+    fn plain_work(&self) -> u64 {
+        self.contractor.work() + self.tests.iter().flatten().map(OptimalityTests::work).sum::<u64>()
+    }
+
+    pub fn tests(&mut self) -> Option<&mut OptimalityTests<'g>> {
+        self.tests.get_or_insert_with(|| self.optimisation.optimality_tests()).as_mut()
+    }
+
+    /// Gives the incumbent its last digits.
+    pub fn polish(&mut self, stopped: Stopped<'_>) {
+        self.incumbent_search.finish(stopped);
+    }
+
+    /// Prunes the batch. Returns each lane that is left, whether its box has shrunk much, and where that could be split.
+    pub fn sift(&mut self, batch: &mut Batch, stopped: Stopped<'_>) -> Vec<(usize, bool, Option<Cut>)> {
+        let pruned = self.prune(batch, stopped);
+        let sifted = |lane| {
+            let cut = self.contractor.bisection(&batch.sides, lane, heuristics::FINEST_SIFTED);
+            (lane, (pruned.contracted | pruned.shrunk_by_tests).contains(lane), cut)
+        };
+        pruned.alive.iter().map(sifted).collect()
     }
 
     fn cost(&self, batch: &Batch, lane: usize) -> Interval {
@@ -99,50 +131,24 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
 
     /// Removes only points that cost too much, are infeasible, or have a better neighbour.
     fn prune(&mut self, batch: &mut Batch, stopped: Stopped<'_>) -> Pruned {
+        let Optimisation { costs, bounds, .. } = self.optimisation;
         let cheap_enough = self.cut_at_incumbent(batch);
         if cheap_enough.is_empty() {
             return Pruned::default();
         }
-        let n = self.optimisation.costs.n;
-        let (cost, work) = (batch.sides[n], self.contractor.work());
+        let (cost, work) = (batch.sides[costs.n], self.plain_work());
         let narrowed = self.contractor.contract(batch, cheap_enough, stopped);
         let mut pruned = Pruned { alive: narrowed.alive, contracted: narrowed.again, ..Pruned::default() };
         if pruned.alive.any() {
             self.test_optimality(batch, &mut pruned, stopped);
             pruned.alive = self.contractor.round_whole_variables(&mut batch.sides, pruned.alive);
         }
-        let progress = |before: Pack, after: Pack, lanes: LaneSet, alive: LaneSet| -> f64 {
-            lanes
-                .iter()
-                .map(|lane| ledger::progress(before.get(lane), alive.contains(lane).then(|| after.get(lane))))
-                .sum()
-        };
-        self.ledger.book_contractors(
-            cheap_enough.len(),
-            self.contractor.work() - work,
-            progress(cost, batch.sides[n], cheap_enough, pruned.alive),
-        );
-        let optimisation = self.optimisation;
-        let open = pruned.alive.filter(|lane| !optimisation.bounds.is_settled(batch.sides[n].get(lane)));
-        if let Some(relaxing) = &mut self.relaxing {
-            relaxing.advice = Default::default();
-        }
-        if open.any() && self.ledger.is_in_credit() {
-            if self.relaxing.is_none() {
-                self.relaxing =
-                    optimisation.lifted().map(|(lifted, memory)| Relaxing::new(optimisation, lifted, memory));
-            }
-            if let Some(relaxing) = &mut self.relaxing {
-                let (cost, work) = (batch.sides[n], relaxing.plain_work);
-                let alive = relaxing.prune(batch, open, stopped);
-                pruned.alive -= open - alive;
-                self.ledger.book_bound(
-                    open.len(),
-                    relaxing.plain_work - work,
-                    progress(cost, batch.sides[n], open, alive),
-                );
-            }
-        }
+
+        self.bounding.begin_round(cost, batch, cheap_enough, pruned.alive, self.plain_work() - work);
+        let is_open = |lane| self.role == Role::Finishing || !bounds.is_settled(self.cost(batch, lane));
+        let open = pruned.alive.filter(is_open);
+        pruned.alive -= open - self.bounding.prune(batch, open, stopped);
+        pruned.alive = self.contractor.round_whole_variables(&mut batch.sides, pruned.alive);
         pruned
     }
 
@@ -156,9 +162,13 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
 
     /// Each test is sound by itself. The schedule only says which of them are worth their time.
     fn test_optimality(&mut self, batch: &mut Batch, pruned: &mut Pruned, stopped: Stopped<'_>) {
-        let Some(tests) = &mut self.tests else { return };
+        if self.role != Role::Finishing && !self.schedule.has_begun(self.optimisation, self.contractor.work()) {
+            return;
+        }
+        let Some(tests) = self.tests.get_or_insert_with(|| self.optimisation.optimality_tests()) else { return };
         let schedule = &mut self.schedule;
-        let is_stationarity_due = schedule.is_stationarity_due(self.optimisation, batch, pruned.alive);
+        let is_stationarity_due =
+            self.role == Role::Finishing || schedule.is_stationarity_due(self.optimisation, batch, pruned.alive);
         if !(schedule.monotonicity.is_due() || is_stationarity_due) {
             return;
         }
@@ -169,8 +179,8 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         let valid = tests.prepare(sides, bounded, stopped);
         let original = sides.to_vec();
 
-        let mut emptied = tests.monotonicity(sides, valid);
-        schedule.monotonicity.record(emptied.any() || heuristics::has_shrunk(&original, sides, valid));
+        let mut emptied = tests.monotonicity(sides, bounded);
+        schedule.monotonicity.record(emptied.any() || heuristics::has_shrunk(&original, sides, bounded - emptied));
 
         if (valid - emptied).any() && schedule.concavity.is_due() {
             let before = sides.to_vec();
@@ -185,7 +195,7 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         }
         pruned.alive -= emptied;
         pruned.shrunk_by_tests =
-            (valid - emptied).filter(|lane| heuristics::has_shrunk(&original, sides, LaneSet::only(lane)));
+            (bounded - emptied).filter(|lane| heuristics::has_shrunk(&original, sides, LaneSet::only(lane)));
     }
 
     fn decide(&self, batch: &Batch, lane: usize, pruned: Pruned, stopped: Stopped<'_>) -> Decision {
@@ -197,33 +207,23 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         }
 
         let is_settled = bounds.is_settled(cost);
+        let advice = self.bounding.advice(lane).filter(|_| !is_settled);
+        let deserves_a_round =
+            (pruned.shrunk_by_tests | pruned.stale).contains(lane) || advice.is_some_and(|advice| advice.has_shrunk);
+        if stopped() || (deserves_a_round && !is_settled) {
+            return Decision::Requeue;
+        }
+        if let Some(cut) = advice.and_then(|advice| advice.cut) {
+            return Decision::Split(cut);
+        }
         let eps = if is_settled {
             heuristics::width_for_the_result(self.optimisation, cost)
         } else {
             heuristics::width_for_the_gap(self.optimisation, cost)
         };
-        let is_shrinking = (pruned.contracted | pruned.shrunk_by_tests).contains(lane);
-        if stopped() || ((pruned.shrunk_by_tests | pruned.cut_by_news).contains(lane) && !is_settled) {
-            return Decision::Requeue;
-        }
-        if let Some(advice) = self.relaxing.as_ref().map(|relaxing| &relaxing.advice[lane]).filter(|_| !is_settled) {
-            if advice.has_shrunk {
-                return Decision::Requeue;
-            }
-            if let Some(cut) = advice.cut {
-                return Decision::Split(cut);
-            }
-        }
         if let Some(cut) = self.contractor.bisection(&batch.sides, lane, eps) {
+            let is_shrinking = (pruned.contracted | pruned.shrunk_by_tests).contains(lane);
             return if is_shrinking { Decision::Requeue } else { Decision::Split(cut) };
-        }
-
-        if !is_settled
-            && pruned.were_wide.contains(lane)
-            && self.contractor.is_narrow(&batch.sides, lane, self.optimisation.policy.eps)
-        {
-            // Its cost may be that of the wider box.
-            return Decision::Requeue;
         }
 
         // It is split no further. Without a list of optimisers it matters only for the optimum's lower bound, and

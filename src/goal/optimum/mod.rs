@@ -3,25 +3,36 @@
 //! Boxes go best first. One is discarded if its cost exceeds that of the incumbent, a proved feasible
 //! point, and is set aside once its cost is within the gap of it.
 //!
-//! All threads share the `optimisation` with its `bounds`. Afterwards, `optimisers` lists what the `judge` set aside.
+//! | Part | Its job |
+//! |---|---|
+//! | `optimisation` | What all threads share: the `bounds`, the `samples` of each `forall`, the `starts`, and the `memory` |
+//! | `opening` | Before the search: a first point, and the problem piece by piece |
+//! | `judge` | One batch of the search, by its `heuristics` |
+//! | `bounding`, `points` | Its dearer lower bounds, and its search for feasible points |
+//! | `finishing`, `optimisers` | After the search: fewer and narrower boxes, and their list |
 
 mod backoff;
+mod bounding;
 mod bounds;
-mod branching;
+mod finishing;
 mod heuristics;
-mod incumbents;
 mod judge;
-mod ledger;
 mod memory;
+mod opening;
 mod optimisation;
 mod optimisers;
-mod relaxing;
+mod points;
+mod samples;
+mod starts;
 
 pub use bounds::Gaps;
+use bounds::cost_of;
 use judge::{OptimumJudge, Role};
 use optimisation::Optimisation;
+use optimisers::Candidates;
+use points::IncumbentSearch;
 
-use crate::budget::Stopped;
+use crate::budget::{self, Stopped};
 use crate::gpu::{Cutoffs, Offload, Target};
 use crate::interval::{Arithmetic, Interval, is_within};
 use crate::model::Problem;
@@ -36,6 +47,25 @@ pub struct GlobalOptimum<'p> {
 impl<'p> GlobalOptimum<'p> {
     pub fn new(problem: &'p Problem, options: &Options) -> Self {
         Self { optimisation: Optimisation::new(problem, options) }
+    }
+
+    fn list_optimisers(&self, set_aside: &[&[Interval]], is_complete: bool, hurried: Stopped<'_>) -> Paving {
+        let optimisation = &self.optimisation;
+        let least = set_aside.iter().map(|sides| sides[optimisation.costs.n].lo).fold(f64::INFINITY, f64::min);
+        let boxes = || set_aside.iter().map(|sides| sides.to_vec()).collect();
+        let is_closed = is_complete && optimisation.bounds.is_closed_by(least);
+        let sifted = if is_closed && optimisation.refinement.is_none() && !hurried() {
+            budget::attempt(|| finishing::sift(optimisation, boxes(), hurried))
+        } else {
+            None
+        };
+        let candidates = sifted.unwrap_or_else(|| {
+            let mut candidates = Candidates { minimisers: Vec::new(), loose: boxes() };
+            let mut tests = if set_aside.is_empty() || hurried() { None } else { optimisation.optimality_tests() };
+            optimisers::classify_groups(optimisation, tests.as_mut(), &mut candidates, hurried);
+            candidates
+        });
+        optimisers::list(optimisation, candidates, least, is_complete)
     }
 }
 
@@ -52,8 +82,8 @@ impl Goal for GlobalOptimum<'_> {
         Order::BestFirst
     }
 
-    fn start(&self, _: Stopped<'_>) -> Vec<Vec<Interval>> {
-        vec![self.optimisation.costs.domain()]
+    fn start(&self, stopped: Stopped<'_>) -> Vec<Vec<Interval>> {
+        Vec::from_iter(opening::first_box(&self.optimisation, stopped))
     }
 
     fn new_judge(&self) -> Box<dyn Judge + '_> {
@@ -99,7 +129,7 @@ impl Goal for GlobalOptimum<'_> {
         let mut result = Paving::new(self.dimension());
         if bounds.wants_optimisers {
             let is_complete = found.pending().next().is_none();
-            result = optimisers::isolate(&self.optimisation, &set_aside, is_complete, hurried);
+            result = self.list_optimisers(&set_aside, is_complete, hurried);
         } else if upper.is_finite() || !set_aside.is_empty() {
             // What was cut off may hold optimisers, so all that can be said is that the domain does.
             let least = set_aside.iter().map(|sides| sides[costs.n].lo).fold(bounds.window().hi, f64::min);
@@ -117,7 +147,13 @@ impl Goal for GlobalOptimum<'_> {
     }
 
     fn learn(&self, witnesses: &[Witness]) {
-        self.optimisation.bounds.learn(self.optimisation.confirm(witnesses));
+        let optimisation = &self.optimisation;
+        optimisation.bounds.learn(optimisation.confirm(witnesses));
+        // What a scenario has proved takes one to prove again.
+        let best = witnesses.iter().min_by(|a, b| cost_of(a).total_cmp(&cost_of(b)));
+        if let Some(best) = best.filter(|best| cost_of(best) < optimisation.bounds.near_enough()) {
+            IncumbentSearch::new(optimisation).recover(best);
+        }
     }
 
     fn optimum(&self, least: f64) -> Option<Interval> {

@@ -1,46 +1,59 @@
 //! An optimisation as all threads share it: the compiled problem, and the bounds so far.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::bounds::Bounds;
 use super::memory::Memory;
+use super::samples::Samples;
+use super::starts::Starts;
+use crate::bound::fit::Fit;
 use crate::bound::lifted::Lifted;
 use crate::budget;
-use crate::contract::{Bisection, Policy, System, cut};
+use crate::contract::{Bisection, Policy, System};
 use crate::goal::shared::accuracy::propagated;
 use crate::goal::shared::costs::Costs;
 use crate::goal::shared::feasibility::proof::{Feasibility, FeasibilityProver};
 use crate::goal::shared::optimality::conditions::{Conditions, free_stationarity};
 use crate::goal::shared::optimality::first_order::OptimalityTests;
-use crate::interval::{Arithmetic, Interval};
+use crate::interval::Interval;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::search::Witness;
+use crate::tape::{Expansion, Tape};
 
 /// A box is not split below this width for the sake of the gap.
 pub const FINEST: f64 = 1e-12;
-/// The length of one Sobol sequence.
-const SOBOL_POINTS: u32 = 1 << 16;
-/// In a side that is wider than this, starts lie within one of those times the least size in it, plus one.
-const WIDEST_STARTS: f64 = 1e7;
-const FARTHEST_STARTS: [f64; 3] = [1.0, 10.0, 1000.0];
+/// How often the problem is lifted, each time with more samples of its `forall`s.
+const LIFTINGS: usize = 24;
+
+/// The lifted problem, with what its linear programs remember.
+pub struct Lifting {
+    pub lifted: Lifted,
+    pub memory: Memory,
+    samples: usize,
+}
 
 pub struct Optimisation<'p> {
     pub costs: Costs<'p>,
     pub feasibility: Feasibility<'p>,
-    /// These three are made when first needed, if there is room.
-    conditions: OnceLock<Option<Conditions>>,
-    free_stationarity: OnceLock<Option<System>>,
-    lifted: OnceLock<Option<(Lifted, Memory)>>,
-    /// The variables' domain as propagation leaves it, and the number of starts that have been drawn from that.
-    first_box: OnceLock<Vec<Interval>>,
-    starts: AtomicU32,
     /// Its `eps` is the width to which boxes are split for the sake of the gap.
     pub policy: Policy,
     /// The width to which the user wants the optimisers' boxes refined.
     pub refinement: Option<f64>,
     pub bounds: Bounds,
+    pub starts: Starts,
+    /// Of all the judges so far, in multiplications of lanes.
+    work: AtomicU64,
+    /// The rest is made when first needed, if there is room.
+    conditions: OnceLock<Option<Conditions>>,
+    free_stationarity: OnceLock<Option<System>>,
+    propagated_domain: OnceLock<Vec<Interval>>,
+    written: OnceLock<Option<Tape>>,
+    fit: OnceLock<Option<Fit>>,
+    samples: OnceLock<Samples>,
+    liftings: [OnceLock<Option<Box<Lifting>>>; LIFTINGS],
+    latest_lifting: AtomicUsize,
 }
 
 impl<'p> Optimisation<'p> {
@@ -52,15 +65,28 @@ impl<'p> Optimisation<'p> {
         Self {
             policy: costs.policy(options, finest, Bisection::Curvature),
             feasibility: Feasibility::new(&costs),
-            conditions: OnceLock::new(),
-            free_stationarity: OnceLock::new(),
-            lifted: OnceLock::new(),
-            first_box: OnceLock::new(),
-            starts: AtomicU32::new(0),
             costs,
             refinement,
             bounds: Bounds::new(options),
+            starts: Starts::default(),
+            work: AtomicU64::new(0),
+            conditions: OnceLock::new(),
+            free_stationarity: OnceLock::new(),
+            propagated_domain: OnceLock::new(),
+            written: OnceLock::new(),
+            fit: OnceLock::new(),
+            samples: OnceLock::new(),
+            liftings: Default::default(),
+            latest_lifting: AtomicUsize::new(0),
         }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.work.load(Relaxed)
+    }
+
+    pub fn add_work(&self, work: u64) {
+        self.work.fetch_add(work, Relaxed);
     }
 
     pub fn optimality_tests(&self) -> Option<OptimalityTests<'_>> {
@@ -68,47 +94,57 @@ impl<'p> Optimisation<'p> {
         OptimalityTests::new(&self.costs, conditions.as_ref()?, &self.policy)
     }
 
-    /// With what its linear programs remember.
-    pub fn lifted(&self) -> Option<&(Lifted, Memory)> {
-        let Costs { problem, constraints, is_whole, n, .. } = &self.costs;
-        let make = || Lifted::new(&problem.graph, problem.objectives[0].cost, constraints, is_whole);
-        let with_memory = |lifted: Lifted| {
-            let memory = Memory::new(*n, lifted.columns());
-            (lifted, memory)
-        };
-        self.lifted.get_or_init(|| budget::if_affordable(make).flatten().map(with_memory)).as_ref()
+    /// What a GPU tests optimality by.
+    pub fn free_stationarity(&self) -> Option<&System> {
+        let make = || budget::if_affordable(|| free_stationarity(&self.costs)).flatten();
+        self.free_stationarity.get_or_init(make).as_ref()
     }
 
     /// It holds every feasible point.
-    pub fn first_box(&self) -> &[Interval] {
-        self.first_box.get_or_init(|| {
+    pub fn propagated_domain(&self) -> &[Interval] {
+        self.propagated_domain.get_or_init(|| {
             let domain = self.costs.problem.domain();
             propagated(&self.costs.system, &domain).unwrap_or(domain)
         })
     }
 
-    /// The next point of a Sobol sequence in the box. The first is the point nearest to zero, where models often rest.
-    pub fn next_start(&self, sides: &[Interval]) -> Vec<f64> {
-        let Some(index) = self.starts.fetch_add(1, Relaxed).checked_sub(1) else {
-            return sides.iter().map(|side| 0f64.max(side.lo).min(side.hi)).collect();
-        };
-        let dimensions = sobol_burley::NUM_DIMENSIONS;
-        let share =
-            |j: u32| sobol_burley::sample(index % SOBOL_POINTS, j % dimensions, j / dimensions + index / SOBOL_POINTS);
-        let coordinate = |(j, side): (u32, &Interval)| {
-            let near = 0f64.max(side.lo).min(side.hi);
-            let reach = FARTHEST_STARTS[index as usize % FARTHEST_STARTS.len()] * (1.0 + near.abs());
-            let part =
-                if side.width() > WIDEST_STARTS { side.meet(Interval::point(near).inflate(reach)) } else { *side };
-            cut::point(part, f64::from(share(j)))
-        };
-        (0..).zip(sides).map(coordinate).collect()
+    /// The rows of `Costs::functions`, with no factor taken out of their sums.
+    pub fn written(&self) -> Option<&Tape> {
+        let System { graph, atoms, .. } = &self.costs.functions;
+        self.written
+            .get_or_init(|| budget::if_affordable(|| Tape::new(graph, self.costs.n, atoms, Expansion::Written)))
+            .as_ref()
     }
 
-    /// What a GPU tests optimality by.
-    pub fn free_stationarity(&self) -> Option<&System> {
-        let make = || budget::if_affordable(|| free_stationarity(&self.costs)).flatten();
-        self.free_stationarity.get_or_init(make).as_ref()
+    pub fn fit(&self) -> Option<&Fit> {
+        let problem = self.costs.problem;
+        let make = || Fit::new(&problem.graph, problem.objectives[0].cost, self.costs.n);
+        self.fit.get_or_init(|| budget::if_affordable(make).flatten()).as_ref()
+    }
+
+    pub fn samples(&self) -> &Samples {
+        self.samples.get_or_init(|| Samples::new(self.costs.problem))
+    }
+
+    /// The latest. Another is made once there are more samples.
+    pub fn lifting(&self) -> Option<&Lifting> {
+        let place = self.latest_lifting.load(Relaxed);
+        let lifting =
+            self.liftings[place].get_or_init(|| budget::if_affordable(|| self.lift()).flatten()).as_deref()?;
+        if place + 1 == LIFTINGS || lifting.samples == self.samples().count() {
+            return Some(lifting);
+        }
+        self.latest_lifting.fetch_max(place + 1, Relaxed);
+        self.lifting()
+    }
+
+    fn lift(&self) -> Option<Box<Lifting>> {
+        let Costs { problem, constraints, is_whole, n, .. } = &self.costs;
+        let samples = self.samples().count();
+        let mut graph = problem.graph.clone();
+        let constraints = [self.samples().constraints(&mut graph), constraints.clone()].concat();
+        let lifted = Lifted::new(graph, problem.objectives[0].cost, &constraints, is_whole)?;
+        Some(Box::new(Lifting { memory: Memory::new(*n, lifted.columns()), lifted, samples }))
     }
 
     /// Witnesses at those of the candidates that are feasible, and better than the incumbent.

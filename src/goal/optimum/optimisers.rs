@@ -4,85 +4,97 @@ use super::bounds::cost_of;
 use super::optimisation::Optimisation;
 use crate::budget::{self, Stopped};
 use crate::goal::shared::cluster::{Among, Merged, clusters};
+use crate::goal::shared::optimality::first_order::OptimalityTests;
 use crate::goal::shared::optimality::second_order::Finding;
-use crate::interval::Interval;
+use crate::interval::{Interval, is_within};
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
 
 /// With more boxes than this, or more groups of them, none is tested for a single optimiser.
 const MOST_GROUPED: usize = 20_000;
 const MOST_TESTED: usize = 200;
+/// Of grouping and merging, for each side of each box.
+const WORK_PER_SIDE: usize = 20;
 
 /// Where the optimisers can be.
-struct Candidates<'b> {
+#[derive(Clone)]
+pub struct Candidates {
     /// Each holds exactly one local minimiser.
-    minimisers: Vec<Vec<Interval>>,
-    loose: Vec<&'b [Interval]>,
+    pub minimisers: Vec<Vec<Interval>>,
+    pub loose: Vec<Vec<Interval>>,
 }
 
-/// Replaces each group of `boxes` by the one local minimiser in it, where that can be proved. If
-/// nothing else is left, and the search `is_complete`, that is the optimiser: the least cost over a compact set is attained.
-pub fn isolate(
-    optimisation: &Optimisation<'_>,
-    boxes: &[&[Interval]],
-    is_complete: bool,
-    hurried: Stopped<'_>,
-) -> Paving {
-    let Optimisation { costs, bounds, policy, refinement, .. } = optimisation;
-    let n = costs.n;
-    let Candidates { mut minimisers, mut loose } = classify_groups(optimisation, boxes, hurried);
-    if is_complete {
-        // No feasible point costs less than the search has shown, however wide its enclosure is.
-        let least = boxes.iter().map(|sides| sides[n].lo).fold(f64::INFINITY, f64::min);
-        for sides in &mut minimisers {
-            sides[n].lo = sides[n].lo.max(least).min(sides[n].hi);
-        }
-    }
-    // A minimiser is feasible, so its cost is an upper bound too.
-    let upper = minimisers.iter().map(cost_of).fold(bounds.upper(), f64::min);
-    minimisers.retain(|sides| sides[n].lo <= upper);
-    loose.retain(|sides| sides[n].lo <= upper);
-    if !minimisers.is_empty() {
-        bounds.offer(budget::attempt(|| optimisation.confirm(&minimisers)).unwrap_or_default());
-    }
-
-    let mut result = Paving::new(costs.dimension());
-    let is_only_one = is_complete && loose.is_empty() && minimisers.len() == 1;
-    result.extend(&if is_only_one { Claim::certified(Status::Unique) } else { Claim::POSSIBLE }, minimisers);
-    if refinement.is_some() {
-        result.extend(&Claim::POSSIBLE, loose);
-    } else {
-        result.extend(&Claim::POSSIBLE, Merged::new(&loose, policy.eps, Among::Points).hulls(&loose));
-    }
-    result
+fn slices(boxes: &[Vec<Interval>]) -> Vec<&[Interval]> {
+    boxes.iter().map(Vec::as_slice).collect()
 }
 
-fn classify_groups<'b>(
+/// Replaces each group of the loose boxes by the one local minimiser in it, where that can be proved. Returns its work,
+/// beside that of the tests.
+pub fn classify_groups(
     optimisation: &Optimisation<'_>,
-    boxes: &[&'b [Interval]],
+    tests: Option<&mut OptimalityTests<'_>>,
+    candidates: &mut Candidates,
     hurried: Stopped<'_>,
-) -> Candidates<'b> {
-    if boxes.len() > MOST_GROUPED {
-        return Candidates { minimisers: Vec::new(), loose: boxes.to_vec() };
+) -> u64 {
+    let work = (WORK_PER_SIDE * candidates.loose.len() * optimisation.costs.dimension()) as u64;
+    let Some(tests) = tests.filter(|_| candidates.loose.len() <= MOST_GROUPED) else { return work };
+    let groups = clusters(&slices(&candidates.loose), |side| side.width().min(f64::MAX));
+    if groups.len() > MOST_TESTED {
+        return work;
     }
-    let groups = clusters(boxes, |side| side.width().min(f64::MAX));
-    let is_worth_testing = (1..=MOST_TESTED).contains(&groups.len()) && !hurried();
-    let mut tests = if is_worth_testing { optimisation.optimality_tests() } else { None };
-
-    let mut candidates = Candidates { minimisers: Vec::new(), loose: Vec::new() };
+    let boxes = std::mem::take(&mut candidates.loose);
     for group in groups {
         let mut finding = Finding::Unknown;
-        if let Some(tests) = &mut tests
-            && group.hull.iter().all(|side| side.is_bounded())
-            && !hurried()
-        {
+        if group.hull.iter().all(|side| side.is_bounded()) && !hurried() {
             finding = budget::attempt(|| tests.classify(&group.hull, hurried)).unwrap_or(Finding::Unknown);
         }
         match finding {
             Finding::Nothing => {}
             Finding::One(minimiser) => candidates.minimisers.push(minimiser.sides),
-            Finding::Unknown => candidates.loose.extend(group.members.iter().map(|&member| boxes[member])),
+            Finding::Unknown => candidates.loose.extend(group.members.iter().map(|&member| boxes[member].clone())),
         }
     }
-    candidates
+    work
+}
+
+/// With one box for each small cluster.
+pub fn merged(optimisation: &Optimisation<'_>, boxes: &[Vec<Interval>]) -> Vec<Vec<Interval>> {
+    let boxes = slices(boxes);
+    Merged::new(&boxes, optimisation.policy.eps, Among::Points).hulls(&boxes).collect()
+}
+
+/// If the search `is_complete`, and has left one local minimiser or one point, that is the optimiser: the least cost over
+/// a compact set is attained. `least` is a lower bound on the cost in the boxes that the candidates were made of.
+pub fn list(optimisation: &Optimisation<'_>, candidates: Candidates, least: f64, is_complete: bool) -> Paving {
+    let Optimisation { costs, bounds, refinement, .. } = optimisation;
+    let n = costs.n;
+    let Candidates { mut minimisers, mut loose } = candidates;
+    // A minimiser is feasible, so its cost is an upper bound too.
+    let upper = minimisers.iter().map(cost_of).fold(bounds.upper(), f64::min);
+    for boxes in [&mut minimisers, &mut loose] {
+        boxes.retain(|sides| sides[n].lo <= upper);
+        // No feasible point costs less than the search has shown, however wide its enclosure is.
+        for sides in boxes.iter_mut().filter(|_| is_complete) {
+            sides[n].lo = sides[n].lo.max(least).min(sides[n].hi);
+        }
+    }
+    if !minimisers.is_empty() {
+        bounds.offer(budget::attempt(|| optimisation.confirm(&minimisers)).unwrap_or_default());
+    }
+    if refinement.is_none() {
+        loose = merged(optimisation, &loose);
+    }
+
+    let is_the_incumbent = |sides: &[Interval]| {
+        let is_point = sides[..n].iter().all(|side| side.lo == side.hi);
+        is_point && bounds.incumbent().is_some_and(|incumbent| is_within(&incumbent[..n], sides))
+    };
+    let is_only_one =
+        is_complete && minimisers.len() + loose.len() == 1 && loose.iter().all(|sides| is_the_incumbent(sides));
+    let mut result = Paving::new(costs.dimension());
+    result.extend(
+        &if is_only_one { Claim::certified(Status::Unique) } else { Claim::POSSIBLE },
+        minimisers.into_iter().chain(loose),
+    );
+    result
 }

@@ -2,7 +2,7 @@
 
 use super::costs::Costs;
 use crate::budget::Stopped;
-use crate::contract::{Counters, Cut, Narrowed, Policy, Toolbox};
+use crate::contract::{Counters, Cut, Narrowed, Policy, Toolbox, cut};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
 use crate::logic::Logic;
 use crate::search::Batch;
@@ -14,8 +14,6 @@ pub struct CostContractor<'c> {
     toolbox: Toolbox<'c>,
     logic: Logic<'c>,
     whole_variables: Vec<usize>,
-    /// For the tape of the strict constraints.
-    registers: Vec<Interval>,
 }
 
 impl<'c> CostContractor<'c> {
@@ -23,7 +21,6 @@ impl<'c> CostContractor<'c> {
         Self {
             costs,
             n: costs.n,
-            registers: Vec::new(),
             toolbox: Toolbox::new(&costs.system, policy),
             logic: Logic::new(&costs.compounds),
             whole_variables: (0..costs.n).filter(|&j| costs.is_whole[j]).collect(),
@@ -35,7 +32,8 @@ impl<'c> CostContractor<'c> {
         let narrowed = batch.contract(&mut self.toolbox, lanes, stopped);
         let alive = self.logic.contract(&mut batch.sides[..self.n], narrowed.alive, stopped);
         let alive = self.round_whole_variables(&mut batch.sides, alive);
-        Narrowed { alive: alive.filter(|lane| !self.breaks_a_strict_constraint(&batch.sides, lane)), ..narrowed }
+        let fails = |lane| self.costs.strict.as_ref().is_some_and(|strict| strict.fail(&batch.sides, lane));
+        Narrowed { alive: alive.filter(|lane| !fails(lane)), ..narrowed }
     }
 
     /// Narrows the sides of whole variables to whole numbers. Returns those of `lanes` in which each has one.
@@ -49,27 +47,28 @@ impl<'c> CostContractor<'c> {
         })
     }
 
-    /// The lanes round outward even where nothing is lost, so they never see that `x < 3` fails at a whole 3.
-    fn breaks_a_strict_constraint(&mut self, sides: &[Pack], lane: usize) -> bool {
-        let Some(tape) = &self.costs.strict else { return false };
-        self.registers.clear();
-        self.registers.extend(lane_of(&sides[..self.n], lane));
-        self.registers.resize(tape.registers(), Interval::ENTIRE);
-        tape.evaluate(&mut self.registers).defined
-            && (0..tape.rows.len()).any(|row| self.registers[tape.row(row).root()].lo >= 0.0)
-    }
-
     /// After `contract`: where to split a variable that is wider than `eps`, or is whole and has two values.
     ///
     /// A choice between two whole numbers comes first: one cut settles it, and until then relaxations say little.
     pub fn bisection(&self, sides: &[Pack], lane: usize, eps: f64) -> Option<Cut> {
         let whole_sides = self.whole_variables.iter().map(|&j| (j, sides[j].get(lane)));
-        let among_whole = |sides| self.toolbox.bisection_among(sides, lane, if eps.is_finite() { 0.0 } else { eps });
-        let choices = whole_sides.clone().filter(|(_, side)| side.width() == 1.0).collect::<Vec<_>>();
-        let cut = among_whole(choices.into_iter())
-            .or_else(|| self.toolbox.bisection(&sides[..self.n], lane, eps))
-            .or_else(|| among_whole(whole_sides.collect::<Vec<_>>().into_iter()))?;
-        Some(self.costs.between_whole_numbers(cut))
+        let choices = whole_sides.filter(|(_, side)| side.width() == 1.0 && eps.is_finite());
+        let cut = self
+            .toolbox
+            .bisection_among(choices, lane, 0.0)
+            .or_else(|| self.toolbox.bisection(&sides[..self.n], lane, eps));
+        match cut {
+            Some(cut) => Some(self.costs.between_whole_numbers(cut)),
+            None => self.whole_bisection(sides, lane).filter(|_| eps.is_finite()),
+        }
+    }
+
+    /// In the middle of the whole variable with the most values, if one has several.
+    pub fn whole_bisection(&self, sides: &[Pack], lane: usize) -> Option<Cut> {
+        let side = |j: usize| sides[j].get(lane);
+        let variable =
+            self.whole_variables.iter().copied().max_by(|&a, &b| side(a).width().total_cmp(&side(b).width()))?;
+        Some(self.costs.between_whole_numbers(Cut { variable, gap: Interval::point(cut::bisection(side(variable))?) }))
     }
 
     /// Whether no side of a variable is wider than `eps`, and holds a double strictly inside.

@@ -2,13 +2,13 @@
 //! variable, and then one for each cost.
 
 use super::accuracy::default_eps;
-use crate::contract::{Bisection, Cut, Evaluator, Policy, System};
+use crate::contract::{Bisection, Cut, Evaluator, Policy, StrictInequalities, System};
 use crate::gpu::{Offload, Optimality, Target};
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack};
 use crate::logic::Compounds;
 use crate::model::{Atom, Problem, Range};
 use crate::options::Options;
-use crate::tape::{Expansion, Tape};
+use crate::tape::Expansion;
 
 /// More than a system gets: narrow boxes around an optimiser are what lets it be proved.
 const SHAVING_PASSES: u64 = 6;
@@ -29,8 +29,7 @@ pub struct Costs<'p> {
     pub system: System,
     /// Over the variables alone and with no ranges: the costs, then the plain constraints.
     pub functions: System,
-    /// Those of the plain constraints that are written with `<` or `>`, if there are any.
-    pub strict: Option<Tape>,
+    pub strict: Option<StrictInequalities>,
     /// Whether an interval constant blurs the problem.
     pub is_thick: bool,
 }
@@ -47,9 +46,6 @@ impl<'p> Costs<'p> {
         let rows: Vec<Atom> = nodes.map(|node| Atom { node, range: Range::ANY }).collect();
         let functions = System::new(&graph, n, &rows, Expansion::Simplified);
 
-        let strict: Vec<Atom> = constraints.iter().copied().filter(|atom| atom.range.is_strict).collect();
-        let strict = (!strict.is_empty()).then(|| Tape::new(&graph, n, &strict, Expansion::Written));
-
         let mut atoms = constraints.clone();
         for (cost, place) in costs.zip(n..) {
             let side = graph.variable(place);
@@ -59,9 +55,9 @@ impl<'p> Costs<'p> {
             problem,
             n,
             count,
+            strict: StrictInequalities::new(&graph, n, &constraints),
             constraints,
             functions,
-            strict,
             is_thick: rows.iter().any(|row| graph.is_thick(row.node)),
             system: System::new(&graph, n + count, &atoms, Expansion::Simplified),
             is_whole: problem.whole_variables(),

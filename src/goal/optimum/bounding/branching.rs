@@ -1,8 +1,8 @@
 //! Where the vertex of a box's relaxation says that it should be split. Any choice is sound.
 
-use super::memory::{Branch, Memory};
 use crate::bound::lifted::Relaxation;
 use crate::contract::{Cut, cut};
+use crate::goal::optimum::memory::{Branch, Memory};
 use crate::goal::shared::costs::Costs;
 use crate::interval::Interval;
 

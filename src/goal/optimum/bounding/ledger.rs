@@ -6,12 +6,11 @@
 
 use crate::interval::Interval;
 
-const BONUS: f64 = 6.0;
 /// The share of the contractors' work that is paid in, whatever the bound does.
 const ALLOWANCE: f64 = 0.1;
 /// The weight of the past in the contractors' sums, for each box.
 const MEMORY: f64 = 0.995;
-/// They are credited with at least this progress on each box.
+/// Both are credited with at least this progress on each box.
 const LEAST_PROGRESS: f64 = 0.002;
 /// The account holds no more than so many uses of the bound.
 const MOST_CREDIT: f64 = 100.0;
@@ -36,12 +35,17 @@ pub struct Ledger {
 
 impl Ledger {
     /// The bound waits until the contractors have done so much work.
-    pub fn new(wait: f64, variables: usize) -> Self {
-        Self { bonus: 0.15_f64 * (variables as f64).powi(2), credit: -ALLOWANCE * wait, work: 0.0, progress: 0.0 }
+    pub fn new(wait: f64, bonus: f64) -> Self {
+        Self { bonus, credit: -ALLOWANCE * wait, work: 0.0, progress: 0.0 }
+    }
+
+    /// One that is always in credit.
+    pub fn unlimited() -> Self {
+        Self::new(0.0, f64::INFINITY)
     }
 
     pub fn is_in_credit(&self) -> bool {
-        self.credit >= 0.0
+        self.credit >= 0.0 || self.bonus == f64::INFINITY
     }
 
     /// For a round of the contractors on so many boxes.
@@ -54,7 +58,7 @@ impl Ledger {
 
     /// For a use of the bound on so many boxes.
     pub fn book_bound(&mut self, boxes: usize, work: u64, progress: f64) {
-        let earned = self.bonus * progress * self.work / self.progress;
+        let earned = self.bonus * (progress + LEAST_PROGRESS * boxes as f64) * self.work / self.progress;
         self.credit = (self.credit + earned - work as f64).min(MOST_CREDIT * work as f64 / boxes as f64);
     }
 }

@@ -1,11 +1,11 @@
 //! One thread's use of the lifted relaxation: on the boxes of a batch, and in dives for whole numbers.
 
 use super::branching;
-use super::memory::{Memo, Memory};
-use super::optimisation::Optimisation;
-use crate::bound::lifted::{Basis, Lifted, Relaxation};
+use crate::bound::lifted::{Basis, Relaxation};
 use crate::budget::Stopped;
 use crate::contract::Cut;
+use crate::goal::optimum::memory::{Memo, Memory};
+use crate::goal::optimum::optimisation::{Lifting, Optimisation};
 use crate::interval::simd::LANES;
 use crate::interval::{Interval, LaneSet, broadcast, lane_of, set_lane};
 use crate::search::Batch;
@@ -36,11 +36,11 @@ pub struct Relaxing<'g, 'p> {
     narrowing_credit: f64,
     unbounded_credit: f64,
     unbounded_at: f64,
-    pub plain_work: u64,
+    pub optional_work: u64,
 }
 
 impl<'g, 'p> Relaxing<'g, 'p> {
-    pub fn new(optimisation: &'g Optimisation<'p>, lifted: &'g Lifted, memory: &'g Memory) -> Self {
+    pub fn new(optimisation: &'g Optimisation<'p>, Lifting { lifted, memory, .. }: &'g Lifting) -> Self {
         let relaxation = Relaxation::new(lifted);
         Self {
             optimisation,
@@ -51,8 +51,12 @@ impl<'g, 'p> Relaxing<'g, 'p> {
             narrowing_credit: 0.0,
             unbounded_credit: 0.0,
             unbounded_at: f64::INFINITY,
-            plain_work: 0,
+            optional_work: 0,
         }
+    }
+
+    pub fn is_on(&self, lifting: &Lifting) -> bool {
+        std::ptr::eq(self.memory, &lifting.memory)
     }
 
     pub fn work(&mut self) -> u64 {
@@ -61,13 +65,8 @@ impl<'g, 'p> Relaxing<'g, 'p> {
 
     /// Narrows the boxes in `lanes`, and returns those that may hold a feasible point with a cost in their last side.
     pub fn prune(&mut self, batch: &mut Batch, lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
-        let (before, is_first) = (self.work(), self.last_basis.is_none());
         let alive = self.relaxation.propagate(&mut batch.sides, lanes);
-        let alive = alive.filter(|lane| stopped() || self.prune_box(batch, lane, stopped));
-        if !is_first {
-            self.plain_work += self.work() - before;
-        }
-        alive
+        alive.filter(|lane| stopped() || self.prune_box(batch, lane, stopped))
     }
 
     fn prune_box(&mut self, batch: &mut Batch, lane: usize, stopped: Stopped<'_>) -> bool {
@@ -88,7 +87,7 @@ impl<'g, 'p> Relaxing<'g, 'p> {
         }
         let basis = self.relaxation.basis();
         let vertex = self.relaxation.vertex().map(<[f64]>::to_vec);
-        let blame = vertex.as_ref().map(|_| self.relaxation.blame(&self.optimisation.first_box()));
+        let blame = vertex.as_ref().map(|_| self.relaxation.blame(self.optimisation.propagated_domain()));
         let plain = (self.work() - work_before) as f64;
 
         let mut sides: Vec<Interval> = self.relaxation.sides().collect();
@@ -123,6 +122,7 @@ impl<'g, 'p> Relaxing<'g, 'p> {
                 self.narrowing_credit = self.narrowing_credit.min(100.0 * plain);
             }
         }
+        self.optional_work += self.work() - work_before - if self.last_basis.is_none() { 0 } else { plain as u64 };
         if !is_alive {
             return false;
         }

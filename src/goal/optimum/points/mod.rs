@@ -3,11 +3,15 @@
 //! A quick try on the boxes of a batch costs about as much as pruning them. A local solver costs far more, and gets a
 //! share of the work, which falls while it fails.
 
+mod scenario;
+
+use scenario::Scenario;
+
 use super::backoff::Backoff;
+use super::bounding::Bounding;
 use super::bounds::cost_of;
 use super::optimisation::Optimisation;
-use super::relaxing::Relaxing;
-use crate::budget::Stopped;
+use crate::budget::{self, Stopped};
 use crate::contract::cut;
 use crate::goal::shared::contractor::CostContractor;
 use crate::goal::shared::feasibility::local::{LocalSolver, Start};
@@ -28,6 +32,10 @@ const SHARE_AFTER_FAILURE: f64 = 0.8;
 const LEAST_SHARE: f64 = 0.04;
 /// The least share while no feasible point is known.
 const LEAST_SHARE_WITHOUT_A_POINT: f64 = 0.25;
+/// Each turn counts as this much work at least.
+const LEAST_TURN: u64 = 100;
+const LAST_CHANCES: u32 = 16;
+const OPENING_TURNS: usize = 30;
 
 pub struct IncumbentSearch<'g, 'p> {
     optimisation: &'g Optimisation<'p>,
@@ -40,6 +48,9 @@ pub struct IncumbentSearch<'g, 'p> {
     credit: f64,
     paid_to: u64,
     turns: usize,
+    /// The turns that are left for boxes at their last chance, whatever the credit is.
+    last_chances: u32,
+    scenario_work: u64,
     /// The incumbent's cost after the local solver last had a turn on it.
     polished: f64,
 }
@@ -55,31 +66,81 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
             credit: -2000.0_f64,
             paid_to: 0,
             turns: 0,
+            last_chances: LAST_CHANCES,
+            scenario_work: 0,
             polished: f64::INFINITY,
         }
     }
 
-    /// Tries the best vertex of each box's relaxation, or its middle, and descends from a success.
+    /// For a large problem, before its first box: local searches, for as long as they gain.
+    pub fn open(&mut self, stopped: Stopped<'_>) {
+        let Optimisation { bounds, starts, .. } = self.optimisation;
+        self.solve_from(&starts.next_in(self.optimisation.propagated_domain()), Start::Anywhere, stopped);
+        for _ in 0..OPENING_TURNS {
+            if !self.has_gained(self.polished, bounds.upper()) || stopped() {
+                break;
+            }
+            let before = bounds.upper();
+            self.polish(Start::Promising, stopped);
+            self.polished = before;
+        }
+    }
+
+    /// Gives the incumbent its last digits.
+    pub fn finish(&mut self, stopped: Stopped<'_>) {
+        self.polish(Start::NearlyOptimal, stopped);
+    }
+
+    /// Looks for a witness at one from elsewhere that could not be confirmed.
+    pub fn recover(&mut self, witness: &Witness) {
+        let from: Vec<f64> = witness[..self.optimisation.costs.n].iter().map(|side| side.mid()).collect();
+        self.solve_from(&from, Start::NearlyOptimal, &budget::is_cancelled);
+    }
+
+    /// After the boxes in `lanes` have been pruned.
     pub fn try_boxes(
         &mut self,
         contractor: &CostContractor<'_>,
-        relaxing: Option<&Relaxing<'_, '_>>,
+        bounding: &mut Bounding<'_, '_>,
+        batch: &Batch,
+        lanes: LaneSet,
+        stopped: Stopped<'_>,
+    ) {
+        let Optimisation { costs, bounds, policy, .. } = self.optimisation;
+        // A box that is too small to split gets no later chance.
+        let last_chances = lanes.filter(|lane| contractor.is_narrow(&batch.sides, lane, NEARLY_FINEST * policy.eps));
+        if lanes.any() && (self.backoff.is_due() || last_chances.any()) {
+            self.try_quickly(contractor, bounding, batch, lanes, stopped);
+        }
+
+        let work = contractor.work() + bounding.work();
+        self.credit += self.share * work.saturating_sub(self.paid_to) as f64;
+        let is_open = |&lane: &usize| !bounds.is_settled(batch.sides[costs.n].get(lane));
+        if let Some(lane) = last_chances.iter().find(is_open).filter(|_| self.last_chances > 0 || self.credit > 0.0) {
+            self.last_chances = self.last_chances.saturating_sub(1);
+            self.take_turn(bounding, |search, _| search.try_last_chance(batch, lane, stopped));
+        }
+        while let Some(lane) = lanes.iter().find(is_open).filter(|_| self.credit > 0.0 && !stopped()) {
+            self.take_turn(bounding, |search, bounding| search.explore(bounding, batch, lane, stopped));
+        }
+        self.paid_to = contractor.work() + bounding.work();
+    }
+
+    /// Tries the best vertex of each box's relaxation, or its middle, and descends from a success.
+    fn try_quickly(
+        &mut self,
+        contractor: &CostContractor<'_>,
+        bounding: &Bounding<'_, '_>,
         batch: &Batch,
         lanes: LaneSet,
         stopped: Stopped<'_>,
     ) {
         let Some(first) = lanes.iter().next() else { return };
-        let Optimisation { costs, bounds, policy, .. } = self.optimisation;
+        let Optimisation { costs, bounds, .. } = self.optimisation;
         let sides = &batch.sides;
-        // A box that is too small to split gets no later chance.
-        let is_last_chance = |lane| contractor.bisection(sides, lane, NEARLY_FINEST * policy.eps).is_none();
-        if !(self.backoff.is_due() || lanes.iter().any(is_last_chance)) {
-            return;
-        }
-
         let wanted = &|costs: &[Interval]| bounds.is_improved_by(costs);
         let middle = |j: usize, lane: usize| cut::point(sides[j].get(lane), 0.5);
-        let vertex = |j: usize, lane: usize| match relaxing.and_then(|relaxing| relaxing.advice[lane].vertex.as_ref()) {
+        let vertex = |j: usize, lane: usize| match bounding.advice(lane).and_then(|advice| advice.vertex.as_ref()) {
             Some(vertex) => vertex[j],
             None => contractor.vertex(j, lane).unwrap_or_else(|| middle(j, lane)),
         };
@@ -127,94 +188,82 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         before - after > LEAST_GAIN * self.optimisation.bounds.gaps.at(after)
     }
 
-    /// Gives the local solver a turn, if the other `work` so far has paid for one. The box in that lane is still open.
-    pub fn try_solver(
-        &mut self,
-        work: u64,
-        mut relaxing: Option<&mut Relaxing<'_, '_>>,
-        batch: &Batch,
-        lane: usize,
-        stopped: Stopped<'_>,
-    ) {
+    /// Pays for the `turn`, and sets the share by its success.
+    fn take_turn(&mut self, bounding: &mut Bounding<'_, '_>, turn: impl FnOnce(&mut Self, &mut Bounding<'_, '_>)) {
         let bounds = &self.optimisation.bounds;
-        self.credit += self.share * work.saturating_sub(self.paid_to) as f64;
-        self.paid_to = work;
-        while self.credit > 0.0 && !stopped() && !bounds.is_settled(batch.sides[self.optimisation.costs.n].get(lane)) {
-            let before = bounds.upper();
-            let mut spent = |search: &mut Self, relaxing: &mut Option<&mut Relaxing<'_, '_>>| {
-                search.solver().work() + search.points.work() + relaxing.as_mut().map_or(0, |relaxing| relaxing.work())
-            };
-            let start = spent(self, &mut relaxing);
-            let relaxed = relaxing.as_mut().map_or(0, |relaxing| relaxing.work());
-            if self.has_gained(self.polished, before) {
-                self.polish(Start::Promising, stopped);
-            } else {
-                self.explore(relaxing.as_deref_mut(), batch, lane, stopped);
-                self.polished = self.polished.min(bounds.upper());
-            }
-            self.paid_to += relaxing.as_mut().map_or(0, |relaxing| relaxing.work()) - relaxed;
-            self.credit -= (spent(self, &mut relaxing) - start + 100) as f64;
-            let least = if before.is_finite() { LEAST_SHARE } else { LEAST_SHARE_WITHOUT_A_POINT };
-            let has_gained = self.has_gained(before, bounds.upper());
-            self.share = if has_gained { FIRST_SHARE } else { (SHARE_AFTER_FAILURE * self.share).max(least) };
-            if !has_gained && before.is_finite() {
-                self.credit = self.credit.min(0.0);
-            }
+        let (before, start) = (bounds.upper(), self.work() + bounding.work());
+        turn(self, bounding);
+        self.credit -= (self.work() + bounding.work() - start + LEAST_TURN) as f64;
+        if self.has_gained(before, bounds.upper()) {
+            self.share = FIRST_SHARE;
+        } else if before.is_finite() {
+            self.share = (SHARE_AFTER_FAILURE * self.share).max(LEAST_SHARE);
+            self.credit = self.credit.min(0.0);
+        } else {
+            self.share = (SHARE_AFTER_FAILURE * self.share).max(LEAST_SHARE_WITHOUT_A_POINT);
         }
     }
 
+    fn work(&self) -> u64 {
+        self.scenario_work + self.points.work() + self.solver.as_ref().map_or(0, LocalSolver::work)
+    }
+
     /// Runs the local solver from the incumbent.
-    pub fn polish(&mut self, start: Start, stopped: Stopped<'_>) {
+    fn polish(&mut self, start: Start, stopped: Stopped<'_>) {
         let Optimisation { costs, bounds, .. } = self.optimisation;
         if let Some(incumbent) = bounds.incumbent() {
-            let from: Vec<f64> = incumbent[..costs.n].iter().map(|side| side.mid()).collect();
-            self.solve_from(&from, start, &self.optimisation.first_box(), stopped);
+            self.solve_from(&incumbent[..costs.n].iter().map(|side| side.mid()).collect::<Vec<_>>(), start, stopped);
             self.polished = bounds.upper();
         }
     }
 
-    /// In turn from the box's own vertex, and from a Sobol point of the first box.
-    fn explore(&mut self, relaxing: Option<&mut Relaxing<'_, '_>>, batch: &Batch, lane: usize, stopped: Stopped<'_>) {
-        let costs = &self.optimisation.costs;
-        let first_box = self.optimisation.first_box();
-        let sides: Vec<Interval> = batch.lane(lane).collect();
+    fn try_last_chance(&mut self, batch: &Batch, lane: usize, stopped: Stopped<'_>) {
+        let Optimisation { costs, bounds, .. } = self.optimisation;
+        let middle: Vec<f64> = batch.lane(lane).take(costs.n).map(Interval::mid).collect();
+        if bounds.offer(self.points.settle(&middle, &|costs| bounds.is_improved_by(costs), stopped)).is_none() {
+            self.solve_from(&middle, Start::NearlyOptimal, stopped);
+        }
+    }
+
+    /// From a new incumbent if there is one. Else in turn from the box's own vertex, and from a Sobol point of the domain.
+    fn explore(&mut self, bounding: &mut Bounding<'_, '_>, batch: &Batch, lane: usize, stopped: Stopped<'_>) {
+        let Optimisation { costs, bounds, starts, .. } = self.optimisation;
+        if self.has_gained(self.polished, bounds.upper()) {
+            return self.polish(Start::Promising, stopped);
+        }
         let turn = self.turns;
         self.turns += 1;
-        if turn % 3 == 1 {
-            let point = self.optimisation.next_start(&first_box);
-            return self.solve_from(&point, Start::Anywhere, &first_box, stopped);
-        }
-        let vertex = match relaxing {
-            Some(relaxing) if costs.is_whole.contains(&true) => {
-                let Some(vertex) = relaxing.dive(sides.clone(), batch.notes[lane].memo, turn / 3, stopped) else {
-                    return;
-                };
-                Some(vertex)
+        let sides: Vec<Interval> = batch.lane(lane).collect();
+        let own_vertex = bounding.advice(lane).and_then(|advice| advice.vertex.clone());
+        let (from, start) = match (&mut bounding.relaxing, own_vertex) {
+            _ if turn % 3 == 1 => (starts.next_in(self.optimisation.propagated_domain()), Start::Anywhere),
+            (Some(relaxing), _) if costs.is_whole.contains(&true) => {
+                let Some(vertex) = relaxing.dive(sides, batch.notes[lane].memo, turn / 3, stopped) else { return };
+                (vertex, Start::Promising)
             }
-            Some(relaxing) => relaxing.advice[lane].vertex.clone(),
-            None => None,
+            (_, Some(vertex)) => (vertex, Start::Promising),
+            _ => (sides[..costs.n].iter().map(|&side| cut::point(side, 0.5)).collect(), Start::Anywhere),
         };
-        match vertex {
-            Some(vertex) => self.solve_from(&vertex, Start::Promising, &first_box, stopped),
-            None => {
-                let middle: Vec<f64> = sides[..costs.n].iter().map(|&side| cut::point(side, 0.5)).collect();
-                self.solve_from(&middle, Start::Anywhere, &first_box, stopped);
-            }
-        }
+        self.solve_from(&from, start, stopped);
+        self.polished = self.polished.min(bounds.upper());
     }
 
-    fn solve_from(&mut self, from: &[f64], start: Start, sides: &[Interval], stopped: Stopped<'_>) {
-        let bounds = &self.optimisation.bounds;
-        let w = self.solver().work();
-        let arrival = self.solver().minimise(from, start, sides, bounds.upper(), stopped);
-        let cost = arrival.as_ref().map(|arrival| arrival.cost);
-        if let Some(arrival) = arrival.filter(|arrival| arrival.cost < bounds.upper()) {
-            let wanted = &|costs: &[Interval]| bounds.is_improved_by(costs);
-            bounds.offer(self.points.settle(&arrival.point, wanted, stopped));
+    fn solve_from(&mut self, from: &[f64], start: Start, stopped: Stopped<'_>) {
+        let Optimisation { costs, bounds, .. } = self.optimisation;
+        if !costs.compounds.is_empty() {
+            let mut scenario = Scenario::near(self.optimisation, from);
+            bounds.offer(Vec::from_iter(scenario.solve(start, stopped)));
+            self.scenario_work += scenario.work;
+            return;
         }
-    }
-
-    fn solver(&mut self) -> &mut LocalSolver<'g> {
-        self.solver.get_or_insert_with(|| LocalSolver::new(&self.optimisation.costs))
+        let solver = self.solver.get_or_insert_with(|| LocalSolver::new(costs));
+        let arrival = solver.minimise(from, start, self.optimisation.propagated_domain(), bounds.upper(), stopped);
+        let is_better = |cost: f64| {
+            cost < bounds.upper()
+                && (start == Start::NearlyOptimal || bounds.upper() - cost > 1e-3 * bounds.gaps.at(cost))
+        };
+        if let Some(arrival) = arrival.as_ref().filter(|arrival| is_better(arrival.cost)) {
+            bounds.offer(self.points.settle(&arrival.point, &|costs| bounds.is_improved_by(costs), stopped));
+        }
     }
 }

@@ -84,7 +84,10 @@ impl<'c, 'p> FeasibilityProver<'c, 'p> {
         wanted: Wanted<'_>,
         stopped: Stopped<'_>,
     ) -> Vec<Witness> {
-        let defined = self.values.run(points).defined;
+        let mut defined = self.values.run(points).defined;
+        if lanes.len() == 1 {
+            defined |= (lanes - defined).filter(|lane| self.values.tighten(lane).defined);
+        }
         let candidates = (lanes & defined).filter(|lane| wanted(&self.costs_in(lane).collect::<Vec<_>>()));
         let plainly = self.costs.constraints_hold(&self.values);
         let satisfying = candidates.filter(|lane| plainly.contains(lane) || self.holds_exactly(points, lane));
@@ -109,7 +112,8 @@ impl<'c, 'p> FeasibilityProver<'c, 'p> {
         }
         let certifier = self.certifier()?;
         let point = broadcast(&budget::attempt(|| certifier.point_near(sides)).flatten()?);
-        let defined = self.values.run_rows(self.costs.count, &point).defined & LaneSet::FIRST;
+        let quickly = self.values.run_rows(self.costs.count, &point).defined;
+        let defined = LaneSet::FIRST.filter(|lane| quickly.contains(lane) || self.values.tighten(lane).defined);
         let witness = self.witness(&point, 0);
         (wanted(&witness[self.costs.n..]) && self.logic.holds(&point, defined, stopped).any()).then_some(witness)
     }
