@@ -37,6 +37,8 @@ pub struct Options {
     pub eq_tolerance: Option<f64>,
     /// Finds all local optima, not only the global ones.
     pub local: bool,
+    /// With `local`, finds only those that no point within this Euclidean distance beats.
+    pub radius: Option<f64>,
     /// Finds only the strong equilibria of a game.
     pub strong: bool,
     pub(crate) tools: Option<Vec<Tool>>,
@@ -65,6 +67,7 @@ impl Default for Options {
             abs_gap: None,
             eq_tolerance: None,
             local: false,
+            radius: None,
             strong: false,
             tools: None,
             gauge: false,
@@ -91,8 +94,10 @@ impl Options {
                 return Err(Error::input(format!("{name} must be a finite number, zero or more, and not {value}")));
             }
         }
-        if let Some(width) = self.max_width.filter(|width| !(width.is_finite() && *width > 0.0)) {
-            return Err(Error::input(format!("max-width must be a finite number above zero, and not {width}")));
+        for (name, value) in [("max-width", self.max_width), ("radius", self.radius)] {
+            if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
+                return Err(Error::input(format!("{name} must be a finite number above zero, and not {value}")));
+            }
         }
         match self.threads {
             None | Some(1..=MOST_THREADS) => Ok(()),

@@ -35,7 +35,7 @@ fn of_options(problem: &Problem, head: &Head) -> Option<String> {
     if Kind::of(problem, &options).ok() != Some(head.kind) {
         return Some("its `kind` is not that of the model".to_owned());
     }
-    let options = Options { eq_tolerance: recorded.eq_tolerance, ..options };
+    let options = Options { eq_tolerance: recorded.eq_tolerance, radius: recorded.radius, ..options };
     if let Err(error) = recorded.with_methods(&options).and_then(|options| options.validate()) {
         return Some(format!("in its `options`, {error}"));
     }
@@ -73,6 +73,7 @@ fn foreign_field(outcome: &Outcome) -> Option<&'static str> {
     let has_witnesses = is_optimum || head.kind == Kind::Pareto;
     let fields = [
         Field { name: "eq_tolerance", is_present: recorded.eq_tolerance.is_some(), belongs: head.kind != Kind::System },
+        Field { name: "radius", is_present: recorded.radius.is_some(), belongs: head.kind == Kind::Local },
         Field { name: "rel_gap", is_present: recorded.rel_gap.is_some(), belongs: is_optimum },
         Field { name: "abs_gap", is_present: recorded.abs_gap.is_some(), belongs: is_optimum },
         Field { name: "objective", is_present: head.objective.is_some(), belongs: is_optimum },

@@ -35,7 +35,12 @@ fn assumptions(model: &Model, outcome: &Outcome) -> Vec<String> {
         assumed.push(format!("--rel-gap {relative:e} and --abs-gap {absolute:e}: what `optimal` means"));
     }
     match head.kind {
-        Kind::Local => assumed.push("--local: the boxes are those of all local optimisers".to_owned()),
+        Kind::Local => assumed.push(match recorded.radius {
+            Some(radius) => {
+                format!("--local --radius {radius}: the boxes are those of the optimisers within that distance")
+            }
+            None => "--local: the boxes are those of all local optimisers".to_owned(),
+        }),
         Kind::Strong => assumed.push("--strong: the boxes are those of strong equilibria only".to_owned()),
         _ => {}
     }

@@ -139,6 +139,9 @@ pub struct Solve {
     /// Find all local optima, not only the global ones
     #[arg(long, help_heading = "Objectives")]
     pub local: bool,
+    /// With --local: only the optima that no point within this distance beats
+    #[arg(long, value_name = "R", help_heading = "Objectives")]
+    pub radius: Option<f64>,
     /// Find only the strong equilibria of a game
     #[arg(long, help_heading = "Objectives")]
     pub strong: bool,
@@ -208,6 +211,7 @@ impl Solve {
             abs_gap: self.abs_gap,
             eq_tolerance: self.eq_tolerance,
             local: self.local,
+            radius: self.radius,
             strong: self.strong,
             first: self.first,
             boxes: !self.no_boxes,

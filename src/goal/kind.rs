@@ -33,6 +33,9 @@ impl Kind {
         if options.local && kind != Self::Local {
             return Err(Error::input("--local needs a model with one `minimize` or `maximize`"));
         }
+        if options.radius.is_some() && kind != Self::Local {
+            return Err(Error::input("--radius needs --local"));
+        }
         if options.strong && kind != Self::Strong {
             return Err(Error::input("--strong needs a game: a model with a `player` line for each player"));
         }

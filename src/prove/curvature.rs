@@ -8,6 +8,8 @@ use crate::interval::{Arithmetic, Interval};
 pub enum Curvature {
     /// In every direction of the subspace.
     Positive,
+    /// The same, but that it may be zero in some.
+    NotNegative,
     /// In some direction, and the normals are linearly independent.
     Negative,
     Unknown,
@@ -63,6 +65,9 @@ fn sign_by_elimination(mut form: Vec<Row>, mut free: Vec<usize>) -> Curvature {
     while let Some(place) = best_pivot(&free, |j| form[j][j]) {
         if free.iter().any(|&i| form[i][i].negative()) {
             return Curvature::Negative;
+        }
+        if free.iter().all(|&i| free.iter().all(|&j| form[i][j] == Interval::ZERO)) {
+            return Curvature::NotNegative;
         }
         let pivot = free.swap_remove(place);
         if !form[pivot][pivot].positive() {

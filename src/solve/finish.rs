@@ -166,6 +166,7 @@ impl Run<'_, '_> {
             rel_gap: gaps.map(|gaps| gaps.relative),
             abs_gap: gaps.map(|gaps| gaps.absolute),
             eq_tolerance: options.eq_tolerance,
+            radius: options.radius,
             tools: options.tools.as_ref().map(|tools| tools.iter().map(name_of).collect()),
             bisect: options.bisection.as_ref().map(name_of),
             gauge: options.gauge,

@@ -120,7 +120,8 @@ fn sides_of(bytes: &[u8]) -> Vec<Interval> {
 /// A hash, by FNV-1a, of all that the ranks of a job must have in common.
 pub fn identity(model: &Model, kind: Kind, options: &Options) -> [u8; 8] {
     const FNV_PRIME: u64 = 0x100_0000_01b3;
-    let accuracies = [options.eps, options.max_width, options.rel_gap, options.abs_gap, options.eq_tolerance];
+    let accuracies =
+        [options.eps, options.max_width, options.rel_gap, options.abs_gap, options.eq_tolerance, options.radius];
     let text = format!("{:?}", (env!("CARGO_PKG_VERSION"), &model.fingerprint, kind, options.boxes, accuracies));
     text.bytes().fold(0u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME)).to_le_bytes()
 }

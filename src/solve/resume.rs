@@ -52,6 +52,7 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
         abs_gap: options.abs_gap.or(recorded.abs_gap),
         eq_tolerance: options.eq_tolerance.or(recorded.eq_tolerance),
         local: options.local || kind == Kind::Local,
+        radius: options.radius.or(recorded.radius),
         strong: options.strong || kind == Kind::Strong,
         ..recorded.with_methods(options)?
     };
@@ -59,6 +60,8 @@ pub fn inherit(options: &Options, model: &Model, earlier: &Outcome) -> Result<Op
         Err(Error::input("the result was made with --no-boxes, so it has no pending boxes to go on from"))
     } else if inherited.eq_tolerance != recorded.eq_tolerance || Kind::of(&model.problem, &inherited)? != kind {
         Err(Error::input("--local, --strong and --eq-tolerance cannot change when a run is resumed; leave them out"))
+    } else if inherited.radius != recorded.radius {
+        Err(Error::input("--radius cannot change when a run is resumed; leave it out"))
     } else {
         Ok(inherited)
     }

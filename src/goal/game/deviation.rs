@@ -19,7 +19,14 @@ pub struct Deviation {
     pub target: Vec<Interval>,
 }
 
+/// Between the points of two boxes, in each lane.
+pub fn distance(a: &[Pack], b: &[Pack]) -> Pack {
+    a.iter().zip(b).fold(Pack::point(0.0), |sum, (&a, &b)| sum + (a - b).sqr()).sqrt()
+}
+
 pub struct Deviations<'c> {
+    /// Encloses how far a deviation may go, if it may not go everywhere.
+    pub radius: Option<Interval>,
     costs: &'c Costs<'c>,
     conditions: &'c Conditions,
     values: Evaluator<'c>,
@@ -28,8 +35,9 @@ pub struct Deviations<'c> {
 }
 
 impl<'c> Deviations<'c> {
-    pub fn new(costs: &'c Costs<'c>, conditions: &'c Conditions) -> Self {
+    pub fn new(costs: &'c Costs<'c>, conditions: &'c Conditions, radius: Option<Interval>) -> Self {
         Self {
+            radius,
             costs,
             conditions,
             values: Evaluator::new(&costs.functions.tape),
@@ -55,6 +63,9 @@ impl<'c> Deviations<'c> {
         }
         let mut refuted = lanes & self.values.run(&moved).defined;
         refuted &= self.costs.constraints_hold(&self.values);
+        if let Some(radius) = self.radius {
+            refuted &= distance(&moved, variables).at_most(Pack::constant(radius)).lanes();
+        }
         for &member in coalition {
             refuted &= self.values.row(member).below(costs[member]).lanes();
         }

@@ -1,6 +1,6 @@
 //! One batch of the search for a deviation of one coalition from one candidate.
 
-use super::deviation::{Deviation, Deviations};
+use super::deviation::{Deviation, Deviations, distance};
 use crate::budget::Stopped;
 use crate::contract::{Counters, Cut, cut};
 use crate::goal::shared::contractor::CostContractor;
@@ -36,12 +36,14 @@ impl Judge for DeviationJudge<'_, '_> {
             return;
         }
         for lane in alive {
-            let decision = if self.is_safe(batch, lane) {
+            let decision = if self.is_safe(batch, lane) || self.is_out_of_reach(batch, lane) {
                 Decision::Discard
             } else if let Some(cut) = self.widest_cut(batch, lane) {
                 // Wide boxes go first.
                 batch.notes[lane].priority = -self.share(batch, lane, cut.variable);
                 Decision::Split(cut)
+            } else if self.is_a_tie(batch, lane) {
+                Decision::Discard
             } else {
                 Decision::Report(Listing::Counted)
             };
@@ -71,6 +73,26 @@ impl DeviationJudge<'_, '_> {
         self.safe.as_ref().is_some_and(|safe| self.variables.iter().all(|&j| batch.sides[j].get(lane).within(safe[j])))
     }
 
+    fn is_out_of_reach(&self, batch: &Batch, lane: usize) -> bool {
+        let n = self.costs.n;
+        self.deviations
+            .radius
+            .is_some_and(|radius| distance(&batch.sides[..n], &self.candidate[..n]).get(lane).lo > radius.hi)
+    }
+
+    /// Whether some member certainly gains nothing in the box. Whole numbers often tie, which only the tightest arithmetic
+    /// can tell.
+    fn is_a_tie(&self, batch: &Batch, lane: usize) -> bool {
+        let tape = &self.costs.functions.tape;
+        let [there, here] = [&batch.sides, &self.candidate].map(|sides| {
+            let mut registers: Vec<Interval> = lane_of(&sides[..self.costs.n], lane).collect();
+            registers.resize(tape.registers(), Interval::ENTIRE);
+            tape.evaluate(&mut registers).defined.then_some(registers)
+        });
+        let Some((there, here)) = there.zip(here) else { return false };
+        self.coalition.iter().map(|&member| tape.row(member).root()).any(|cost| here[cost].at_most(there[cost]))
+    }
+
     /// Of its domain, what a side takes.
     fn share(&self, batch: &Batch, lane: usize, variable: usize) -> f64 {
         batch.sides[variable].get(lane).width() / self.costs.problem.ranges[variable].outer.width().min(WIDEST_DOMAIN)
@@ -81,6 +103,6 @@ impl DeviationJudge<'_, '_> {
         let share = |j: usize| self.share(batch, lane, j);
         let splittable = self.variables.iter().copied().filter(|&j| side(j).width() > FINEST);
         let variable = splittable.max_by(|&a, &b| share(a).total_cmp(&share(b)))?;
-        Some(Cut { variable, gap: Interval::point(cut::bisection(side(variable))?) })
+        Some(self.costs.between_whole_numbers(Cut { variable, gap: Interval::point(cut::bisection(side(variable))?) }))
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! A deviation is a feasible change of a coalition's variables that lowers every member's cost.
 //! A Nash equilibrium has none by a single player, and a strong one none by any coalition.
+//!
+//! The same phase tries a local optimum against all the points within a radius. It then has one player.
 
 mod deviation;
 mod judge;
@@ -55,9 +57,17 @@ pub struct SecondPhase<'c> {
 }
 
 impl<'c> SecondPhase<'c> {
-    pub fn new(costs: &'c Costs<'c>, conditions: &'c Conditions, policy: &Policy, allowed: Coalitions) -> Self {
+    pub fn new(
+        costs: &'c Costs<'c>,
+        conditions: &'c Conditions,
+        policy: &Policy,
+        allowed: Coalitions,
+        radius: Option<f64>,
+    ) -> Self {
         let contractor = CostContractor::new(costs, policy);
-        Self { costs, conditions, allowed, contractor, deviations: Deviations::new(costs, conditions) }
+        // It was rounded from a decimal.
+        let radius = radius.map(|radius| Interval::new(radius.next_down(), radius.next_up()));
+        Self { costs, conditions, allowed, contractor, deviations: Deviations::new(costs, conditions, radius) }
     }
 
     /// Narrows the boxes' costs, and returns those of `lanes` that no deviation found earlier refutes.
@@ -145,7 +155,7 @@ impl<'c> SecondPhase<'c> {
         let shares = [f64::INFINITY].into_iter().chain((0..SAFE_REGIONS).map(|step| SAFE_REGION_RATIO.powi(step)));
         let regions = shares.map(|share| {
             let mut region = point.to_vec();
-            for &j in &player.variables {
+            for &j in player.variables.iter().filter(|&&j| !self.costs.is_whole[j]) {
                 let whole = self.costs.problem.ranges[j].outer;
                 let reach = whole.width().clamp(1e-300, 1.0 + point[j].magnitude());
                 region[j] = point[j].inflate(share * reach).meet(whole);
@@ -169,6 +179,11 @@ impl<'c> SecondPhase<'c> {
         let mut start = self.costs.domain();
         for j in (0..n).filter(|&j| !coalition.contains(&self.conditions.owners[j])) {
             start[j] = candidate[j];
+        }
+        if let Some(radius) = self.deviations.radius {
+            for (side, own) in start[..n].iter_mut().zip(candidate) {
+                *side = side.meet(own.inflate(radius.hi));
+            }
         }
         for &member in coalition {
             start[n + member].hi = candidate[n + member].hi;

@@ -19,7 +19,7 @@ pub struct LocalJudge<'g> {
     contractor: CostContractor<'g>,
     /// `None` if the problem is too large for them.
     tests: Option<OptimalityTests<'g>>,
-    /// In a game.
+    /// In a game, or with a radius.
     second_phase: Option<SecondPhase<'g>>,
 }
 
@@ -74,10 +74,10 @@ impl<'g> LocalJudge<'g> {
             && alive.any()
         {
             let valid = tests.prepare(sides, alive, stopped);
-            alive -= tests.monotonicity(sides, valid);
+            alive -= tests.monotonicity(sides, alive);
             alive -= tests.concavity(sides, valid & alive);
             stationarity = tests.stationarity(sides, valid & alive, stopped);
-            alive -= stationarity.emptied;
+            alive = self.contractor.round_whole_variables(sides, alive - stationarity.emptied);
         }
         if let Some(second_phase) = &mut self.second_phase
             && alive.any()
@@ -91,7 +91,9 @@ impl<'g> LocalJudge<'g> {
     /// that have last contracted this very box may choose it.
     fn cut(&self, batch: &Batch, lane: usize, pruned: Pruned) -> Option<Cut> {
         match &self.tests {
-            Some(tests) if pruned.stationarity.tested.contains(lane) => tests.bisection(&batch.sides, lane, self.eps),
+            Some(tests) if pruned.stationarity.tested.contains(lane) => tests
+                .bisection(&batch.sides, lane, self.eps)
+                .or_else(|| self.contractor.whole_bisection(&batch.sides, lane)),
             _ => self.contractor.bisection(&batch.sides, lane, self.eps),
         }
     }

@@ -29,8 +29,9 @@ pub struct LocalMinimisers<'p> {
     /// For a GPU. They are made when first needed.
     with_curvature: OnceLock<Option<System>>,
     policy: Policy,
-    /// In a game: who may deviate.
+    /// In a game, or with a radius: who may deviate.
     coalitions: Option<Coalitions>,
+    radius: Option<f64>,
 }
 
 /// Along a kink, a compound constraint or one that players share, a continuum may stay undecided.
@@ -51,9 +52,9 @@ impl<'p> LocalMinimisers<'p> {
         let coalitions = match kind {
             Kind::Nash => Some(Coalitions::OfOne),
             Kind::Strong => Some(Coalitions::Any),
-            _ => None,
+            _ => options.radius.map(|_| Coalitions::OfOne),
         };
-        Self { costs, conditions, with_curvature: OnceLock::new(), policy, coalitions }
+        Self { costs, conditions, with_curvature: OnceLock::new(), policy, coalitions, radius: options.radius }
     }
 
     /// A point on a cut is proved from both sides. Enclosures that meet are one point if their hull can be proved.
@@ -90,7 +91,8 @@ impl Goal for LocalMinimisers<'_> {
 
     fn new_judge(&self) -> Box<dyn Judge + '_> {
         let Self { costs, conditions, policy, coalitions, .. } = self;
-        let second_phase = coalitions.map(|coalitions| SecondPhase::new(costs, conditions, policy, coalitions));
+        let second_phase =
+            coalitions.map(|coalitions| SecondPhase::new(costs, conditions, policy, coalitions, self.radius));
         Box::new(LocalJudge::new(costs, conditions, policy, second_phase))
     }
 

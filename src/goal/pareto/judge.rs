@@ -15,6 +15,7 @@ use crate::interval::{Interval, LaneSet, lane_of, set_lane};
 use crate::search::{Batch, Decision, Judge, Listing, Sink};
 
 pub struct ParetoJudge<'g, 'p> {
+    costs: &'g Costs<'p>,
     n: usize,
     policy: &'g Policy,
     front: &'g SharedFront,
@@ -75,6 +76,7 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
         front: &'g SharedFront,
     ) -> Self {
         Self {
+            costs,
             n: costs.n,
             policy,
             front,
@@ -98,8 +100,9 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
         {
             let sides = &mut batch.sides;
             smooth = tests.prepare(sides, alive, stopped);
-            alive -= tests.monotonicity(sides, smooth);
+            alive -= tests.monotonicity(sides, alive);
             alive -= tests.stationarity(sides, smooth & alive, stopped).emptied;
+            alive = self.contractor.round_whole_variables(sides, alive);
         }
         Pruned { alive, smooth }
     }
@@ -134,7 +137,8 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
         {
             let costs: Vec<Interval> = lane_of(&batch.sides[self.n..], lane).collect();
             let slopes = tests.cost_slopes(self.front.read().farthest(&costs));
-            cut = heuristics::cut_by_smear(&batch.sides, lane, slopes, cut, self.policy.eps).unwrap_or(cut);
+            let by_smear = heuristics::cut_by_smear(&batch.sides, lane, slopes, cut, self.policy.eps);
+            cut = by_smear.map_or(cut, |cut| self.costs.between_whole_numbers(cut));
         }
         Decision::Split(cut)
     }

@@ -1,5 +1,6 @@
 //! The goal of covering the Pareto set, and with it the front (Kubica 2019, chapter 6).
 
+mod extent;
 mod front;
 mod heuristics;
 mod judge;
@@ -31,13 +32,13 @@ impl<'p> ParetoSet<'p> {
     pub fn new(problem: &'p Problem, options: &Options) -> Self {
         let costs = Costs::new(problem);
         let dimensions = costs.n.min(costs.count - 1);
-        Self {
-            policy: costs.policy(options, costs.eps(options, dimensions), Bisection::Widest),
-            feasibility: Feasibility::new(&costs),
-            conditions: Conditions::new(&costs),
-            front: SharedFront::new(costs.count),
-            costs,
+        let feasibility = Feasibility::new(&costs);
+        let conditions = Conditions::new(&costs);
+        let mut policy = costs.policy(options, costs.eps(options, dimensions), Bisection::Widest);
+        if options.eps.is_none() && !costs.is_thick {
+            policy.eps = extent::accuracy(&costs, &feasibility, &conditions, &policy, dimensions);
         }
+        Self { policy, feasibility, conditions, front: SharedFront::new(costs.count), costs }
     }
 }
 

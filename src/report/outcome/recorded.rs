@@ -24,6 +24,8 @@ pub struct Recorded {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub eq_tolerance: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub tools: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bisect: Option<String>,

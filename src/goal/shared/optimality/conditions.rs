@@ -6,11 +6,14 @@
 //!
 //! `max(t - hi, min(s, t - lo)) = 0` says in one equation that `t` is in `[lo, hi]`, and that `s` is
 //! zero inside, not negative at `lo` and not positive at `hi`.
+//!
+//! No small change moves a whole variable. So it has no such condition, and a constraint binds only by its other variables.
 
 use crate::contract::System;
 use crate::goal::shared::costs::Costs;
 use crate::interval::{Interval, Op};
 use crate::model::{Atom, Graph, Id, Range};
+use crate::presolve::reduce_equations;
 use crate::tape::Expansion;
 
 /// The test of concavity is left out if one sweep over the system for each of its rows would then take more steps.
@@ -40,6 +43,8 @@ pub struct Conditions {
     pub owners: Vec<usize>,
     /// The ranges of the sides that follow the variables.
     pub multipliers: Vec<Interval>,
+    /// The equations that follow from the others wherever all are defined, and so get no multipliers.
+    pub implied: Vec<Id>,
     pub system: System,
     /// Row `j` is the derivative in variable `j` of its owner's Lagrangian.
     pub gradient: System,
@@ -54,7 +59,9 @@ impl Conditions {
                 owners[j] = index;
             }
         }
+        let implied = implied_equations(costs);
         let mut writer = Writer {
+            implied: &implied,
             costs,
             owners: &owners,
             graph: costs.problem.graph.clone(),
@@ -70,7 +77,7 @@ impl Conditions {
         let Writer { graph, multipliers, equations, gradient, .. } = writer;
         let gradient: Vec<Atom> = gradient.into_iter().map(|node| Atom { node, range: Range::ANY }).collect();
         let compile = |atoms: &[Atom]| System::new(&graph, costs.n + multipliers.len(), atoms, Expansion::Simplified);
-        Self { system: compile(&equations), gradient: compile(&gradient), players, owners, multipliers }
+        Self { system: compile(&equations), gradient: compile(&gradient), players, owners, multipliers, implied }
     }
 
     /// The system, with the test of concavity as further constraints: a variable is at an end of the domain, or its
@@ -109,6 +116,18 @@ impl Conditions {
     }
 }
 
+/// With those, the multipliers would not be unique. In a game, an equation may bind a player whom the others do not.
+fn implied_equations(costs: &Costs<'_>) -> Vec<Id> {
+    let equations = costs.binding_rows().filter(|(atom, _)| atom.is_equation());
+    let written: Vec<Id> = equations.map(|(atom, _)| atom.node).collect();
+    if written.len() < 2 || costs.problem.objectives[0].player.is_some() {
+        return Vec::new();
+    }
+    let kept = reduce_equations(&mut costs.problem.graph.clone(), &written).kept;
+    let are_as_written = kept.iter().all(|node| written.contains(node));
+    written.iter().copied().filter(|node| are_as_written && !kept.contains(node)).collect()
+}
+
 /// As yet without their multipliers.
 fn players(costs: &Costs<'_>) -> Vec<Player> {
     let player = |variables, costs| Player { variables, costs, cost_multiplier: None, bindings: Vec::new() };
@@ -132,6 +151,7 @@ struct Writer<'w> {
     multipliers: Vec<Interval>,
     equations: Vec<Atom>,
     gradient: Vec<Id>,
+    implied: &'w [Id],
 }
 
 #[derive(Clone, Copy)]
@@ -146,10 +166,12 @@ impl Writer<'_> {
     }
 
     fn add_player(&mut self, index: usize, player: &mut Player) {
-        let Costs { problem, constraints, .. } = self.costs;
+        let Costs { problem, constraints, is_whole, .. } = self.costs;
         let binds = |&k: &usize| {
             let variables = problem.graph.variables_of(&[constraints[k].node]);
-            variables.is_empty() || variables.iter().any(|&j| self.owners[j] == index)
+            let is_own = |&j: &usize| self.owners[j] == index && !is_whole[j];
+            !(constraints[k].is_equation() && self.implied.contains(&constraints[k].node))
+                && (variables.is_empty() || variables.iter().any(is_own))
         };
         let binding: Vec<usize> = (0..constraints.len()).filter(binds).collect();
         if player.costs.len() + binding.len() == 1 {
@@ -194,7 +216,7 @@ impl Writer<'_> {
 
     fn add_to_lagrangian(&mut self, player: usize, multiplier: Id, function: Id) {
         for (j, slope) in self.graph.gradient(function) {
-            if self.owners[j] == player {
+            if self.owners[j] == player && !self.costs.is_whole[j] {
                 let term = self.graph.mul(multiplier, slope);
                 self.gradient[j] = self.graph.add(self.gradient[j], term);
             }
@@ -205,7 +227,11 @@ impl Writer<'_> {
     fn add_stationarity(&mut self) {
         for j in 0..self.costs.n {
             let variable = self.graph.variable(j);
-            let equation = complementary(&mut self.graph, variable, self.costs.problem.ranges[j], self.gradient[j]);
+            let equation = if self.costs.is_whole[j] {
+                Atom { node: self.graph.apply(Op::Saw, &[variable]), range: Range::ZERO }
+            } else {
+                complementary(&mut self.graph, variable, self.costs.problem.ranges[j], self.gradient[j])
+            };
             self.equations.push(equation);
         }
     }

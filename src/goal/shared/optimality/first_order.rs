@@ -1,9 +1,11 @@
 //! The tests of monotonicity, concavity and stationarity, which discard points that a small step improves.
 //!
 //! Each test looks at the box widened a little, so that the step may cross its faces, and applies
-//! only where all the functions are Lipschitz there and the compound constraints hold throughout.
+//! only where all the functions are Lipschitz there and the compound constraints hold throughout. That of
+//! monotonicity needs the former only of the steps that depend on its variable: see `edges`.
 
 use super::conditions::Conditions;
+use super::edges;
 use crate::budget::{self, Stopped};
 use crate::contract::{Bisection, Cut, Differentiator, Evaluator, Gauge, Narrowed, Policy, System, Toolbox};
 use crate::goal::shared::costs::Costs;
@@ -35,6 +37,10 @@ pub struct OptimalityTests<'c> {
     gauges: [Gauge; LANES],
     /// The last box that `prepare` saw, widened, with its multipliers' whole ranges.
     pub(super) around: Vec<Pack>,
+    /// For each variable, the lanes in which that box allows the test of monotonicity.
+    testable: Vec<LaneSet>,
+    /// Beside that of the toolbox.
+    pub(super) work: u64,
     /// The same box as `stationarity` left it.
     pub(super) with_multipliers: Vec<Pack>,
 }
@@ -114,18 +120,40 @@ impl<'c> OptimalityTests<'c> {
             logic: Logic::new(&costs.compounds),
             gauges: Default::default(),
             with_multipliers: around.clone(),
+            testable: vec![LaneSet::NONE; costs.n],
+            work: 0,
             around,
         })
     }
 
-    /// Comes before the tests. Returns those of `lanes` to which they apply.
+    /// Done so far, in multiplications of lanes.
+    pub fn work(&self) -> u64 {
+        self.work + self.toolbox.cost()
+    }
+
+    /// Comes before the tests. Returns those of `lanes` to which they all apply.
     pub fn prepare(&mut self, sides: &[Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         let around = &mut self.around[..self.costs.n];
         for (around, &side) in around.iter_mut().zip(sides) {
             *around = side + Pack::between(-1e-300, 1e-300);
         }
+        self.work += self.slopes.cost();
         let lipschitz = lanes & self.slopes.run(self.slopes.pattern.rows.len(), around);
-        self.logic.holds(around, lipschitz, stopped)
+        self.testable.fill(LaneSet::NONE);
+        let rough = lanes - lipschitz;
+        if rough.any() {
+            let domain = self.costs.problem.ranges.iter().map(|range| Pack::constant(range.outer));
+            let clipped: Vec<Pack> = around.iter().zip(domain).map(|(side, whole)| side.meet(whole)).collect();
+            let inside =
+                around.iter().zip(&clipped).fold(LaneSet::ALL, |lanes, (side, own)| lanes & side.within(*own).lanes());
+            self.testable = edges::testable(&mut self.slopes, rough, !inside, &clipped);
+        }
+        let candidates = self.testable.iter().fold(lipschitz, |lanes, &own| lanes | own);
+        let holding = self.logic.holds(around, candidates, stopped);
+        for lanes in &mut self.testable {
+            *lanes = (*lanes | lipschitz) & holding;
+        }
+        lipschitz & holding
     }
 
     /// After `prepare`: a cost's slopes, each with its variable.
@@ -144,9 +172,9 @@ impl<'c> OptimalityTests<'c> {
     }
 
     /// If moving one variable lowers a cost of its player, raises none and breaks no constraint, a solution must
-    /// have it at that end of the domain. Returns those of `lanes` that hold no solution.
+    /// have it at that end of the domain. `lanes` may be any that `prepare` saw. Returns those that hold no solution.
     pub fn monotonicity(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
-        let mut harmless = vec![Ways::both(lanes); self.costs.n];
+        let mut harmless = self.testable.iter().map(|&own| Ways::both(lanes & own)).collect::<Vec<_>>();
         let mut gaining = vec![Ways::both(LaneSet::NONE); self.costs.n];
         for (index, player) in self.conditions.players.iter().enumerate() {
             let slopes = player.costs.clone().flat_map(|row| self.slopes.slopes(row));
@@ -201,6 +229,7 @@ impl<'c> OptimalityTests<'c> {
         for side in self.conditions.cost_multipliers() {
             point[side] = Pack::point(1.0);
         }
+        self.work += self.hessian.cost();
         let valid = self.hessian.run(n, &point);
         if valid.is_empty() {
             return LaneSet::NONE;
@@ -244,6 +273,6 @@ impl<'c> OptimalityTests<'c> {
 
     /// After `stationarity`, for a lane that it tested and left alive.
     pub fn bisection(&self, sides: &[Pack], lane: usize, eps: f64) -> Option<Cut> {
-        self.toolbox.bisection(&sides[..self.costs.n], lane, eps)
+        self.toolbox.bisection(&sides[..self.costs.n], lane, eps).map(|cut| self.costs.between_whole_numbers(cut))
     }
 }

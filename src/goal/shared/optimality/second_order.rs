@@ -5,11 +5,15 @@ use super::conditions::{Binding, Player};
 use super::first_order::OptimalityTests;
 use crate::budget::Stopped;
 use crate::contract::Differentiator;
+use crate::goal::shared::costs::Costs;
 use crate::interval::{Arithmetic, Interval, LaneSet, broadcast, lane_of};
+use crate::model::Atom;
 use crate::prove::{Curvature, curvature};
 
 /// These proofs use dense matrices, of this many variables at most.
 const MOST_VARIABLES: usize = 400;
+/// Isolating a point takes about so many passes over the conditions.
+const ISOLATING_PASSES: u64 = 40;
 
 /// What a box holds.
 pub enum Finding<T> {
@@ -34,6 +38,12 @@ impl OptimalityTests<'_> {
             Finding::Nothing => return Finding::Nothing,
             Finding::One(_) | Finding::Unknown => return Finding::Unknown,
         };
+        for (side, _) in point.iter_mut().zip(&self.costs.is_whole).filter(|(_, is_whole)| **is_whole) {
+            *side = side.whole_part();
+            if side.lo != side.hi {
+                return Finding::Unknown;
+            }
+        }
         // The enclosure may reach beyond the box, where other multipliers have not been ruled out.
         let is_alone = point.len() == n || matches!(self.isolate(&point, stopped), Finding::One(_));
         let do_costs_count = self.conditions.cost_multipliers().all(|side| point[side].positive());
@@ -45,7 +55,10 @@ impl OptimalityTests<'_> {
         if players.iter().any(|player| self.fails_necessary_condition(player, &point)) {
             return Finding::Nothing;
         }
-        if !(self.is_attained() && players.iter().all(|player| self.meets_sufficient_condition(player, &point))) {
+        if !(self.is_attained()
+            && self.meets_the_rest(&point[..n])
+            && players.iter().all(|player| self.meets_sufficient_condition(player, &point)))
+        {
             return Finding::Unknown;
         }
         for (side, range) in point[..n].iter_mut().zip(&self.costs.problem.ranges) {
@@ -58,8 +71,14 @@ impl OptimalityTests<'_> {
     /// Whether the player's Lagrangian is convex on `region`, a box around a minimiser with that
     /// one's multipliers. No feasible point of the region is then better for the player.
     pub fn is_convex(&mut self, player: &Player, region: &[Interval], stopped: Stopped<'_>) -> bool {
-        self.prepare_second_order(region, stopped)
-            && self.curvature_along(player, |_| false, self.unpressed(player)) == Curvature::Positive
+        self.prepare_second_order(region, stopped) && self.is_lagrangian_convex(player)
+    }
+
+    fn is_lagrangian_convex(&self, player: &Player) -> bool {
+        matches!(
+            self.curvature_along(player, |_| false, self.unpressed(player)),
+            Curvature::Positive | Curvature::NotNegative
+        )
     }
 
     /// Encloses the one solution of the conditions, with its multipliers, that the box may hold.
@@ -73,6 +92,7 @@ impl OptimalityTests<'_> {
         if stationarity.emptied.any() {
             return Finding::Nothing;
         }
+        self.work += ISOLATING_PASSES * self.conditions.system.tape.cost;
         let shown = self.inflation.solve(&self.with_multipliers, LaneSet::FIRST, stopped);
         if shown.empty.any() {
             Finding::Nothing
@@ -99,6 +119,30 @@ impl OptimalityTests<'_> {
         })
     }
 
+    /// Whether the point has its whole variables in the domain, and meets the constraints that the conditions leave out.
+    fn meets_the_rest(&self, point: &[Interval]) -> bool {
+        let Costs { problem, functions, is_whole, .. } = self.costs;
+        if !is_whole.contains(&true) {
+            return true;
+        }
+        let mut registers = point.to_vec();
+        registers.resize(functions.tape.registers(), Interval::ENTIRE);
+        functions.tape.evaluate(&mut registers);
+        let is_bound = |row| {
+            self.conditions
+                .players
+                .iter()
+                .flat_map(|player| &player.bindings)
+                .any(|own| self.costs.row_of(own.constraint) == row)
+        };
+        let holds = |(atom, row): (&Atom, usize)| {
+            let is_implied = atom.is_equation() && self.conditions.implied.contains(&atom.node);
+            is_bound(row) || is_implied || registers[functions.tape.row(row).root()].within(atom.range.inner)
+        };
+        (0..point.len()).all(|j| !is_whole[j] || point[j].within(problem.ranges[j].inner))
+            && self.costs.binding_rows().all(holds)
+    }
+
     fn is_equation(&self, binding: Binding) -> bool {
         self.costs.constraints[binding.constraint].is_equation()
     }
@@ -112,15 +156,22 @@ impl OptimalityTests<'_> {
         self.curvature_along(player, may_be_active, free) == Curvature::Negative
     }
 
-    /// The curvature is positive in every direction that keeps to those that are surely active.
+    /// The curvature is positive in every direction that keeps to those that are surely active; or the Lagrangian is
+    /// convex around the point, as a cost is that is linear in the player's own variables.
     fn meets_sufficient_condition(&self, player: &Player, point: &[Interval]) -> bool {
         let is_surely_active = |binding: Binding| self.is_equation(binding) || point[binding.multiplier].nonzero();
         self.curvature_along(player, is_surely_active, self.unpressed(player)) == Curvature::Positive
+            || self.is_lagrangian_convex(player)
     }
 
-    /// The player's variables that the gradient does not press against an end of the domain.
+    /// The player's variables that are not whole, and that the gradient does not press against an end of the domain.
     fn unpressed(&self, player: &Player) -> Vec<usize> {
-        player.variables.iter().copied().filter(|&j| !self.hessian.over_box.row(j).get(0).nonzero()).collect()
+        player
+            .variables
+            .iter()
+            .copied()
+            .filter(|&j| !self.costs.is_whole[j] && !self.hessian.over_box.row(j).get(0).nonzero())
+            .collect()
     }
 
     /// The Lagrangian's curvature in the `free` variables, along the constraints that are active.
