@@ -59,6 +59,11 @@ impl<'c> Logic<'c> {
         Self { clauses: clause::testers(&compounds.clauses, PATIENCE), ranges: &compounds.ranges }
     }
 
+    /// Done so far, in multiplications of lanes.
+    pub fn work(&self) -> u64 {
+        clause::work(&self.clauses)
+    }
+
     fn with_parameters(&self, sides: &[Pack]) -> Vec<Pack> {
         let parameters = self.ranges[sides.len()..].iter().map(|&range| Pack::constant(range));
         sides.iter().copied().chain(parameters).collect()

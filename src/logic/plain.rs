@@ -8,6 +8,9 @@ use crate::interval::{Interval, LaneSet, Pack};
 use crate::model::{Atom, Id, Problem};
 use crate::tape::Expansion;
 
+/// In multiplications of lanes, with what a quantifier does around it.
+const WORK_OF_A_CALL: u64 = 20;
+
 pub struct Plain {
     pub system: System,
     strict: Option<StrictInequalities>,
@@ -37,6 +40,8 @@ pub struct Tester<'c> {
     propagator: Propagator<'c>,
     values: Evaluator<'c>,
     slopes: Option<Differentiator<'c>>,
+    /// Beside that of the propagator.
+    work: u64,
 }
 
 impl<'c> Tester<'c> {
@@ -46,7 +51,16 @@ impl<'c> Tester<'c> {
         let repeats = tape.blocks.iter().any(|block| block.repeats || block.range.is_none());
         let pattern = if repeats { plain.system.pattern.as_ref() } else { None };
         let slopes = pattern.map(|pattern| Differentiator::new(tape, pattern));
-        Self { plain, propagator: Propagator::new(tape, 0.8, 4), values: Evaluator::new(tape), slopes }
+        Self { plain, propagator: Propagator::new(tape, 0.8, 4), values: Evaluator::new(tape), slopes, work: 0 }
+    }
+
+    /// Done so far, in multiplications of lanes.
+    pub fn work(&self) -> u64 {
+        self.work + self.propagator.cost
+    }
+
+    fn charge_a_call(&mut self) {
+        self.work += WORK_OF_A_CALL + self.slopes.as_ref().map_or(0, |slopes| slopes.cost() / 2);
     }
 
     pub fn equations(&self) -> usize {
@@ -54,6 +68,7 @@ impl<'c> Tester<'c> {
     }
 
     pub fn contract(&mut self, sides: &mut [Pack], lanes: LaneSet) -> LaneSet {
+        self.charge_a_call();
         let alive = self.propagator.contract(sides, lanes);
         match &mut self.slopes {
             Some(slopes) if alive.any() => first_order::mean_value(slopes, sides, alive),
@@ -75,6 +90,7 @@ impl<'c> Tester<'c> {
     }
 
     fn rows_hold(&mut self, first: usize, sides: &[Pack], lanes: LaneSet) -> LaneSet {
+        self.charge_a_call();
         let (mut holding, failing) = self.values.verdict(first, sides);
         let undecided = lanes - holding - failing;
         if let Some(slopes) = &mut self.slopes

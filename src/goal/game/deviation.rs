@@ -62,14 +62,33 @@ impl<'c> Deviations<'c> {
             moved[j] = target(j);
         }
         let mut refuted = lanes & self.values.run(&moved).defined;
-        refuted &= self.costs.constraints_hold(&self.values);
         if let Some(radius) = self.radius {
             refuted &= distance(&moved, variables).at_most(Pack::constant(radius)).lanes();
         }
         for &member in coalition {
             refuted &= self.values.row(member).below(costs[member]).lanes();
         }
-        self.logic.holds(&moved, refuted, stopped)
+        let feasible = self.keeps_the_constraints(coalition, &moved, refuted);
+        self.logic.holds(&moved, feasible, stopped)
+    }
+
+    /// After `values` has run on the `moved` boxes: those of `lanes` in which the plain constraints hold wherever the other
+    /// players' variables are whole that must be.
+    fn keeps_the_constraints(&mut self, coalition: &[usize], moved: &[Pack], lanes: LaneSet) -> LaneSet {
+        let costs = self.costs;
+        if !costs.is_whole.contains(&true) {
+            return lanes & costs.constraints_hold(&self.values);
+        }
+        lanes.filter(|lane| {
+            let mut own =
+                self.conditions.variables_of(coalition).filter(|&j| costs.is_whole[j]).map(|j| moved[j].get(lane));
+            let holds = |values: &Evaluator<'_>| {
+                costs.binding_rows().all(|(atom, row)| values.row(row).get(lane).within(atom.range.inner))
+            };
+            // Whole numbers often meet a constraint exactly, which only the tightest arithmetic can tell.
+            own.all(|side| side.lo == side.hi && side.lo.fract() == 0.0)
+                && (holds(&self.values) || (self.values.tighten(lane).defined && holds(&self.values)))
+        })
     }
 
     pub fn remember(&mut self, deviation: Deviation) {

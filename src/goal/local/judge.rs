@@ -1,8 +1,9 @@
 //! Branch and prune by the conditions of optimality (Kubica 2019, Algorithm 13), on one batch of boxes. A game's
 //! second phase is run on each candidate as it is found.
 
+use super::heuristics;
 use crate::budget::Stopped;
-use crate::contract::{Counters, Cut, Policy};
+use crate::contract::{Bisection, Counters, Cut, Policy};
 use crate::goal::game::{SecondPhase, Standing};
 use crate::goal::shared::contractor::CostContractor;
 use crate::goal::shared::costs::Costs;
@@ -15,7 +16,10 @@ use crate::prove::{Claim, Status};
 use crate::search::{Batch, Decision, Judge, Sink};
 
 pub struct LocalJudge<'g> {
+    costs: &'g Costs<'g>,
     eps: f64,
+    /// Whether the user has chosen a rule for splits other than the default.
+    is_rule_given: bool,
     contractor: CostContractor<'g>,
     /// `None` if the problem is too large for them.
     tests: Option<OptimalityTests<'g>>,
@@ -58,7 +62,9 @@ impl<'g> LocalJudge<'g> {
         second_phase: Option<SecondPhase<'g>>,
     ) -> Self {
         Self {
+            costs,
             eps: policy.eps,
+            is_rule_given: policy.bisection != Bisection::Curvature,
             contractor: CostContractor::new(costs, policy),
             tests: OptimalityTests::new(costs, conditions, policy),
             second_phase,
@@ -90,12 +96,17 @@ impl<'g> LocalJudge<'g> {
     /// By the conditions where they apply, and else by the constraints. A cut may leave out a gap, so only the tools
     /// that have last contracted this very box may choose it.
     fn cut(&self, batch: &Batch, lane: usize, pruned: Pruned) -> Option<Cut> {
-        match &self.tests {
+        let usual = match &self.tests {
             Some(tests) if pruned.stationarity.tested.contains(lane) => tests
                 .bisection(&batch.sides, lane, self.eps)
                 .or_else(|| self.contractor.whole_bisection(&batch.sides, lane)),
             _ => self.contractor.bisection(&batch.sides, lane, self.eps),
-        }
+        }?;
+        Some(if self.is_rule_given {
+            usual
+        } else {
+            heuristics::evened(self.costs, &batch.sides, lane, usual, self.eps)
+        })
     }
 
     fn decide(

@@ -1,6 +1,7 @@
 //! The goal of enclosing the points that no player can improve by a small step. With one player, those are the
 //! local optima. In a game they are the candidates for equilibria, which `game` then tries against all deviations.
 
+mod heuristics;
 mod judge;
 
 use std::sync::OnceLock;

@@ -2,7 +2,8 @@
 //!
 //! They were settled against earlier incumbents, and never split for their own sake. So the best point is polished, and
 //! they are pruned and split again, a level at a time, until each group of them is proved to hold one local minimiser or
-//! none. That gets about as much work as the search took. What it leaves is the level with the fewest boxes.
+//! none. That gets about as much work as the search took. It leaves the last level that has only small clusters,
+//! or else the one with the fewest boxes.
 
 use super::judge::{OptimumJudge, Role};
 use super::optimisation::Optimisation;
@@ -36,8 +37,9 @@ pub fn sift(optimisation: &Optimisation<'_>, boxes: Vec<Vec<Interval>>, hurried:
         let Some(next) = next_level(&mut judge, &level.loose, depth > 0, limit - classifying, hurried) else { break };
         level.loose = next;
         classifying += optimisers::classify_groups(optimisation, judge.tests(), &mut level, hurried);
-        let count = level.minimisers.len() + optimisers::merged(optimisation, &level.loose).len();
-        if count <= fewest {
+        let merged = optimisers::merge(optimisation, &level.loose);
+        let count = level.minimisers.len() + merged.small.len() + merged.rest.len();
+        if count <= fewest || merged.rest.is_empty() {
             (best, fewest) = (level.clone(), count);
         }
     }

@@ -57,10 +57,8 @@ pub fn classify_groups(
     work
 }
 
-/// With one box for each small cluster.
-pub fn merged(optimisation: &Optimisation<'_>, boxes: &[Vec<Interval>]) -> Vec<Vec<Interval>> {
-    let boxes = slices(boxes);
-    Merged::new(&boxes, optimisation.policy.eps, Among::Points).hulls(&boxes).collect()
+pub fn merge(optimisation: &Optimisation<'_>, boxes: &[Vec<Interval>]) -> Merged {
+    Merged::new(&slices(boxes), optimisation.policy.eps, Among::Points)
 }
 
 /// If the search `is_complete`, and has left one local minimiser or one point, that is the optimiser: the least cost over
@@ -82,7 +80,8 @@ pub fn list(optimisation: &Optimisation<'_>, candidates: Candidates, least: f64,
         bounds.offer(budget::attempt(|| optimisation.confirm(&minimisers)).unwrap_or_default());
     }
     if refinement.is_none() {
-        loose = merged(optimisation, &loose);
+        let hulls = merge(optimisation, &loose).hulls(&slices(&loose)).collect();
+        loose = hulls;
     }
 
     let is_the_incumbent = |sides: &[Interval]| {

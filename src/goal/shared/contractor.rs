@@ -78,7 +78,7 @@ impl<'c> CostContractor<'c> {
 
     /// Work done so far, in multiplications of lanes.
     pub fn work(&self) -> u64 {
-        self.toolbox.cost()
+        self.toolbox.cost() + self.logic.work()
     }
 
     /// After `contract`: a variable's value where the last cost was least in the box's linear relaxation.

@@ -58,6 +58,16 @@ pub fn testers(clauses: &[Clause<Plain>], patience: usize) -> Vec<Clause<Tester<
     testers.collect()
 }
 
+/// Done so far, in multiplications of lanes.
+pub fn work(body: &Body<'_>) -> u64 {
+    let of_clause = |clause: &Clause<Tester<'_>>| match clause {
+        Clause::Plain(tester) => tester.work(),
+        Clause::Quantified { body, .. } => work(body),
+        Clause::AtLeast { groups, .. } => groups.iter().map(|group| work(group)).sum(),
+    };
+    body.iter().map(of_clause).sum()
+}
+
 fn box_in(sides: &[Pack], lane: usize) -> Vec<Interval> {
     lane_of(sides, lane).collect()
 }

@@ -25,9 +25,8 @@ const EXCHANGES: usize = 25;
 const MARGINS: usize = 3;
 /// The margin is to raise the cost by about this share of the gap.
 const PRICE_OF_THE_MARGIN: f64 = 0.3;
-/// Of compiling a scenario, for each node of its graph; and of proving its `forall`s.
-const WORK_PER_NODE: u64 = 300;
-const WORK_OF_A_PROOF: u64 = 100_000;
+/// Of compiling a scenario, for each node of its graph.
+const WORK_PER_NODE: u64 = 100;
 
 pub struct Scenario<'g, 'p> {
     optimisation: &'g Optimisation<'p>,
@@ -195,10 +194,13 @@ impl<'g, 'p> Scenario<'g, 'p> {
     fn of_the_problem(&mut self, witness: &[Interval], stopped: Stopped<'_>) -> Option<Witness> {
         let (sides, cost) = witness.split_at(self.is_chosen.len());
         if !self.rest.constraints.is_empty() {
-            self.work += WORK_OF_A_PROOF;
             let side = |j: usize| if self.is_chosen[j] { sides[j] } else { self.rest.ranges[j].outer };
             let sides = broadcast(&(0..sides.len()).map(side).collect::<Vec<_>>());
-            if Logic::thorough(&Compounds::new(&self.rest)).holds(&sides, LaneSet::FIRST, stopped).is_empty() {
+            let compounds = Compounds::new(&self.rest);
+            let mut logic = Logic::thorough(&compounds);
+            let holding = logic.holds(&sides, LaneSet::FIRST, stopped);
+            self.work += logic.work();
+            if holding.is_empty() {
                 return None;
             }
         }

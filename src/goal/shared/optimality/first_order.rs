@@ -128,7 +128,7 @@ impl<'c> OptimalityTests<'c> {
 
     /// Done so far, in multiplications of lanes.
     pub fn work(&self) -> u64 {
-        self.work + self.toolbox.cost()
+        self.work + self.toolbox.cost() + self.logic.work()
     }
 
     /// Comes before the tests. Returns those of `lanes` to which they all apply.
