@@ -7,6 +7,7 @@
 //! - `fit`: for a sum of squares.
 //! - `series`: Taylor models, in few variables.
 //! - `tails`: by growth, on a box that reaches far out.
+//! - `logarithms`: for variables without bounds that products tie together.
 //!
 //! Two more work on the whole domain, where the cost is a sum of terms (`flat`) that share few variables:
 //!
@@ -18,6 +19,7 @@ pub mod fit;
 pub mod flat;
 pub mod lifted;
 mod links;
+pub mod logarithms;
 pub mod parts;
 pub mod series;
 pub mod tails;

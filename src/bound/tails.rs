@@ -2,12 +2,16 @@
 //!
 //! Let `t` be the greatest size among the variables that reach so far. Each step is enclosed as an interval times a power
 //! of `t`, so that the fastest growth decides a sum or a product. Every variable in turn is taken to be the largest.
+//!
+//! Next to zero, where `sqrt(x) ln x` meets the same trouble, `t` is a variable's reciprocal.
 
 use crate::interval::{Arithmetic, Interval, Op, rules};
 use crate::tape::{Step, Tape, read};
 
 /// A side reaches far out if it goes beyond this.
 const FAR: f64 = 1e9;
+/// A side is next to zero if it holds that, and nothing larger than this.
+const NEAR: f64 = 1e-2;
 /// With more such sides, there would be too many cases.
 const MOST_FAR_SIDES: usize = 12;
 /// Degrees are multiples of the first, so that their sums are exact, and no larger than the second.
@@ -106,15 +110,19 @@ impl Tail {
     }
 }
 
+pub fn is_far(side: Interval) -> bool {
+    side.magnitude() > FAR
+}
+
 /// Whether `ranges` can say anything of the box.
 pub fn suits(sides: impl Iterator<Item = Interval> + Clone) -> bool {
-    let far = sides.filter(|side| side.magnitude() > FAR);
+    let far = sides.filter(|&side| is_far(side));
     far.clone().any(|side| side.mignitude() >= 1.0) && far.count() <= MOST_FAR_SIDES
 }
 
 /// Of each row of the tape, where that is defined in a box that `suits`. It is empty if the tape is defined nowhere.
 pub fn ranges(tape: &Tape, sides: &[Interval]) -> Vec<Interval> {
-    let far: Vec<usize> = (0..sides.len()).filter(|&j| sides[j].magnitude() > FAR).collect();
+    let far: Vec<usize> = (0..sides.len()).filter(|&j| is_far(sides[j])).collect();
     let least = far.iter().fold(1.0, |least, &j| sides[j].mignitude().max(least));
     let mut ranges = vec![Interval::EMPTY; tape.rows.len()];
     for &largest in &far {
@@ -130,17 +138,41 @@ pub fn ranges(tape: &Tape, sides: &[Interval]) -> Vec<Interval> {
             growths[largest].factor = sign;
             let mut own = sides.to_vec();
             own[largest] = sign * t;
-            if growths.iter().any(|growth| growth.factor.is_empty())
-                || !evaluate(tape, Tail { t }, &mut own, &mut growths)
-            {
-                continue;
-            }
-            for (row, range) in ranges.iter_mut().enumerate() {
-                *range = range.hull(own[tape.row(row).root()]);
-            }
+            add_case(tape, Tail { t }, own, growths, &mut ranges);
         }
     }
     ranges
+}
+
+pub fn is_next_to_zero(side: Interval) -> bool {
+    side.contains(0.0) && side.magnitude() <= NEAR
+}
+
+/// The same for a box whose side of that variable `is_next_to_zero`.
+pub fn ranges_next_to_zero(tape: &Tape, sides: &[Interval], variable: usize) -> Vec<Interval> {
+    let mut ranges = vec![Interval::EMPTY; tape.rows.len()];
+    for sign in [1.0, -1.0, 0.0].map(Interval::point) {
+        let size = (sign * sides[variable]).nonnegative_part();
+        let mut own = sides.to_vec();
+        own[variable] = sign * size;
+        let mut growths: Vec<Growth> = own.iter().map(|&side| side.into()).collect();
+        let mut t = Interval::point(1.0);
+        if size.hi > 0.0 {
+            t = t / size;
+            growths[variable] = Growth { factor: sign, degree: -1.0 };
+        }
+        add_case(tape, Tail { t }, own, growths, &mut ranges);
+    }
+    ranges
+}
+
+/// Widens the rows' `ranges` by those where the variables have these ranges and growths.
+fn add_case(tape: &Tape, tail: Tail, mut own: Vec<Interval>, mut growths: Vec<Growth>, ranges: &mut [Interval]) {
+    if growths.iter().all(|growth| !growth.factor.is_empty()) && evaluate(tape, tail, &mut own, &mut growths) {
+        for (row, range) in ranges.iter_mut().enumerate() {
+            *range = range.hull(own[tape.row(row).root()]);
+        }
+    }
 }
 
 /// Adds each step's range and growth to those of the variables. False if one is defined nowhere.

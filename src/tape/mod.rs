@@ -106,6 +106,10 @@ impl Tape {
         steps.iter().any(|step| matches!(step, Step::Apply(op, _) if op.has_branches() && *op != Op::Saw))
     }
 
+    pub fn is_affine(&self) -> bool {
+        !self.steps.iter().any(|step| matches!(step, Step::Apply(..)))
+    }
+
     /// Whether some step has a kink or a jump.
     pub fn has_kinks(&self) -> bool {
         self.steps.iter().any(|step| matches!(step, Step::Apply(op, _) if op.has_branches()))

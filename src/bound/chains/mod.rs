@@ -2,7 +2,7 @@
 //!
 //! Each variable's side is cut into cells, and each term is bounded on each cell, or pair of cells. Where the pairs
 //! form a tree, two sweeps along it give the least sum of those bounds with any one cell held fixed. A cell for which
-//! that exceeds the cost of a feasible point holds no optimiser, and goes; the others are split. So the work grows with
+//! that exceeds the cost of a feasible point holds no optimiser, and goes; the cheapest of the others are split. So the work grows with
 //! the length of a chain, where that of a search over boxes grows with a power of it.
 
 mod table;
@@ -52,6 +52,8 @@ pub struct Chain {
     loose: Vec<usize>,
     /// For each variable, in order. Every optimiser has its value in one of them.
     cells: Vec<Vec<Interval>>,
+    /// For each cell, whether it is to be split next.
+    is_promising: Vec<Vec<bool>>,
     /// Encloses the least cost. Its upper bound is the cost of the `best` point, which is feasible.
     pub cost: Interval,
     pub best: Option<Vec<f64>>,
@@ -95,6 +97,7 @@ impl Chain {
                 .iter()
                 .map(|&j| Vec::from_iter(Some(side(j)).filter(|side| !side.is_empty())))
                 .collect(),
+            is_promising: vec![vec![true]; singles.len()],
             singles,
             links,
             tree,
@@ -112,7 +115,9 @@ impl Chain {
 
     /// About the work of the next `refine`. `None` if there can be none.
     pub fn next_work(&self) -> Option<u64> {
-        let count = |j: usize| (2 * self.cells[j].len()).max(FEWEST_CELLS);
+        let count = |j: usize| {
+            (self.cells[j].len() + self.is_promising[j].iter().filter(|&&own| own).count()).max(FEWEST_CELLS)
+        };
         let singles = self.singles.iter().enumerate().map(|(j, factor)| (factor, count(j)));
         let tables =
             singles.chain(self.links.iter().map(|link| (&link.factor, count(link.ends[0]) * count(link.ends[1]))));
@@ -150,9 +155,18 @@ impl Chain {
         self.try_best_points(&singles, &links, &points);
         let marginals = self.marginals(&singles, &links);
         self.cost.lo = self.cost.lo.max(marginals[0].iter().fold(f64::INFINITY, |least, &own| own.min(least)));
-        for ((kept, cells), marginals) in self.cells.iter_mut().zip(cells).zip(marginals) {
+        for (j, (cells, marginals)) in cells.into_iter().zip(marginals).enumerate() {
             let may_hold_one = |&(_, least): &(Interval, f64)| least <= self.cost.hi && least < f64::INFINITY;
-            *kept = cells.into_iter().zip(marginals).filter(may_hold_one).map(|(cell, _)| cell).collect();
+            let (kept, marginals): (Vec<_>, Vec<_>) = cells.into_iter().zip(marginals).filter(may_hold_one).unzip();
+            let mut ranked: Vec<usize> = (0..kept.len()).filter(|&cell| self.halves(j, kept[cell]).is_some()).collect();
+            ranked.sort_by(|&a, &b| marginals[a].total_cmp(&marginals[b]));
+            self.is_promising[j] = vec![false; kept.len()];
+            let count =
+                if self.links.is_empty() { kept.len() } else { (kept.len() / 4.0_f64 as usize).max(FEWEST_CELLS) };
+            for &cell in ranked.iter().take(count) {
+                self.is_promising[j][cell] = true;
+            }
+            self.cells[j] = kept;
         }
     }
 
@@ -165,15 +179,17 @@ impl Chain {
     }
 
     fn split(&self, variable: usize) -> Vec<Interval> {
-        let mut cells = self.cells[variable].clone();
-        loop {
-            let before = cells.len();
-            cells =
-                cells.into_iter().flat_map(|cell| self.halves(variable, cell).map_or(vec![cell], Vec::from)).collect();
-            if cells.len() >= FEWEST_CELLS || cells.len() == before {
-                return cells;
-            }
+        let parts = |cell: Interval, is_split: bool| {
+            self.halves(variable, cell).filter(|_| is_split).map_or(vec![cell], Vec::from)
+        };
+        let own = self.cells[variable].iter().zip(&self.is_promising[variable]);
+        let mut cells: Vec<Interval> = own.flat_map(|(&cell, &is_promising)| parts(cell, is_promising)).collect();
+        let mut before = 0;
+        while (before + 1..FEWEST_CELLS).contains(&cells.len()) {
+            before = cells.len();
+            cells = cells.into_iter().flat_map(|cell| parts(cell, true)).collect();
         }
+        cells
     }
 
     /// One that is certainly in the domain. In a cell at an end of that, it is the end, where optimisers often lie.

@@ -56,7 +56,7 @@ impl Relaxation<'_> {
         self.find_faults();
         let mut prices = vec![0.0; count];
         for (row, multiplier) in self.program.multipliers() {
-            if let Label::Facet(facet) = self.program.labels[row] {
+            if let Label::Facet(facet) = &self.program.labels[row] {
                 let own = self.program.row(row).iter().find(|(column, _)| *column as usize == facet.column);
                 prices[facet.column] += multiplier.abs() * own.map_or(0.0, |(_, entry)| entry.magnitude());
             }

@@ -7,12 +7,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::model::{COST_ROW, Column, Lifted, Perspective, Term};
+use super::convexity::{self, Convexity};
+use super::model::{COST_ROW, Column, Convex, Lifted, Perspective, Term};
+use super::writer::{Expression, Signature};
 use super::{curve, squares};
 use crate::budget;
 use crate::floats::simplex::Lists;
 use crate::interval::{Arithmetic, Interval, Op};
-use crate::model::{Atom, Exact, Graph, Id, Node, Range};
+use crate::model::{Atom, Graph, Id, Node, Range};
 use crate::tape::{Expansion, Step, Tape};
 
 /// A larger problem is not lifted: each of its linear programs would take too long.
@@ -140,9 +142,6 @@ struct Builder<'t> {
     rows: Vec<(Form, Interval)>,
 }
 
-/// Each node of an expression, with the bits of its enclosure and its exact value if it is a constant.
-type Signature = Vec<(Id, Node, [u64; 2], Option<Exact>)>;
-
 /// Multiples of registers.
 type Multiples = Vec<(usize, Interval)>;
 
@@ -195,7 +194,7 @@ impl<'t> Builder<'t> {
             let term = self.term(register);
             self.places[register] = Some(self.columns.len());
             let perspective = self.perspective(register);
-            self.columns.push(Column { term, register: Some(register), perspective });
+            self.columns.push(Column { term, register: Some(register), perspective, convex: self.convex(register) });
         }
     }
 
@@ -290,92 +289,39 @@ impl<'t> Builder<'t> {
             if factor != top && factor != bottom {
                 return None;
             }
-            let (mut writer, mut root) = self.write(source, &[(curve as usize, Interval::point(1.0))]);
+            let mut own = Expression::new(self.tape, &[source], &[(curve as usize, Interval::point(1.0))]);
             if factor == top {
-                root = writer.graph.mul(root, writer.nodes[&source]);
+                let quotient = own.graph.variable(0);
+                own.root = own.graph.mul(own.root, quotient);
             }
             let [quotient, top, bottom] = [source, top as usize, bottom as usize].map(|register| self.column(register));
-            Some(Perspective { function: self.function(writer, root), quotient, top, bottom })
+            Some(Perspective { function: self.function(own), quotient, top, bottom })
         })
     }
 
     /// The sum of those multiples, as a function of their source.
     fn curve(&mut self, source: usize, multiples: &[(usize, Interval)]) -> Term {
-        let (writer, root) = self.write(source, multiples);
-        Term::Curve { function: self.function(writer, root), argument: self.column(source) }
+        let function = self.function(Expression::new(self.tape, &[source], multiples));
+        Term::Curve { function, argument: self.column(source) }
     }
 
-    fn function(&mut self, mut writer: Writer, root: Id) -> usize {
-        *self.known.entry(writer.signature(root)).or_insert_with(|| {
-            self.functions.push(curve::compile(&mut writer.graph, root));
+    fn function(&mut self, mut own: Expression) -> usize {
+        *self.known.entry(own.signature()).or_insert_with(|| {
+            self.functions.push(curve::compile(&mut own.graph, own.root));
             self.functions.len() - 1
         })
     }
 
-    fn write(&self, source: usize, multiples: &[(usize, Interval)]) -> (Writer, Id) {
-        let mut waiting: BTreeSet<usize> = multiples.iter().map(|&(register, _)| register).collect();
-        let mut steps = Vec::new();
-        while let Some(register) = waiting.pop_last() {
-            if register != source {
-                steps.push(register);
-                waiting.extend(self.tape.arguments(register));
-            }
-        }
-        let mut writer = Writer::new(source);
-        for register in steps.into_iter().rev() {
-            let node = match self.tape.step(register) {
-                Step::Constant(value) => writer.constant(*value),
-                Step::Apply(op, arguments) => writer.apply(*op, *arguments),
-                Step::Sum { terms, offset } => {
-                    let terms = self.tape.terms[terms.clone()].iter().map(|term| (term.register, term.weight.value));
-                    writer.sum(terms, offset.value)
-                }
-            };
-            writer.nodes.insert(register, node);
-        }
-        let root = writer.sum(multiples.iter().copied(), Interval::ZERO);
-        (writer, root)
-    }
-}
-
-/// Writes steps of a tape as an expression in one variable. No two of its constants are known to be equal, unless they
-/// are doubles, so whatever encloses it holds for any constants within theirs.
-struct Writer {
-    graph: Graph,
-    nodes: FxHashMap<usize, Id>,
-}
-
-impl Writer {
-    fn new(source: usize) -> Self {
-        let mut graph = Graph::default();
-        let nodes = FxHashMap::from_iter([(source, graph.variable(0))]);
-        Self { graph, nodes }
-    }
-
-    fn constant(&mut self, value: Interval) -> Id {
-        self.graph.thin(value)
-    }
-
-    fn apply(&mut self, op: Op, arguments: [u32; 3]) -> Id {
-        self.graph.apply(op, &arguments.map(|argument| self.nodes[&(argument as usize)]))
-    }
-
-    fn sum(&mut self, terms: impl Iterator<Item = (usize, Interval)>, offset: Interval) -> Id {
-        let mut sum = self.constant(offset);
-        for (register, weight) in terms {
-            let weight = self.constant(weight);
-            self.graph.add_product(&mut sum, weight, self.nodes[&register]);
-        }
-        sum
-    }
-
-    /// The same for two expressions only if they have the same steps, and constants with the same enclosures.
-    fn signature(&self, root: Id) -> Signature {
-        let entry = |id| {
-            let value = self.graph.value(id).unwrap_or(Interval::EMPTY);
-            let exact = self.graph.exact(id);
-            (id, self.graph.node(id), [value.lo.to_bits(), value.hi.to_bits()], exact)
-        };
-        self.graph.cone(&[root]).into_iter().map(entry).collect()
+    fn convex(&self, register: usize) -> Option<Convex> {
+        let is_argument = |own: usize| self.sources[own] == Some(own) && self.places[own].is_some();
+        let Convexity { side, arguments, needs_the_orthant } = convexity::of(self.tape, register, &is_argument)?;
+        let Expression { mut graph, root } =
+            Expression::new(self.tape, &arguments, &[(register, Interval::point(1.0))]);
+        let gradient = graph.gradient(root);
+        let slopes = (0..arguments.len()).map(|j| gradient.get(&j).copied().unwrap_or(Graph::ZERO));
+        let rows: Vec<Atom> = [root].into_iter().chain(slopes).map(|node| Atom { node, range: Range::ANY }).collect();
+        let tape = Tape::new(&graph, arguments.len(), &rows, Expansion::Written);
+        let arguments = arguments.into_iter().map(|own| self.column(own)).collect();
+        Some(Convex { side, arguments, needs_the_orthant, tape })
     }
 }

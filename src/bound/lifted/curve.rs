@@ -14,6 +14,10 @@ use crate::tape::{Expansion, Tape};
 const SLIVER: f64 = 1e-13;
 /// Tangents keep this share of the interval away from such an end, where they would be too steep to be of use.
 const CLEARANCE: f64 = 1e-7;
+/// A slice that a line touches is cut up while it may sag by more than this share of the function's height above the line,
+/// up to so many slices in all.
+const LARGEST_SAG: f64 = 3e-4;
+const MOST_SLICES: usize = 200;
 
 /// Its rows are a function of one variable, and that function's first and second derivative.
 pub fn compile(graph: &mut Graph, function: Id) -> Tape {
@@ -52,31 +56,62 @@ struct Slice {
     range: Interval,
     /// The second derivative, if the function has one throughout.
     bend: Option<Interval>,
-    /// The values at the two ends, if it has a `bend` and they are finite.
-    ends: Option<[Interval; 2]>,
+    /// For each side, once it has been measured, if it has one.
+    chords: Option<[Option<Chord>; 2]>,
+}
+
+/// A segment below the signed function on a slice.
+#[derive(Clone, Copy)]
+struct Chord {
+    /// At the slice's two ends.
+    heights: [f64; 2],
+    /// By how much it has been lowered from the function's own chord.
+    sag: f64,
+}
+
+impl Chord {
+    /// The function differs from its chord by `-f''(t) (x - lo)(hi - x) / 2`, for some `t` between.
+    fn new(side: Side, span: Interval, bend: Interval, ends: [Interval; 2]) -> Option<Self> {
+        let width = Interval::point(span.hi) - Interval::point(span.lo);
+        let sag = (Interval::new(0.0, side.signed(bend).hi.max(0.0)) * width.sqr() * Interval::point(0.125)).hi;
+        let heights = ends.map(|end| (side.signed(end) - Interval::new(0.0, sag)).lo);
+        heights.iter().all(|height| height.is_finite()).then_some(Self { heights, sag })
+    }
+}
+
+/// A lower bound on `height - slope * at`, for every slope in the interval.
+fn offset_at(height: f64, slope: Interval, at: f64) -> f64 {
+    let steepest = if at > 0.0 { slope.hi } else { slope.lo };
+    let rise = if steepest == 0.0 || at == 0.0 { 0.0 } else { steepest * at };
+    if rise == f64::NEG_INFINITY && height.is_finite() {
+        return height;
+    }
+    let offset = height - rise - 4.0 * f64::EPSILON * (height.abs() + rise.abs()) - f64::MIN_POSITIVE;
+    if offset.is_nan() { f64::NEG_INFINITY } else { offset }
 }
 
 impl Slice {
-    /// By how much the function can be on that side of its chord.
-    fn sag(&self, side: Side) -> Option<Interval> {
-        let bend = Interval::point(side.signed(self.bend?).hi.clamp(0.0, f64::INFINITY));
-        let width = Interval::point(self.span.hi) - Interval::point(self.span.lo);
-        bend.is_bounded().then(|| bend * width.sqr() * Interval::point(0.125))
+    fn new(span: Interval, range: Interval, bend: Option<Interval>) -> Self {
+        Self { span, range, bend, chords: None }
+    }
+
+    fn chord(&self, side: Side) -> Option<Chord> {
+        self.chords?[side as usize]
     }
 
     /// The highest offset that is known to keep a line with that slope below the signed function.
     fn offset(&self, side: Side, slope: Interval) -> f64 {
-        let level = (side.signed(self.range) - slope * self.span).lo;
-        let Some((ends, sag)) = self.ends.zip(self.sag(side)) else { return level };
-        let at_end = |value: Interval, end: f64| (side.signed(value) - slope * Interval::point(end) - sag).lo;
-        level.max(at_end(ends[0], self.span.lo).min(at_end(ends[1], self.span.hi)))
+        let below =
+            |[first, last]: [f64; 2]| offset_at(first, slope, self.span.lo).min(offset_at(last, slope, self.span.hi));
+        let level = below([side.signed(self.range).lo; 2]);
+        self.chord(side).map_or(level, |chord| level.max(below(chord.heights)))
     }
 
-    /// About the ends of a segment below the signed function.
+    /// The ends of a segment below the signed function.
     fn corners(&self, side: Side) -> [[f64; 2]; 2] {
         let level = side.signed(self.range).lo;
-        let chord = self.ends.zip(self.sag(side)).map(|(ends, sag)| ends.map(|end| side.signed(end).lo - sag.hi));
-        let [first, last] = chord.filter(|[first, last]| first + last >= 2.0 * level).unwrap_or([level; 2]);
+        let heights = self.chord(side).map(|chord| chord.heights).filter(|[first, last]| first + last >= 2.0 * level);
+        let [first, last] = heights.unwrap_or([level; 2]);
         [[self.span.lo, first], [self.span.hi, last]]
     }
 }
@@ -135,7 +170,10 @@ impl<'t> Curve<'t> {
             }
             self.measure_ends();
         }
-        let least = |side| self.offset(side, Interval::ZERO, |_| true);
+        let least = |side: Side| {
+            let of_slice = |slice: &Slice| slice.offset(side, Interval::ZERO).max(side.signed(slice.range).lo);
+            self.slices.iter().map(of_slice).fold(f64::INFINITY, f64::min)
+        };
         Interval::new(least(Side::Below), -least(Side::Above))
     }
 
@@ -165,12 +203,37 @@ impl<'t> Curve<'t> {
         let Line { slope, offset } = match self.arc {
             Some(arc) if arc.side == side => self.tangent(arc, at)?,
             _ => {
-                let slope = Interval::point(self.slope_of_hull(side, at)?);
+                let mut slope = Interval::point(self.slope_of_hull(side, at)?);
+                while self.refine_where_touched(side, slope) {
+                    slope = Interval::point(self.slope_of_hull(side, at)?);
+                }
                 Line { slope, offset: self.offset(side, slope, |_| true) }
             }
         };
         (slope.is_bounded() && offset.is_finite())
             .then_some(Line { slope: side.signed(slope), offset: side.signed(offset) })
+    }
+
+    /// Cuts up the slices that hold a line with that slope far from the function. False if there is none, or no room.
+    fn refine_where_touched(&mut self, side: Side, slope: Interval) -> bool {
+        if self.arc.is_some() || self.slices.len() + 2 * LANES > MOST_SLICES {
+            return false;
+        }
+        let range = self.slices.iter().fold(Interval::EMPTY, |range, slice| range.hull(slice.range));
+        let tolerance = LARGEST_SAG * (range - slope * self.span).width();
+        let offset = self.offset(side, slope, |_| true);
+        let is_coarse = |slice: &Slice| {
+            slice.chord(side).is_some_and(|chord| chord.sag > tolerance)
+                && slice.offset(side, slope) <= offset + tolerance
+        };
+        let coarse: Vec<usize> =
+            (0..self.slices.len()).filter(|&place| is_coarse(&self.slices[place])).take(2).collect();
+        for &place in coarse.iter().rev() {
+            let parts = self.slices_of(self.slices[place].span);
+            self.slices.splice(place..=place, parts);
+        }
+        self.measure_ends();
+        !coarse.is_empty()
     }
 
     /// Below the signed function.
@@ -219,7 +282,7 @@ impl<'t> Curve<'t> {
     fn take_as_arc(&mut self, arc: Arc) {
         self.run(Pack::constant(arc.span));
         let bend = Some(arc.side.signed(Interval::new(0.0, f64::INFINITY)));
-        self.slices = vec![Slice { span: arc.span, range: self.values.row(0).get(0), bend, ends: None }];
+        self.slices = vec![Slice::new(arc.span, self.values.row(0).get(0), bend)];
         self.arc = Some(arc);
     }
 
@@ -244,7 +307,7 @@ impl<'t> Curve<'t> {
         if let Some(arc) = self.arc {
             let range = self.slices.iter().fold(Interval::EMPTY, |range, slice| range.hull(slice.range));
             let bend = Some(arc.side.signed(Interval::new(0.0, f64::INFINITY)));
-            self.slices = vec![Slice { span: core, range, bend, ends: None }];
+            self.slices = vec![Slice::new(core, range, bend)];
             if self.known.is_none_or(|known| known.span.width() < core.width()) {
                 self.known = Some(arc);
             }
@@ -264,14 +327,14 @@ impl<'t> Curve<'t> {
         let smooth = self.run(spans);
         let slice = |lane| {
             let bend = Some(self.values.row(2).get(lane)).filter(|bend| smooth.contains(lane) && !bend.is_empty());
-            Slice { span: spans.get(lane), range: self.range_in(lane), bend, ends: None }
+            Slice::new(spans.get(lane), self.range_in(lane), bend)
         };
         (0..LANES).map(slice).collect()
     }
 
     fn rough_slice(&mut self, span: Interval) -> Slice {
         self.run(Pack::constant(span));
-        Slice { span, range: self.range_in(0), bend: None, ends: None }
+        Slice::new(span, self.range_in(0), None)
     }
 
     /// Where a step is defined nowhere, what follows it means nothing, and any range will do.
@@ -286,8 +349,10 @@ impl<'t> Curve<'t> {
 
     fn measure_ends(&mut self) {
         let mut slices = std::mem::take(&mut self.slices);
-        let mut smooth: Vec<&mut Slice> =
-            slices.iter_mut().filter(|own| own.bend.is_some() && own.span.is_bounded()).collect();
+        let mut smooth: Vec<&mut Slice> = slices
+            .iter_mut()
+            .filter(|own| own.chords.is_none() && own.bend.is_some() && own.span.is_bounded())
+            .collect();
         for group in smooth.chunks_mut(LANES / 2) {
             let mut points = Pack::point(group[0].span.lo);
             for (place, slice) in group.iter().enumerate() {
@@ -297,10 +362,12 @@ impl<'t> Curve<'t> {
             self.run(points);
             for (place, slice) in group.iter_mut().enumerate() {
                 let [ends, slopes] = [0, 1].map(|row| [0, 1].map(|end| self.values.row(row).get(2 * place + end)));
-                slice.ends = Some(ends).filter(|ends| ends.iter().all(|end| end.is_bounded()));
+                let are_finite = ends.iter().all(|end| end.is_bounded() && !end.is_empty());
+                let chord = |side| Chord::new(side, slice.span, slice.bend.filter(|_| are_finite)?, ends);
+                slice.chords = Some(Side::BOTH.map(chord));
                 // If the slope changes one way only, and has one sign at both ends, the function is monotone.
                 let is_bent_one_way = slice.bend.is_some_and(|bend| bend.lo >= 0.0 || bend.hi <= 0.0);
-                if is_bent_one_way && slopes[0].hull(slopes[1]).nonzero() && slice.ends.is_some() {
+                if is_bent_one_way && slopes[0].hull(slopes[1]).nonzero() && are_finite {
                     slice.range = ends[0].hull(ends[1]);
                 }
             }

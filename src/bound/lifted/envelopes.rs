@@ -1,26 +1,34 @@
 //! The rows that tie a nonlinear term's column to its arguments, on one box.
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::curve::{Curve, Line, Side};
 use super::model::{Lifted, Perspective, Term};
+use crate::contract::Evaluator;
 use crate::floats::local::value_of;
-use crate::interval::{Arithmetic, Interval, Op, Pack, rules};
+use crate::interval::{Arithmetic, Interval, Op, Pack, broadcast, rules};
+
+/// A monomial's tangents keep this share of each argument's range away from zero.
+const CLEARANCE: f64 = 1e-4;
 
 /// One of a term's rows. It has a meaning on any box, so that a basis can pass from one box to the next.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Facet {
     pub column: usize,
     side: Side,
     kind: Kind,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 enum Kind {
     /// Which of the two on that side, of a product or a kink.
     Plane { is_second: bool },
     /// The line beside the column's function that is nearest at that argument.
     Line { at: f64 },
+    /// The tangent plane of a convex term, at those arguments.
+    Tangent { at: Arc<[f64]> },
 }
 
 /// For some coefficients within those of the entries, the sum is in the range.
@@ -51,6 +59,9 @@ pub struct Envelopes<'l> {
     pub ranges: Vec<Interval>,
     /// For each column that is a curve, or has a perspective.
     curves: Vec<Option<Curve<'l>>>,
+    /// For each convex one that has needed a tangent.
+    tangents: Vec<Option<Evaluator<'l>>>,
+    work: u64,
 }
 
 impl<'l> Envelopes<'l> {
@@ -59,11 +70,18 @@ impl<'l> Envelopes<'l> {
             Term::Curve { function, .. } => Some(Curve::new(&lifted.functions[function])),
             _ => column.perspective.map(|perspective| Curve::new(&lifted.functions[perspective.function])),
         });
-        Self { lifted, ranges: vec![Interval::ENTIRE; lifted.columns.len()], curves: curves.collect() }
+        Self {
+            lifted,
+            ranges: vec![Interval::ENTIRE; lifted.columns.len()],
+            curves: curves.collect(),
+            tangents: lifted.columns.iter().map(|_| None).collect(),
+            work: 0,
+        }
     }
 
     pub fn take_work(&mut self) -> u64 {
-        self.curves.iter_mut().flatten().map(|curve| std::mem::take(&mut curve.work)).sum()
+        self.curves.iter_mut().flatten().map(|curve| std::mem::take(&mut curve.work)).sum::<u64>()
+            + std::mem::take(&mut self.work)
     }
 
     /// Narrows each term's range by those of its arguments. It must come before `row` whenever a range has grown. False
@@ -129,7 +147,26 @@ impl<'l> Envelopes<'l> {
                 let is_above = point[column] > point[own.bottom] * curve.value(at);
                 Facet { column, side: if is_above { Side::Above } else { Side::Below }, kind: Kind::Line { at } }
             });
-        self.nearest_facet(column, point).into_iter().chain(in_perspective)
+        let tangent = self.lifted.columns[column].convex.as_ref().map(|convex| {
+            let at = convex.arguments.iter().map(|&argument| point[argument]).collect();
+            Facet { column, side: convex.side, kind: Kind::Tangent { at } }
+        });
+        self.nearest_facet(column, point).into_iter().chain(in_perspective).chain(tangent)
+    }
+
+    /// The facets that touch a column's term at the point, and do so from the same side everywhere.
+    pub fn tangents(&mut self, column: usize, point: &[f64]) -> Vec<Facet> {
+        let mut facets: Vec<Facet> = self.nearest_facets(column, point).collect();
+        let side = Side::BOTH.into_iter().find(|&side| self.is_exact_from(column, side));
+        facets.retain_mut(|facet| match (&facet.kind, side) {
+            (Kind::Tangent { .. }, _) => true,
+            (Kind::Line { .. }, Some(side)) => {
+                facet.side = side;
+                true
+            }
+            _ => false,
+        });
+        facets
     }
 
     fn nearest_facet(&mut self, column: usize, point: &[f64]) -> Option<Facet> {
@@ -164,11 +201,35 @@ impl<'l> Envelopes<'l> {
     }
 
     /// `None` if the ranges are too wide for that facet.
-    pub fn row(&mut self, Facet { column, side, kind }: Facet) -> Option<Row> {
-        match kind {
+    pub fn row(&mut self, &Facet { column, side, ref kind }: &Facet) -> Option<Row> {
+        match *kind {
             Kind::Plane { is_second } => self.plane(column, side, is_second),
             Kind::Line { at } => self.line(column, side, at),
+            Kind::Tangent { ref at } => self.tangent(column, at),
         }
+    }
+
+    fn tangent(&mut self, column: usize, at: &[f64]) -> Option<Row> {
+        let convex = self.lifted.columns[column].convex.as_ref()?;
+        let ranges = convex.arguments.iter().map(|&argument| self.ranges[argument]);
+        if convex.needs_the_orthant && ranges.clone().any(|range| range.lo < 0.0) {
+            return None;
+        }
+        // A monomial is steep on the faces of the orthant.
+        let least = |range: Interval| {
+            if convex.needs_the_orthant { (CLEARANCE * range.hi.min(1.0)).max(f64::MIN_POSITIVE) } else { f64::MIN }
+        };
+        let at: Vec<Interval> =
+            at.iter().zip(ranges).map(|(at, range)| Interval::point(at.max(least(range)).min(f64::MAX))).collect();
+        let values = self.tangents[column].get_or_insert_with(|| Evaluator::new(&convex.tape));
+        self.work += convex.tape.cost;
+        if values.run(&broadcast(&at)).lipschitz.is_empty() {
+            return None;
+        }
+        let slopes: Vec<_> =
+            convex.arguments.iter().zip(1..).map(|(&argument, row)| (argument, values.row(row).get(0))).collect();
+        let offset = slopes.iter().zip(at).fold(values.row(0).get(0), |sum, (&(_, slope), at)| sum - slope * at);
+        Row::bounding(column, convex.side, &slopes, offset)
     }
 
     fn line(&mut self, column: usize, side: Side, at: f64) -> Option<Row> {

@@ -8,6 +8,8 @@
 //! |---|---|
 //! | `squares` | Convex quadratic forms as sums of squares |
 //! | `curve` | A subexpression in one argument, taken whole: its range, and lines below and above it |
+//! | `convexity` | Norms, and other functions of several arguments that lie beside their tangents |
+//! | `writer` | Those two as expressions of their own |
 //! | `model`, `building` | The columns, the terms and the linear rows, once for all threads |
 //! | `envelopes` | Each term's rows on one box |
 //! | `program` | The rows that are in use, the simplex method on them, and the bounds that its multipliers prove |
@@ -17,6 +19,7 @@
 
 mod blame;
 mod building;
+mod convexity;
 mod curve;
 mod envelopes;
 mod model;
@@ -26,6 +29,7 @@ mod squares;
 #[cfg(test)]
 mod tests;
 mod unbounded;
+mod writer;
 
 pub use model::Lifted;
 pub use program::Basis;

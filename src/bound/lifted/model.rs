@@ -1,5 +1,6 @@
 //! The columns, terms and linear rows of a lifted problem.
 
+use super::curve::Side;
 use crate::floats::simplex::Lists;
 use crate::interval::{Interval, Op};
 use crate::tape::Tape;
@@ -43,11 +44,12 @@ pub struct Column {
     /// The register of the tape with its range, if it has one.
     pub register: Option<usize>,
     pub perspective: Option<Perspective>,
+    pub convex: Option<Convex>,
 }
 
 impl Column {
     pub fn new(term: Term, register: Option<usize>) -> Self {
-        Self { term, register, perspective: None }
+        Self { term, register, perspective: None, convex: None }
     }
 }
 
@@ -60,6 +62,17 @@ pub struct Perspective {
     pub quotient: usize,
     pub top: usize,
     pub bottom: usize,
+}
+
+/// Says that a term is a convex or a concave function of some columns.
+pub struct Convex {
+    /// That on which its tangents lie.
+    pub side: Side,
+    pub arguments: Vec<usize>,
+    /// Whether it is so only where none of those is negative.
+    pub needs_the_orthant: bool,
+    /// Its rows are the function, and then its slopes.
+    pub tape: Tape,
 }
 
 /// A problem with one cost. The variables are the first columns, and each other comes after its arguments.

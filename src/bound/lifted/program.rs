@@ -11,7 +11,7 @@ const HORIZON: f64 = 1e6;
 /// Smaller entries and multipliers are left out, once scaled.
 const NEGLIGIBLE: f64 = 1e-12;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Label {
     Linear(usize),
     Facet(Facet),
@@ -177,7 +177,7 @@ impl Program {
     pub fn basis(&self) -> Basis {
         let binding = (0..self.labels.len()).filter(|&row| !self.simplex.is_basic(self.simplex.variable_of_row(row)));
         Basis {
-            rows: binding.map(|row| self.labels[row]).collect(),
+            rows: binding.map(|row| self.labels[row].clone()).collect(),
             columns: (0..self.frames.len()).filter(|&column| self.simplex.is_basic(column)).collect(),
         }
     }

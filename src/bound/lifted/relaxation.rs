@@ -96,8 +96,8 @@ impl<'l> Relaxation<'l> {
         self.program.reset(&self.envelopes.ranges);
         self.is_loaded.fill(false);
         self.is_used.fill(false);
-        for &label in &basis.rows {
-            let is_added = match label {
+        for label in &basis.rows {
+            let is_added = match label.clone() {
                 Label::Linear(COST_ROW) => false,
                 Label::Linear(row) => self.add_linear_row(row),
                 Label::Facet(facet) => self.add_facet(facet, false),
@@ -115,6 +115,23 @@ impl<'l> Relaxation<'l> {
         self.use_columns(linear_row(self.lifted, COST_ROW));
         self.define_used_sums();
         true
+    }
+
+    /// Adds the tangents of all convex and concave terms at those variables. If they are a minimiser of a convex problem,
+    /// no other cuts are needed.
+    pub fn touch(&mut self, variables: impl Iterator<Item = f64>) {
+        let lifted = self.lifted;
+        let mut point: Vec<f64> = variables.collect();
+        point.resize(lifted.columns.len(), 0.0);
+        for column in lifted.variables..lifted.columns.len() {
+            point[column] = self.envelopes.value(column, &point);
+        }
+        for column in (lifted.variables..lifted.columns.len()).filter(|&column| point[column].is_finite()) {
+            for facet in self.envelopes.tangents(column, &point) {
+                self.add_facet(facet, false);
+            }
+        }
+        self.define_used_sums();
     }
 
     /// The box as it has been narrowed, with its cost.
@@ -340,7 +357,7 @@ impl<'l> Relaxation<'l> {
     }
 
     fn add_facet(&mut self, facet: Facet, only_if_broken: bool) -> bool {
-        let Some(row) = self.envelopes.row(facet) else { return false };
+        let Some(row) = self.envelopes.row(&facet) else { return false };
         let entries = row.entries.iter().copied();
         if only_if_broken && self.program.violation(entries.clone(), row.range) == 0.0 {
             return false;

@@ -124,7 +124,7 @@ impl<'s> Contractors<'s> {
             // These are no contractors.
             Tool::Exclusion | Tool::ExactPoint | Tool::Miranda | Tool::Borsuk | Tool::Degree => lanes,
             // These are an optimisation's own: see `crate::bound`.
-            Tool::Envelopes | Tool::Fit | Tool::Series | Tool::Tails | Tool::Pieces => lanes,
+            Tool::Envelopes | Tool::Fit | Tool::Series | Tool::Tails | Tool::Logarithms | Tool::Pieces => lanes,
         }
     }
 

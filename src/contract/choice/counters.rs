@@ -44,7 +44,7 @@ impl Tally {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Counters {
     pub boxes: u64,
     pub bisections: u64,
@@ -53,6 +53,13 @@ pub struct Counters {
     pub gradients: u64,
     pub preconditioners: u64,
     pub tools: [Tally; Tool::COUNT],
+}
+
+impl Default for Counters {
+    fn default() -> Self {
+        let tools = [Tally::default(); Tool::COUNT];
+        Self { boxes: 0, bisections: 0, gpu_boxes: 0, gradients: 0, preconditioners: 0, tools }
+    }
 }
 
 impl Counters {

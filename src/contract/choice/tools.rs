@@ -72,6 +72,8 @@ pub enum Tool {
     Series,
     /// For an optimum: bounds by growth, far from the origin
     Tails,
+    /// For an optimum: bounds for variables without any, by the logarithms of products
+    Logarithms,
     /// For an optimum: before the search, solve separable sums and chains piece by piece
     Pieces,
 }
@@ -86,7 +88,7 @@ impl Tool {
     /// The contractors are the first so many.
     pub const CONTRACTORS: usize = Self::Exclusion as usize;
     /// Those that pay: see docs/tools.md.
-    pub const DEFAULT: [Self; 13] = [
+    pub const DEFAULT: [Self; 14] = [
         Self::Hc4,
         Self::Affine,
         Self::Simplex,
@@ -99,6 +101,7 @@ impl Tool {
         Self::Fit,
         Self::Series,
         Self::Tails,
+        Self::Logarithms,
         Self::Pieces,
     ];
     /// Those that pay too where isolated solutions or curves are sought.

@@ -399,7 +399,7 @@ impl<'t> InteriorPoint<'t> {
         for ((at, unknown), side) in pressed.iter_mut().zip(&self.unknowns).zip(sides) {
             for ((gap, multiplier), end) in unknown.gaps().into_iter().zip(unknown.multipliers).zip([side.lo, side.hi])
             {
-                if gap < (1e-2 * multiplier).clamp(1e-9, 1e-6) {
+                if gap < (1e-4 * multiplier).clamp(1e-9, 1e-6) {
                     *at = end;
                 }
             }

@@ -8,6 +8,8 @@ use crate::interval::{Interval, Pack};
 const MOST_ELONGATION: f64 = 4.0;
 /// In that, no domain counts as wider than so many times the size of the side, plus one.
 const WIDEST_DOMAIN: f64 = 1e3;
+/// As a share of its end's size, or of one.
+const SLIVER: f64 = 1e-6;
 
 /// The `usual` cut, or else one of a side that it leaves far behind and that is wider than `eps`.
 ///
@@ -22,4 +24,19 @@ pub fn evened(costs: &Costs<'_>, sides: &[Pack], lane: usize, usual: Cut, eps: f
     let behind = widest.filter(|&j| share(j) > MOST_ELONGATION * share(usual.variable));
     let cut = |variable| Some(Cut { variable, gap: Interval::point(cut::bisection(side(variable))?) });
     behind.and_then(cut).map_or(usual, |cut| costs.between_whole_numbers(cut))
+}
+
+/// Where the costs are quadratic: a sliver off a side that reaches an end of the domain, if there is one.
+///
+/// The conditions are then linear but for their kinks at the ends. Once each side is either at an end or clear of it, one
+/// Newton step decides the box.
+pub fn sliver(costs: &Costs<'_>, sides: &[Pack], lane: usize) -> Option<Cut> {
+    (0..costs.n).filter(|&j| !costs.is_whole[j]).find_map(|variable| {
+        let (side, whole) = (sides[variable].get(lane), costs.problem.ranges[variable].outer);
+        let (end, inward) =
+            [(side.lo, 1.0), (side.hi, -1.0)].into_iter().find(|&(end, _)| end == whole.lo || end == whole.hi)?;
+        let width = SLIVER * end.abs().max(whole.width().min(1.0));
+        (side.is_bounded() && side.width() > 4.0 * width)
+            .then(|| Cut { variable, gap: Interval::point(end + inward * width) })
+    })
 }

@@ -20,6 +20,8 @@ pub struct LocalJudge<'g> {
     eps: f64,
     /// Whether the user has chosen a rule for splits other than the default.
     is_rule_given: bool,
+    /// Whether the slopes of the Lagrangians are affine.
+    is_quadratic: bool,
     contractor: CostContractor<'g>,
     /// `None` if the problem is too large for them.
     tests: Option<OptimalityTests<'g>>,
@@ -64,6 +66,7 @@ impl<'g> LocalJudge<'g> {
         Self {
             costs,
             eps: policy.eps,
+            is_quadratic: conditions.gradient.tape.is_affine(),
             is_rule_given: policy.bisection != Bisection::Curvature,
             contractor: CostContractor::new(costs, policy),
             tests: OptimalityTests::new(costs, conditions, policy),
@@ -83,6 +86,7 @@ impl<'g> LocalJudge<'g> {
             alive -= tests.monotonicity(sides, alive);
             alive -= tests.concavity(sides, valid & alive);
             stationarity = tests.stationarity(sides, valid & alive, stopped);
+            alive -= tests.stationarity_in_part(sides, alive, stopped);
             alive = self.contractor.round_whole_variables(sides, alive - stationarity.emptied);
         }
         if let Some(second_phase) = &mut self.second_phase
@@ -102,11 +106,11 @@ impl<'g> LocalJudge<'g> {
                 .or_else(|| self.contractor.whole_bisection(&batch.sides, lane)),
             _ => self.contractor.bisection(&batch.sides, lane, self.eps),
         }?;
-        Some(if self.is_rule_given {
-            usual
-        } else {
-            heuristics::evened(self.costs, &batch.sides, lane, usual, self.eps)
-        })
+        if self.is_rule_given {
+            return Some(usual);
+        }
+        let sliver = heuristics::sliver(self.costs, &batch.sides, lane).filter(|_| self.is_quadratic);
+        Some(sliver.unwrap_or_else(|| heuristics::evened(self.costs, &batch.sides, lane, usual, self.eps)))
     }
 
     fn decide(

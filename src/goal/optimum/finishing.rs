@@ -25,6 +25,8 @@ pub fn sift(optimisation: &Optimisation<'_>, boxes: Vec<Vec<Interval>>, hurried:
     let mut judge = OptimumJudge::new(optimisation, Role::Finishing);
     judge.polish(hurried);
 
+    let minimiser = judge.tests().and_then(|tests| optimisers::at_incumbent(optimisation, tests, hurried));
+
     let mut level = Candidates { minimisers: Vec::new(), loose: boxes };
     let mut best = level.clone();
     let mut fewest = usize::MAX;
@@ -36,6 +38,12 @@ pub fn sift(optimisation: &Optimisation<'_>, boxes: Vec<Vec<Interval>>, hurried:
         }
         let Some(next) = next_level(&mut judge, &level.loose, depth > 0, limit - classifying, hurried) else { break };
         level.loose = next;
+        if let (Some(minimiser), Some(tests), Some(hull)) = (&minimiser, judge.tests(), optimisers::hull(&level.loose))
+            && level.minimisers.is_empty()
+            && tests.beats_the_rest(minimiser, &hull, hurried)
+        {
+            return Candidates { minimisers: vec![minimiser.sides.clone()], loose: Vec::new() };
+        }
         classifying += optimisers::classify_groups(optimisation, judge.tests(), &mut level, hurried);
         let merged = optimisers::merge(optimisation, &level.loose);
         let count = level.minimisers.len() + merged.small.len() + merged.rest.len();

@@ -190,8 +190,9 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         }
         if is_stationarity_due {
             let stationarity = tests.stationarity(sides, valid - emptied, stopped);
-            schedule.stationarity.record((stationarity.emptied | stationarity.shrunk).any());
-            emptied |= stationarity.emptied;
+            let at_edges = tests.stationarity_in_part(sides, bounded - emptied, stopped);
+            schedule.stationarity.record((stationarity.emptied | stationarity.shrunk | at_edges).any());
+            emptied |= stationarity.emptied | at_edges;
         }
         pruned.alive -= emptied;
         pruned.shrunk_by_tests =
@@ -224,6 +225,12 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         if let Some(cut) = self.contractor.bisection(&batch.sides, lane, eps) {
             let is_shrinking = (pruned.contracted | pruned.shrunk_by_tests).contains(lane);
             return if is_shrinking { Decision::Requeue } else { Decision::Split(cut) };
+        }
+
+        if !is_settled
+            && self.incumbent_search.is_refuted(&batch.lane(lane).take(self.optimisation.costs.n).collect::<Vec<_>>())
+        {
+            return Decision::Discard;
         }
 
         // It is split no further. Without a list of optimisers it matters only for the optimum's lower bound, and

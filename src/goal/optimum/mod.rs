@@ -6,7 +6,7 @@
 //! | Part | Its job |
 //! |---|---|
 //! | `optimisation` | What all threads share: the `bounds`, the `samples` of each `forall`, the `starts`, and the `memory` |
-//! | `opening` | Before the search: a first point, and the problem piece by piece |
+//! | `opening`, `pieces` | Before the search: a first point, and the problem piece by piece |
 //! | `judge` | One batch of the search, by its `heuristics` |
 //! | `bounding`, `points` | Its dearer lower bounds, and its search for feasible points |
 //! | `finishing`, `optimisers` | After the search: fewer and narrower boxes, and their list |
@@ -21,6 +21,7 @@ mod memory;
 mod opening;
 mod optimisation;
 mod optimisers;
+mod pieces;
 mod points;
 mod samples;
 mod starts;

@@ -50,6 +50,7 @@ pub struct Optimisation<'p> {
     free_stationarity: OnceLock<Option<System>>,
     propagated_domain: OnceLock<Vec<Interval>>,
     written: OnceLock<Option<Tape>>,
+    written_system: OnceLock<Option<Tape>>,
     fit: OnceLock<Option<Fit>>,
     samples: OnceLock<Samples>,
     liftings: [OnceLock<Option<Box<Lifting>>>; LIFTINGS],
@@ -74,6 +75,7 @@ impl<'p> Optimisation<'p> {
             free_stationarity: OnceLock::new(),
             propagated_domain: OnceLock::new(),
             written: OnceLock::new(),
+            written_system: OnceLock::new(),
             fit: OnceLock::new(),
             samples: OnceLock::new(),
             liftings: Default::default(),
@@ -113,6 +115,14 @@ impl<'p> Optimisation<'p> {
         let System { graph, atoms, .. } = &self.costs.functions;
         self.written
             .get_or_init(|| budget::if_affordable(|| Tape::new(graph, self.costs.n, atoms, Expansion::Written)))
+            .as_ref()
+    }
+
+    /// The same of `Costs::system`.
+    pub fn written_system(&self) -> Option<&Tape> {
+        let System { graph, atoms, tape, .. } = &self.costs.system;
+        self.written_system
+            .get_or_init(|| budget::if_affordable(|| Tape::new(graph, tape.variables, atoms, Expansion::Written)))
             .as_ref()
     }
 

@@ -5,14 +5,16 @@ use super::optimisation::Optimisation;
 use crate::budget::{self, Stopped};
 use crate::goal::shared::cluster::{Among, Merged, clusters};
 use crate::goal::shared::optimality::first_order::OptimalityTests;
-use crate::goal::shared::optimality::second_order::Finding;
-use crate::interval::{Interval, is_within};
+use crate::goal::shared::optimality::second_order::{Finding, Minimiser};
+use crate::interval::{Arithmetic, Interval, is_within};
 use crate::prove::{Claim, Status};
 use crate::search::Paving;
 
 /// With more boxes than this, or more groups of them, none is tested for a single optimiser.
 const MOST_GROUPED: usize = 20_000;
 const MOST_TESTED: usize = 200;
+/// A minimiser is sought within these shares of the incumbent's size.
+const AROUND_THE_INCUMBENT: [f64; 2] = [1e-7, 1e-4];
 /// Of grouping and merging, for each side of each box.
 const WORK_PER_SIDE: usize = 20;
 
@@ -55,6 +57,28 @@ pub fn classify_groups(
         }
     }
     work
+}
+
+/// The one minimiser at the incumbent, if that can be proved.
+pub fn at_incumbent(
+    optimisation: &Optimisation<'_>,
+    tests: &mut OptimalityTests<'_>,
+    hurried: Stopped<'_>,
+) -> Option<Minimiser> {
+    let Optimisation { costs, bounds, .. } = optimisation;
+    let incumbent = bounds.incumbent()?;
+    AROUND_THE_INCUMBENT.into_iter().find_map(|reach| {
+        let around = |(j, side): (usize, &Interval)| match costs.is_whole[j] {
+            true => *side,
+            false => side.inflate(reach * side.magnitude().max(1.0)).meet(costs.problem.ranges[j].outer),
+        };
+        let sides: Vec<Interval> = incumbent[..costs.n].iter().enumerate().map(around).collect();
+        if let Finding::One(minimiser) = tests.classify(&sides, hurried) { Some(minimiser) } else { None }
+    })
+}
+
+pub fn hull(boxes: &[Vec<Interval>]) -> Option<Vec<Interval>> {
+    boxes.iter().cloned().reduce(|hull, sides| hull.into_iter().zip(sides).map(|(a, b)| a.hull(b)).collect())
 }
 
 pub fn merge(optimisation: &Optimisation<'_>, boxes: &[Vec<Interval>]) -> Merged {

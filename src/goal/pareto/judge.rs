@@ -102,6 +102,7 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
             smooth = tests.prepare(sides, alive, stopped);
             alive -= tests.monotonicity(sides, alive);
             alive -= tests.stationarity(sides, smooth & alive, stopped).emptied;
+            alive -= tests.stationarity_in_part(sides, alive, stopped);
             alive = self.contractor.round_whole_variables(sides, alive);
         }
         Pruned { alive, smooth }

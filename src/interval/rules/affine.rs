@@ -147,7 +147,19 @@ fn mean_value<A: Bounds>(op: Op, value: A, arguments: [A; 3]) -> Affine<A> {
         let slope = A::thin(line.slopes[i]);
         line.offset = line.offset - slope * middles[i] + (derivatives[i] - slope) * (arguments[i] - middles[i]);
     }
-    line.or_flat(regularity(op, arguments).lipschitz, value)
+    let line = line.or_flat(regularity(op, arguments).lipschitz, value);
+    if matches!(op, Op::Min | Op::Max) { or_branch(op, line, x, y) } else { line }
+}
+
+/// Where `min` or `max` is one of its arguments throughout, that argument; and elsewhere the `line`. Propagation often
+/// leaves the value thin, and no line with rounding errors would then be preferred to a level one.
+#[inline(always)]
+fn or_branch<A: Bounds>(op: Op, line: Affine<A>, x: A, y: A) -> Affine<A> {
+    let (is_first, is_second) = if op == Op::Max { (y.below(x), x.below(y)) } else { (x.below(y), y.below(x)) };
+    let (zero, one) = (A::Real::splat(0.0), A::Real::splat(1.0));
+    let of_first = A::Real::select(is_first, one, A::Real::select(is_second, zero, line.slopes[0]));
+    let of_second = A::Real::select(is_second, one, A::Real::select(is_first, zero, line.slopes[1]));
+    Affine { slopes: [of_first, of_second, zero], offset: A::select(is_first | is_second, A::point(0.0), line.offset) }
 }
 
 /// `forward`, compiled once. Each inlined call would be a copy of every operation, for every instruction set.

@@ -28,6 +28,7 @@ pub fn progress(before: Interval, after: Option<Interval>) -> f64 {
 pub struct Ledger {
     bonus: f64,
     credit: f64,
+    is_used: bool,
     /// The contractors' running sums.
     work: f64,
     progress: f64,
@@ -36,12 +37,19 @@ pub struct Ledger {
 impl Ledger {
     /// The bound waits until the contractors have done so much work.
     pub fn new(wait: f64, bonus: f64) -> Self {
-        Self { bonus, credit: -ALLOWANCE * wait, work: 0.0, progress: 0.0 }
+        Self { bonus, credit: -ALLOWANCE * wait, is_used: false, work: 0.0, progress: 0.0 }
     }
 
     /// One that is always in credit.
     pub fn unlimited() -> Self {
         Self::new(0.0, f64::INFINITY)
+    }
+
+    /// Of what the bound has spent. It may still have to wait.
+    pub fn forgive(&mut self) {
+        if self.is_used {
+            self.credit = self.credit.max(0.0);
+        }
     }
 
     pub fn is_in_credit(&self) -> bool {
@@ -58,6 +66,7 @@ impl Ledger {
 
     /// For a use of the bound on so many boxes.
     pub fn book_bound(&mut self, boxes: usize, work: u64, progress: f64) {
+        self.is_used = true;
         let earned = self.bonus * (progress + LEAST_PROGRESS * boxes as f64) * self.work / self.progress;
         self.credit = (self.credit + earned - work as f64).min(MOST_CREDIT * work as f64 / boxes as f64);
     }

@@ -15,31 +15,41 @@ pub use relaxing::{Advice, Relaxing};
 use super::optimisation::Optimisation;
 use crate::bound::fit::FitBound;
 use crate::bound::series::Series;
-use crate::bound::tails;
+use crate::bound::{logarithms, tails};
 use crate::budget::{self, Stopped};
 use crate::contract::{Counters, Tool};
 use crate::goal::shared::costs::Costs;
-use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of};
+use crate::interval::{Arithmetic, Interval, LaneSet, Pack, lane_of, set_lane};
 use crate::search::Batch;
 
 /// The tools, in the order in which a box gets them.
-const TOOLS: [Tool; 4] = [Tool::Tails, Tool::Series, Tool::Fit, Tool::Envelopes];
+const TOOLS: [Tool; 5] = [Tool::Tails, Tool::Logarithms, Tool::Series, Tool::Fit, Tool::Envelopes];
 /// The work that the contractors do before each is first tried, in multiplications of lanes.
-const WAITS: [f64; 4] = [0.0, 400_000.0, 100_000.0, 0.0];
+const WAITS: [f64; 5] = [0.0, 0.0, 20_000.0, 100_000.0, 0.0];
 /// A bound's progress counts for this much more than the contractors', times the square of the number of variables: the
 /// more there are, the more boxes a level of the tree has.
 const BONUS: f64 = 0.15;
+/// A bound for a variable that had none counts for the progress on so many boxes. No use of a tool counts for more.
+const WORTH_OF_A_BOUND: f64 = 1e4;
+/// Once the incumbent's cost has fallen by this share of its size, a tool that has failed may well succeed.
+const FRESH_START: f64 = 0.5;
+/// So many sides of a box are tried for growth toward zero.
+const MOST_NEXT_TO_ZERO: usize = 4;
 
 pub struct Bounding<'g, 'p> {
     optimisation: &'g Optimisation<'p>,
     /// For each tool that the policy has, and that has not been found to be of no use for the problem.
-    ledgers: [Option<Ledger>; 4],
+    ledgers: [Option<Ledger>; TOOLS.len()],
     /// These three are made when first needed.
     series: Option<Series<'g>>,
     fit: Option<FitBound<'g>>,
     pub relaxing: Option<Relaxing<'g, 'p>>,
     /// Of the tools that do not count their own.
     work: u64,
+    /// What the tool in hand has earned beside its progress on the cost, in the same unit.
+    worth: f64,
+    /// The incumbent's cost when the debts were last forgiven.
+    upper_at_fresh_start: f64,
     pub counters: Counters,
 }
 
@@ -48,7 +58,7 @@ impl<'g, 'p> Bounding<'g, 'p> {
         let Optimisation { policy, costs, .. } = optimisation;
         let bonus = BONUS * (costs.n as f64).powi(2);
         let ledger = |place: usize| match policy.gauged {
-            true => Ledger::new(if place == 3 { 0.0_f64 } else { WAITS[place] }, bonus.max(1.0)),
+            true => Ledger::new(if place == 4 { 0.0_f64 } else { WAITS[place] }, bonus.max(1.0)),
             false => Ledger::unlimited(),
         };
         Self {
@@ -58,6 +68,8 @@ impl<'g, 'p> Bounding<'g, 'p> {
             fit: None,
             relaxing: None,
             work: 0,
+            worth: 0.0,
+            upper_at_fresh_start: f64::INFINITY,
             counters: Counters::default(),
         }
     }
@@ -79,6 +91,13 @@ impl<'g, 'p> Bounding<'g, 'p> {
         for ledger in self.ledgers.iter_mut().flatten() {
             ledger.book_contractors(lanes.len(), work, progress);
         }
+        let upper = self.optimisation.bounds.upper();
+        if upper + FRESH_START * upper.abs() < self.upper_at_fresh_start {
+            self.upper_at_fresh_start = upper;
+            for ledger in self.ledgers.iter_mut().flatten() {
+                ledger.forgive();
+            }
+        }
         if let Some(relaxing) = &mut self.relaxing {
             relaxing.advice = Default::default();
         }
@@ -88,8 +107,14 @@ impl<'g, 'p> Bounding<'g, 'p> {
     pub fn prune(&mut self, batch: &mut Batch, mut lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
         for (place, tool) in TOOLS.into_iter().enumerate() {
             let n = self.optimisation.costs.n;
+            let sides = |lane| lane_of(&batch.sides[..n], lane);
+            let cost = |lane| batch.sides[n].get(lane);
             let chosen = match tool {
-                Tool::Tails => lanes.filter(|lane| tails::suits(lane_of(&batch.sides[..n], lane))),
+                Tool::Tails => lanes.filter(|lane| {
+                    tails::suits(sides(lane))
+                        || (cost(lane).lo == f64::NEG_INFINITY && sides(lane).any(tails::is_next_to_zero))
+                }),
+                Tool::Logarithms => lanes.filter(|lane| self.is_tied_to_the_cost() && sides(lane).any(tails::is_far)),
                 _ => lanes,
             };
             if chosen.is_empty() || stopped() || !self.ledgers[place].as_ref().is_some_and(Ledger::is_in_credit) {
@@ -106,7 +131,7 @@ impl<'g, 'p> Bounding<'g, 'p> {
 
             let (progress, work) = (self.progress(before, batch, chosen, alive), self.booked_work() - work);
             if let Some(ledger) = &mut self.ledgers[place] {
-                ledger.book_bound(chosen.len(), work, progress);
+                ledger.book_bound(chosen.len(), work, progress + std::mem::take(&mut self.worth));
             }
             let tally = &mut self.counters.tools[tool as usize];
             tally.calls += chosen.len() as u64;
@@ -115,6 +140,11 @@ impl<'g, 'p> Bounding<'g, 'p> {
             tally.seconds += start.map_or(0.0, |start| start.elapsed().as_secs_f64());
         }
         lanes
+    }
+
+    /// Whether there is an incumbent, whose cost may bound what the constraints do not.
+    fn is_tied_to_the_cost(&self) -> bool {
+        self.optimisation.bounds.upper().is_finite()
     }
 
     /// Without what has an account of its own.
@@ -148,7 +178,8 @@ impl<'g, 'p> Bounding<'g, 'p> {
             Tool::Series => self.series.is_some(),
             Tool::Fit => self.fit.is_some(),
             Tool::Envelopes => self.relaxing.is_some(),
-            _ => optimisation.written().is_some(),
+            Tool::Tails => optimisation.written().is_some(),
+            _ => true,
         }
     }
 
@@ -159,7 +190,24 @@ impl<'g, 'p> Bounding<'g, 'p> {
         match (tool, &mut self.series, &mut self.fit, &mut self.relaxing, tool_tape) {
             (Tool::Tails, .., Some(tape)) => lanes.filter(|lane| {
                 self.work += 20 * tape.cost;
-                cut_to_ranges(costs, &tails::ranges(tape, &variables(batch, lane)), batch, lane)
+                let sides = variables(batch, lane);
+                if tails::suits(sides.iter().copied()) {
+                    return cut_to_ranges(costs, &tails::ranges(tape, &sides), batch, lane);
+                }
+                let mut next_to_zero =
+                    (0..costs.n).filter(|&j| tails::is_next_to_zero(sides[j])).take(MOST_NEXT_TO_ZERO);
+                next_to_zero.all(|j| cut_to_ranges(costs, &tails::ranges_next_to_zero(tape, &sides, j), batch, lane))
+            }),
+            (Tool::Logarithms, ..) => lanes.filter(|lane| {
+                let mut sides: Vec<Interval> = batch.lane(lane).collect();
+                let open_ends = |sides: &[Interval]| sides.iter().filter(|&&side| tails::is_far(side)).count();
+                let before = open_ends(&sides);
+                let Some(tape) = self.optimisation.written_system() else { return true };
+                let (is_alive, work) = logarithms::contract(tape, &mut sides, stopped);
+                self.work += work;
+                self.worth += if open_ends(&sides) < before { WORTH_OF_A_BOUND } else { 0.0 };
+                set_lane(&mut batch.sides, lane, sides);
+                is_alive
             }),
             (Tool::Series, Some(series), ..) => lanes.filter(|lane| {
                 let sides = variables(batch, lane);
@@ -167,7 +215,11 @@ impl<'g, 'p> Bounding<'g, 'p> {
                     return true;
                 }
                 self.work += series.work();
-                series.run(&sides).is_some_and(|ranges| cut_to_ranges(costs, &ranges, batch, lane))
+                let Some(ranges) = series.run(&sides) else { return false };
+                // Bounds of the second order would need so many boxes to come as near.
+                let gain = batch.sides[costs.n].get(lane).width() / ranges[0].width();
+                self.worth += (gain.powf(0.5 * costs.n as f64) - 1.0).max(0.0).min(WORTH_OF_A_BOUND);
+                cut_to_ranges(costs, &ranges, batch, lane)
             }),
             (Tool::Fit, _, Some(fit), ..) => fit.contract(&mut batch.sides, lanes),
             (Tool::Envelopes, _, _, Some(relaxing), _) => relaxing.prune(batch, lanes, stopped),

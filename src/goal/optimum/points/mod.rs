@@ -86,6 +86,11 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         }
     }
 
+    /// Whether exact arithmetic shows that a point breaks a constraint that it meets to within rounding.
+    pub fn is_refuted(&self, sides: &[Interval]) -> bool {
+        sides.iter().all(|side| side.lo == side.hi) && self.points.prover.is_infeasible(sides)
+    }
+
     /// Gives the incumbent its last digits.
     pub fn finish(&mut self, stopped: Stopped<'_>) {
         self.polish(Start::NearlyOptimal, stopped);

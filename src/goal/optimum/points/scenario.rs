@@ -183,6 +183,8 @@ impl<'g, 'p> Scenario<'g, 'p> {
             return Some((arrival.cost, None));
         }
 
+        // The samples need no proof, and so many that nearly bind would be in its way.
+        let costs = Costs::new(&self.plain);
         let feasibility = Feasibility::new(&costs);
         let mut points = FeasiblePoints::new(&costs, &feasibility);
         let witness = points.settle(&self.point, &|costs| bounds.is_improved_by(costs), stopped).pop();

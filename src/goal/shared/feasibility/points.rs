@@ -20,7 +20,7 @@ const WORK_OF_AN_EXACT_PROOF: u64 = 100;
 pub struct FeasiblePoints<'c, 'p> {
     costs: &'c Costs<'p>,
     projector: Option<Projector<'c>>,
-    prover: FeasibilityProver<'c, 'p>,
+    pub prover: FeasibilityProver<'c, 'p>,
     work: u64,
 }
 

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use crate::budget::{self, Stopped};
-use crate::certify::Certifier;
+use crate::certify::{Certifier, Settled};
 use crate::contract::{Evaluator, System};
 use crate::goal::shared::costs::Costs;
 use crate::interval::simd::LANES;
@@ -116,6 +116,12 @@ impl<'c, 'p> FeasibilityProver<'c, 'p> {
         let defined = LaneSet::FIRST.filter(|lane| quickly.contains(lane) || self.values.tighten(lane).defined);
         let witness = self.witness(&point, 0);
         (wanted(&witness[self.costs.n..]) && self.logic.holds(&point, defined, stopped).any()).then_some(witness)
+    }
+
+    /// Whether exact arithmetic shows that no point of a tiny box is feasible.
+    pub fn is_infeasible(&self, sides: &[Interval]) -> bool {
+        self.certifier()
+            .is_some_and(|certifier| budget::attempt(|| certifier.settle(sides)).flatten() == Some(Settled::Empty))
     }
 
     fn certifier(&self) -> Option<&'c Certifier<'p>> {

@@ -9,6 +9,8 @@
 //!
 //! No small change moves a whole variable. So it has no such condition, and a constraint binds only by its other variables.
 
+use std::sync::OnceLock;
+
 use crate::contract::System;
 use crate::goal::shared::costs::Costs;
 use crate::interval::{Interval, Op};
@@ -19,6 +21,8 @@ use crate::tape::Expansion;
 /// The test of concavity is left out if one sweep over the system for each of its rows would then take more steps.
 /// A GPU could not relax it, and the derivatives would take long to write.
 const MOST_SWEPT: usize = 50_000;
+/// The conditions are written for so many sets of fixed variables at most.
+const MOST_OTHERS: usize = 32;
 
 /// A plain constraint that binds a player.
 #[derive(Clone, Copy)]
@@ -48,10 +52,25 @@ pub struct Conditions {
     pub system: System,
     /// Row `j` is the derivative in variable `j` of its owner's Lagrangian.
     pub gradient: System,
+    /// For each variable, whether no change moves it.
+    fixed: Vec<bool>,
+    others: [OnceLock<Box<Self>>; MOST_OTHERS],
 }
 
 impl Conditions {
     pub fn new(costs: &Costs<'_>) -> Self {
+        Self::holding_fixed(costs, costs.is_whole.clone())
+    }
+
+    /// The conditions for small changes of the other variables than those that are `fixed`, which must include the whole
+    /// ones. `None` if too many such have been made.
+    pub fn for_the_rest(&self, costs: &Costs<'_>, fixed: &[bool]) -> Option<&Self> {
+        let made =
+            self.others.iter().map(|other| other.get_or_init(|| Box::new(Self::holding_fixed(costs, fixed.to_vec()))));
+        made.map(Box::as_ref).find(|other| other.fixed == fixed)
+    }
+
+    fn holding_fixed(costs: &Costs<'_>, fixed: Vec<bool>) -> Self {
         let mut players = players(costs);
         let mut owners = vec![0; costs.n];
         for (index, player) in players.iter().enumerate() {
@@ -62,6 +81,7 @@ impl Conditions {
         let implied = implied_equations(costs);
         let mut writer = Writer {
             implied: &implied,
+            fixed: &fixed,
             costs,
             owners: &owners,
             graph: costs.problem.graph.clone(),
@@ -77,7 +97,16 @@ impl Conditions {
         let Writer { graph, multipliers, equations, gradient, .. } = writer;
         let gradient: Vec<Atom> = gradient.into_iter().map(|node| Atom { node, range: Range::ANY }).collect();
         let compile = |atoms: &[Atom]| System::new(&graph, costs.n + multipliers.len(), atoms, Expansion::Simplified);
-        Self { system: compile(&equations), gradient: compile(&gradient), players, owners, multipliers, implied }
+        Self {
+            system: compile(&equations),
+            gradient: compile(&gradient),
+            players,
+            owners,
+            multipliers,
+            implied,
+            fixed,
+            others: Default::default(),
+        }
     }
 
     /// The system, with the test of concavity as further constraints: a variable is at an end of the domain, or its
@@ -152,6 +181,7 @@ struct Writer<'w> {
     equations: Vec<Atom>,
     gradient: Vec<Id>,
     implied: &'w [Id],
+    fixed: &'w [bool],
 }
 
 #[derive(Clone, Copy)]
@@ -166,10 +196,10 @@ impl Writer<'_> {
     }
 
     fn add_player(&mut self, index: usize, player: &mut Player) {
-        let Costs { problem, constraints, is_whole, .. } = self.costs;
+        let Costs { problem, constraints, .. } = self.costs;
         let binds = |&k: &usize| {
             let variables = problem.graph.variables_of(&[constraints[k].node]);
-            let is_own = |&j: &usize| self.owners[j] == index && !is_whole[j];
+            let is_own = |&j: &usize| self.owners[j] == index && !self.fixed[j];
             !(constraints[k].is_equation() && self.implied.contains(&constraints[k].node))
                 && (variables.is_empty() || variables.iter().any(is_own))
         };
@@ -216,7 +246,7 @@ impl Writer<'_> {
 
     fn add_to_lagrangian(&mut self, player: usize, multiplier: Id, function: Id) {
         for (j, slope) in self.graph.gradient(function) {
-            if self.owners[j] == player && !self.costs.is_whole[j] {
+            if self.owners[j] == player && !self.fixed[j] {
                 let term = self.graph.mul(multiplier, slope);
                 self.gradient[j] = self.graph.add(self.gradient[j], term);
             }
@@ -227,6 +257,9 @@ impl Writer<'_> {
     fn add_stationarity(&mut self) {
         for j in 0..self.costs.n {
             let variable = self.graph.variable(j);
+            if self.fixed[j] && !self.costs.is_whole[j] {
+                continue;
+            }
             let equation = if self.costs.is_whole[j] {
                 Atom { node: self.graph.apply(Op::Saw, &[variable]), range: Range::ZERO }
             } else {

@@ -35,6 +35,16 @@ fn marks(tape: &Tape, mut unfit: impl FnMut(Op, [u32; 3]) -> LaneSet) -> Vec<Lan
     marks
 }
 
+/// For each variable, the lanes in which some step that depends on it may not be continuously differentiable, by the
+/// `registers` of a run.
+pub fn rough_variables(tape: &Tape, registers: &[Pack]) -> Vec<LaneSet> {
+    let unfit = |op: Op, arguments| match op.has_branches() {
+        true => LaneSet::ALL,
+        false => !rules::regularity(op, read(registers, arguments)).lipschitz.lanes(),
+    };
+    marks(tape, unfit)[..tape.variables].to_vec()
+}
+
 /// After `slopes` has run on the boxes, and has found them not to be Lipschitz in the `rough` lanes. Returns, for each
 /// variable, those of the lanes in which its slopes are then valid. `at_edges` are the lanes whose boxes reach an end of
 /// the domain; `clipped` has those boxes without what lies beyond it.

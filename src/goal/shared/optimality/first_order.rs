@@ -1,8 +1,8 @@
 //! The tests of monotonicity, concavity and stationarity, which discard points that a small step improves.
 //!
 //! Each test looks at the box widened a little, so that the step may cross its faces, and applies
-//! only where all the functions are Lipschitz there and the compound constraints hold throughout. That of
-//! monotonicity needs the former only of the steps that depend on its variable: see `edges`.
+//! only where all the functions are Lipschitz there and the compound constraints hold throughout. Those of
+//! monotonicity and stationarity need the former only of the steps that depend on the variables they move: see `edges`.
 
 use super::conditions::Conditions;
 use super::edges;
@@ -39,6 +39,13 @@ pub struct OptimalityTests<'c> {
     pub(super) around: Vec<Pack>,
     /// For each variable, the lanes in which that box allows the test of monotonicity.
     testable: Vec<LaneSet>,
+    /// The same for the lanes in which it may not be smooth, of those in which that box is rough but the compound
+    /// constraints hold. They are `rough`.
+    rough_variables: Vec<LaneSet>,
+    rough: LaneSet,
+    /// For the conditions in the other variables. Each is made when first needed.
+    others: Vec<(&'c Conditions, Toolbox<'c>)>,
+    policy: Policy,
     /// Beside that of the toolbox.
     pub(super) work: u64,
     /// The same box as `stationarity` left it.
@@ -97,6 +104,26 @@ fn confine(side: &mut Pack, ends: &[Option<Interval>], lanes: LaneSet) -> LaneSe
     emptied
 }
 
+/// Narrows boxes that have the conditions' multipliers as further sides.
+fn solve(
+    toolbox: &mut Toolbox<'_>,
+    conditions: &Conditions,
+    sides: &mut [Pack],
+    lanes: LaneSet,
+    gauges: &mut [Gauge; LANES],
+    stopped: Stopped<'_>,
+) -> Narrowed {
+    let rounds = if conditions.multipliers.is_empty() { 1 } else { MULTIPLIER_ROUNDS };
+    let mut narrowed = Narrowed { alive: lanes, again: lanes, ripe: LaneSet::NONE };
+    for _ in 0..rounds {
+        if (narrowed.alive & narrowed.again).is_empty() {
+            break;
+        }
+        narrowed = toolbox.contract(sides, narrowed.alive, gauges, stopped);
+    }
+    narrowed
+}
+
 impl<'c> OptimalityTests<'c> {
     /// `None` if the problem is too large for derivatives, or they would take too much of the run's memory.
     pub fn new(costs: &'c Costs<'c>, conditions: &'c Conditions, policy: &Policy) -> Option<Self> {
@@ -121,8 +148,12 @@ impl<'c> OptimalityTests<'c> {
             gauges: Default::default(),
             with_multipliers: around.clone(),
             testable: vec![LaneSet::NONE; costs.n],
+            rough_variables: Vec::new(),
+            rough: LaneSet::NONE,
+            others: Vec::new(),
             work: 0,
             around,
+            policy,
         })
     }
 
@@ -142,6 +173,7 @@ impl<'c> OptimalityTests<'c> {
         self.testable.fill(LaneSet::NONE);
         let rough = lanes - lipschitz;
         if rough.any() {
+            self.rough_variables = edges::rough_variables(self.slopes.over_box.tape, &self.slopes.over_box.registers);
             let domain = self.costs.problem.ranges.iter().map(|range| Pack::constant(range.outer));
             let clipped: Vec<Pack> = around.iter().zip(domain).map(|(side, whole)| side.meet(whole)).collect();
             let inside =
@@ -153,6 +185,7 @@ impl<'c> OptimalityTests<'c> {
         for lanes in &mut self.testable {
             *lanes = (*lanes | lipschitz) & holding;
         }
+        self.rough = rough & holding;
         lipschitz & holding
     }
 
@@ -252,14 +285,8 @@ impl<'c> OptimalityTests<'c> {
         self.with_multipliers[..n].copy_from_slice(sides);
         self.with_multipliers[n..].copy_from_slice(&self.around[n..]);
 
-        let rounds = if self.conditions.multipliers.is_empty() { 1 } else { MULTIPLIER_ROUNDS };
-        let mut narrowed = Narrowed { alive: tested, again: tested, ripe: LaneSet::NONE };
-        for _ in 0..rounds {
-            if (narrowed.alive & narrowed.again).is_empty() {
-                break;
-            }
-            narrowed = self.toolbox.contract(&mut self.with_multipliers, narrowed.alive, &mut self.gauges, stopped);
-        }
+        let narrowed =
+            solve(&mut self.toolbox, self.conditions, &mut self.with_multipliers, tested, &mut self.gauges, stopped);
 
         let shrunk = narrowed.alive.filter(|lane| {
             let pairs = lane_of(sides, lane).zip(lane_of(&self.with_multipliers, lane));
@@ -269,6 +296,41 @@ impl<'c> OptimalityTests<'c> {
             set_lane(sides, lane, lane_of(&self.with_multipliers, lane));
         }
         Stationarity { tested, emptied: tested - narrowed.alive, shrunk, ripe: narrowed.ripe }
+    }
+
+    /// The same for those of `lanes` to which `prepare` found that not all tests apply, in the variables that are smooth.
+    /// Returns the lanes that hold no solution.
+    pub fn stationarity_in_part(&mut self, sides: &mut [Pack], lanes: LaneSet, stopped: Stopped<'_>) -> LaneSet {
+        let costs = self.costs;
+        let mut waiting = lanes & self.rough;
+        let mut emptied = LaneSet::NONE;
+        while let Some(first) = waiting.iter().next() {
+            let fixed: Vec<bool> = self.rough_variables.iter().map(|lanes| lanes.contains(first)).collect();
+            let alike = waiting.filter(|lane| {
+                self.rough_variables.iter().zip(&fixed).all(|(lanes, &own)| lanes.contains(lane) == own)
+            });
+            waiting -= alike;
+            let Some(conditions) =
+                fixed.contains(&false).then(|| self.conditions.for_the_rest(costs, &fixed)).flatten()
+            else {
+                continue;
+            };
+            let place = self.others.iter().position(|(own, _)| std::ptr::eq(*own, conditions)).unwrap_or_else(|| {
+                self.others.push((conditions, Toolbox::new(&conditions.system, &self.policy)));
+                self.others.len() - 1
+            });
+            let toolbox = &mut self.others[place].1;
+            let multipliers = conditions.multipliers.iter().map(|&range| Pack::constant(range));
+            let mut extended: Vec<Pack> = sides[..costs.n].iter().copied().chain(multipliers).collect();
+            let before = toolbox.cost();
+            let alive = solve(toolbox, conditions, &mut extended, alike, &mut Default::default(), stopped).alive;
+            self.work += toolbox.cost() - before;
+            emptied |= alike - alive;
+            for lane in alive {
+                set_lane(&mut sides[..costs.n], lane, lane_of(&extended, lane));
+            }
+        }
+        emptied
     }
 
     /// After `stationarity`, for a lane that it tested and left alive.

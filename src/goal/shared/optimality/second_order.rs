@@ -74,6 +74,18 @@ impl OptimalityTests<'_> {
         self.prepare_second_order(region, stopped) && self.is_lagrangian_convex(player)
     }
 
+    /// For an optimisation: whether the minimiser is better than every other feasible point of the box, as its Lagrangian
+    /// is strictly convex on both.
+    pub fn beats_the_rest(&mut self, minimiser: &Minimiser, sides: &[Interval], stopped: Stopped<'_>) -> bool {
+        let mut region = minimiser.with_multipliers.clone();
+        for (own, &side) in region[..self.costs.n].iter_mut().zip(sides) {
+            *own = own.hull(side);
+        }
+        let player = &self.conditions.players[0];
+        self.prepare_second_order(&region, stopped)
+            && self.curvature_along(player, |_| false, self.unpressed(player)) == Curvature::Positive
+    }
+
     fn is_lagrangian_convex(&self, player: &Player) -> bool {
         matches!(
             self.curvature_along(player, |_| false, self.unpressed(player)),
