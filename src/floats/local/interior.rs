@@ -29,6 +29,10 @@ const MOST_HALVINGS: usize = 14;
 /// The method gives up after so many steps in a row that go less than this share of the way.
 const MOST_SHORT_STEPS: usize = 8;
 const SHORT_STEP: f64 = 0.01;
+/// A step stalls if it changes the cost by less than this share of the barrier's weight, and the violation by less than
+/// this share of itself. After so many in a row, the barrier is lowered all the same.
+const STALLED: f64 = 0.01;
+const MOST_STALLS: usize = 3;
 
 /// Where the method has ended.
 pub struct Arrival {
@@ -166,7 +170,10 @@ impl<'t> InteriorPoint<'t> {
     ) -> Option<Arrival> {
         self.begin(start, sides, boldness)?;
         let mut short_steps = 0;
-        for _ in 0..MOST_STEPS {
+        let mut stalls = 0;
+        let is_free = self.units.iter().any(|&unit| unit > 0.0);
+        for _ in 0..if is_free { MOST_STEPS } else { 0 } {
+            let before = (self.values.row(0), self.violation(&self.unknowns));
             self.derivatives.differentiate(&mut self.values, &self.units);
             let gradient = self.lagrangian_gradient();
             if !self.lower_barrier(&gradient) || short_steps == MOST_SHORT_STEPS || stopped() {
@@ -175,6 +182,18 @@ impl<'t> InteriorPoint<'t> {
             let Some(step) = self.newton_step(&gradient) else { break };
             let Some(share) = self.advance(&step) else { break };
             short_steps = if share < SHORT_STEP { short_steps + 1 } else { 0 };
+            let has_moved = self.cost_scale * (self.values.row(0) - before.0).abs() > STALLED * self.barrier
+                || self.violation(&self.unknowns) < (1.0 - STALLED) * before.1;
+            stalls = if has_moved { 0 } else { stalls + 1 };
+            if stalls == MOST_STALLS {
+                // The conditions may have no solution, as where constraints depend on each other.
+                if self.barrier <= LAST_BARRIER || before.1 > NEARLY_FEASIBLE * self.rows.len() as f64 {
+                    break;
+                }
+                self.barrier = (STALLED * self.barrier).max(LAST_BARRIER);
+                self.filter.clear();
+                stalls = 0;
+            }
         }
         self.arrival(sides)
     }
@@ -208,7 +227,12 @@ impl<'t> InteriorPoint<'t> {
         let tape = self.values.tape;
         let steepest = |row| self.derivatives.row(tape, row).fold(0.0, |most: f64, (_, slope)| most.max(slope.abs()));
         self.cost_scale = STEEPEST / steepest(0).clamp(1e-2, 1e12);
-        self.scales = self.rows.iter().map(|&row| 1.0 / steepest(row).clamp(1e-2, 1e12)).collect();
+        let can_move = |row| self.derivatives.row_shape(tape, row).iter().any(|&j| self.units[j as usize] > 0.0);
+        self.scales = self
+            .rows
+            .iter()
+            .map(|&row| 1.0 / steepest(row).clamp(if can_move(row) { 1e-2 } else { 1e2 }, 1e12))
+            .collect();
         self.multipliers = vec![0.0; self.rows.len()];
         for ((&row, range), scale) in self.rows.iter().zip(&self.ranges).zip(&self.scales) {
             let bounds = if range.width() <= THIN * range.mignitude().max(1.0) {
@@ -240,10 +264,14 @@ impl<'t> InteriorPoint<'t> {
             .map(|((&row, scale), slack)| scale * self.values.row(row) - slack.at)
     }
 
+    fn violation(&self, unknowns: &[Unknown]) -> f64 {
+        self.residuals(unknowns).map(f64::abs).sum()
+    }
+
     fn merit(&self, unknowns: &[Unknown]) -> Merit {
         let gaps = unknowns.iter().flat_map(Unknown::gaps).filter(|gap| gap.is_finite());
         Merit {
-            violation: self.residuals(unknowns).map(f64::abs).sum(),
+            violation: self.violation(unknowns),
             cost: self.cost_scale * self.values.row(0) - self.barrier * gaps.map(f64::ln).sum::<f64>(),
         }
     }

@@ -25,6 +25,8 @@ const MOST_HALVINGS: f64 = 10.0;
 /// A box has shrunk much after so many halvings of the sides that are to blame, and so many for each of them.
 const SHRUNK: f64 = 2.0;
 const SHRUNK_FOR_EACH: f64 = 0.3;
+/// A vertex with less blame than this in all is nearly feasible.
+const NO_BLAME: f64 = 1e-5;
 /// A dive solves so many programs at most for each whole variable.
 const DIVE_LENGTH: usize = 2;
 
@@ -32,6 +34,8 @@ const DIVE_LENGTH: usize = 2;
 #[derive(Clone, Default)]
 pub struct Advice {
     pub vertex: Option<Vec<f64>>,
+    /// Whether that seems to be feasible, with the cost that the relaxation gives it.
+    pub is_feasible: bool,
     pub cut: Option<Cut>,
     /// Whether the box has shrunk so much that another round is better than a split.
     pub has_shrunk: bool,
@@ -214,6 +218,7 @@ impl<'g, 'p> Relaxing<'g, 'p> {
             return (Advice { has_shrunk, ..Advice::default() }, None);
         };
 
+        let is_feasible = branch.is_none() && costs.compounds.is_empty() && blame.iter().sum::<f64>() < NO_BLAME;
         let branch = branch.filter(|branch| Interval::point(branch.value).is_interior_to(sides[branch.variable]));
         let cut = match branch {
             Some(Branch { variable, value, .. }) => {
@@ -221,7 +226,7 @@ impl<'g, 'p> Relaxing<'g, 'p> {
             }
             None => branching::by_blame(costs, &blame, &point, &sides, policy.eps),
         };
-        (Advice { vertex: Some(point), cut, has_shrunk }, branch.filter(|_| !has_shrunk))
+        (Advice { vertex: Some(point), is_feasible, cut, has_shrunk }, branch.filter(|_| !has_shrunk))
     }
 
     /// Rounds one fractional variable after another, and solves the relaxation again each time. Returns a vertex at which

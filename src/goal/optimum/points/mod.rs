@@ -34,7 +34,7 @@ const LEAST_SHARE: f64 = 0.04;
 const LEAST_SHARE_WITHOUT_A_POINT: f64 = 0.25;
 /// Each turn counts as this much work at least.
 const LEAST_TURN: u64 = 100;
-const LAST_CHANCES: u32 = 16;
+const FREE_TURNS: u32 = 8;
 const OPENING_TURNS: usize = 30;
 
 pub struct IncumbentSearch<'g, 'p> {
@@ -48,8 +48,10 @@ pub struct IncumbentSearch<'g, 'p> {
     credit: f64,
     paid_to: u64,
     turns: usize,
-    /// The turns that are left for boxes at their last chance, whatever the credit is.
-    last_chances: u32,
+    /// The turns that are left for promising boxes, whatever the credit is. Each success adds one.
+    free_turns: u32,
+    /// The cost at the last local minimiser that could not be proved.
+    unproved: f64,
     scenario_work: u64,
     /// The incumbent's cost after the local solver last had a turn on it.
     polished: f64,
@@ -66,7 +68,8 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
             credit: -2000.0_f64,
             paid_to: 0,
             turns: 0,
-            last_chances: LAST_CHANCES,
+            free_turns: FREE_TURNS,
+            unproved: f64::INFINITY,
             scenario_work: 0,
             polished: f64::INFINITY,
         }
@@ -121,9 +124,13 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         let work = contractor.work() + bounding.work();
         self.credit += self.share * work.saturating_sub(self.paid_to) as f64;
         let is_open = |&lane: &usize| !bounds.is_settled(batch.sides[costs.n].get(lane));
-        if let Some(lane) = last_chances.iter().find(is_open).filter(|_| self.last_chances > 0 || self.credit > 0.0) {
-            self.last_chances = self.last_chances.saturating_sub(1);
-            self.take_turn(bounding, |search, _| search.try_last_chance(batch, lane, stopped));
+        let is_promising =
+            |lane| last_chances.contains(lane) || bounding.advice(lane).is_some_and(|advice| advice.is_feasible);
+        if let Some(lane) =
+            lanes.filter(is_promising).iter().find(is_open).filter(|_| self.free_turns > 0 || self.credit > 0.0)
+        {
+            self.free_turns = self.free_turns.saturating_sub(1);
+            self.take_turn(bounding, |search, bounding| search.try_promising(bounding, batch, lane, stopped));
         }
         while let Some(lane) = lanes.iter().find(is_open).filter(|_| self.credit > 0.0 && !stopped()) {
             self.take_turn(bounding, |search, bounding| search.explore(bounding, batch, lane, stopped));
@@ -201,6 +208,7 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         self.credit -= (self.work() + bounding.work() - start + LEAST_TURN) as f64;
         if self.has_gained(before, bounds.upper()) {
             self.share = FIRST_SHARE;
+            self.free_turns += 1;
         } else if before.is_finite() {
             self.share = (SHARE_AFTER_FAILURE * self.share).max(LEAST_SHARE);
             self.credit = self.credit.min(0.0);
@@ -222,12 +230,15 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         }
     }
 
-    fn try_last_chance(&mut self, batch: &Batch, lane: usize, stopped: Stopped<'_>) {
+    /// For a box that is about a point, or whose relaxation is least at a feasible one.
+    fn try_promising(&mut self, bounding: &Bounding<'_, '_>, batch: &Batch, lane: usize, stopped: Stopped<'_>) {
         let Optimisation { costs, bounds, .. } = self.optimisation;
-        let middle: Vec<f64> = batch.lane(lane).take(costs.n).map(Interval::mid).collect();
-        if bounds.offer(self.points.settle(&middle, &|costs| bounds.is_improved_by(costs), stopped)).is_none() {
-            self.solve_from(&middle, Start::NearlyOptimal, stopped);
+        let vertex = bounding.advice(lane).and_then(|advice| advice.vertex.clone());
+        let point = vertex.unwrap_or_else(|| batch.lane(lane).take(costs.n).map(Interval::mid).collect());
+        if bounds.offer(self.points.settle(&point, &|costs| bounds.is_improved_by(costs), stopped)).is_none() {
+            self.solve_from(&point, Start::NearlyOptimal, stopped);
         }
+        self.polished = self.polished.min(bounds.upper());
     }
 
     /// From a new incumbent if there is one. Else in turn from the box's own vertex, and from a Sobol point of the domain.
@@ -263,12 +274,16 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
         }
         let solver = self.solver.get_or_insert_with(|| LocalSolver::new(costs));
         let arrival = solver.minimise(from, start, self.optimisation.propagated_domain(), bounds.upper(), stopped);
-        let is_better = |cost: f64| {
-            cost < bounds.upper()
-                && (start == Start::NearlyOptimal || bounds.upper() - cost > 1e-3 * bounds.gaps.at(cost))
+        let is_new = |cost: f64| {
+            self.has_gained(bounds.upper(), cost)
+                && (self.has_gained(cost, self.unproved) || self.has_gained(self.unproved, cost))
         };
-        if let Some(arrival) = arrival.as_ref().filter(|arrival| is_better(arrival.cost)) {
+        let is_wanted = |cost: f64| if start == Start::NearlyOptimal { cost < bounds.upper() } else { is_new(cost) };
+        if let Some(arrival) = arrival.as_ref().filter(|arrival| is_wanted(arrival.cost)) {
             bounds.offer(self.points.settle(&arrival.point, &|costs| bounds.is_improved_by(costs), stopped));
+            if self.has_gained(bounds.upper(), arrival.cost) {
+                self.unproved = arrival.cost;
+            }
         }
     }
 }

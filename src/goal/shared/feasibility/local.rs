@@ -12,6 +12,8 @@ const MOST_FOR_NEWTON_ALONE: usize = 30;
 const DESCENT_STEPS: usize = 200;
 const DESCENT_STEPS_PER_VARIABLE: usize = 8;
 const MOST_DESCENT_STEPS: usize = 20_000;
+/// A side that whole numbers leave no more than this share of its size is fixed.
+const PINCHED: f64 = 1e-7;
 
 /// How good a start is thought to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -172,9 +174,18 @@ impl<'c> LocalSolver<'c> {
             };
         }
         let is_left = !narrowed.iter().any(|side| side.is_empty()) && self.propagator.load(&narrowed);
-        let side = |j: usize| if self.costs.is_whole[j] { narrowed[j] } else { self.propagator.side(j) };
+        let side =
+            |j: usize| if self.costs.is_whole[j] { narrowed[j] } else { pinched(self.propagator.side(j), sides[j]) };
         is_left.then(|| (0..sides.len()).map(side).collect())
     }
+}
+
+/// What propagation has left of a side, or a point of that if it is next to nothing.
+fn pinched(left: Interval, side: Interval) -> Interval {
+    if left.width() > PINCHED * left.magnitude().max(side.width().min(1.0)) {
+        return left;
+    }
+    Interval::point(Some(left.mid().round()).filter(|&whole| left.contains(whole)).unwrap_or(left.mid()))
 }
 
 /// Some of those in the side, the nearest first.
