@@ -79,8 +79,8 @@ pub fn every_op() -> Vec<Op> {
     use Op::*;
     let powers = [3, 4, 5, 6, 7, 30].map(Powi);
     let others = [
-        Mul, Div, Sqr, Cubic, Pow, Sqrt, Exp, Ln, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh,
-        Acosh, Atanh, Abs, Min, Max, Sign, Slope, Floor, Saw, Chi, Defined,
+        Mul, Div, Sqr, Cubic, Pow, Sqrt, Exp, Ln, XLnX, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh,
+        Asinh, Acosh, Atanh, Abs, Min, Max, Sign, Slope, Floor, Saw, Chi, Defined,
     ];
     others.into_iter().chain(powers).collect()
 }
@@ -104,6 +104,7 @@ pub fn range(op: Op, arguments: [Interval; 3]) -> Interval {
         Op::Sqrt => x.sqrt(),
         Op::Exp => x.exp(),
         Op::Ln => x.ln(),
+        Op::XLnX => x_ln_x(x),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan => x.tan(),
@@ -142,6 +143,21 @@ fn cubic(x: Exact, b: Exact) -> Exact {
     let turns = [b.inf(), b.sup()].map(|b| (-b / 3.0).sqrt()).into_iter().flat_map(|t| [t, -t]);
     let points = [x.inf(), x.sup()].into_iter().chain(turns.filter(|&t| x.contains(t)));
     points.map(|t| thin(t).mul_add(b, thin(t).powi(3))).fold(Exact::EMPTY, Exact::convex_hull)
+}
+
+/// The hull of the values at the ends, with their limits at zero and infinity, and at the turning point `1/e`.
+fn x_ln_x(x: Exact) -> Exact {
+    if x.is_empty() || x.sup() <= 0.0 {
+        return Exact::EMPTY;
+    }
+    let at = |t: f64| match t {
+        ..=0.0 => exact(Interval::ZERO),
+        f64::INFINITY => exact(Interval::new(f64::MAX, t)),
+        _ => exact(Interval::point(t)) * exact(Interval::point(t)).ln(),
+    };
+    let turn = exact(Interval::point(-1.0)).exp();
+    let ends = at(x.inf()).convex_hull(at(x.sup()));
+    if turn.subset(x) { ends.convex_hull(-turn) } else { ends }
 }
 
 /// How many units in the last place a result may stick out, measured against `scale` below.

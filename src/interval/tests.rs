@@ -80,7 +80,7 @@ fn projections_keep_planted_points() {
 #[test]
 fn projections_pin_down_an_invertible_argument() {
     use Op::*;
-    for op in every_op().into_iter().filter(|op| !matches!(op, Sign | Slope | Floor | Chi | Defined)) {
+    for op in every_op().into_iter().filter(|op| !matches!(op, XLnX | Sign | Slope | Floor | Chi | Defined)) {
         let at = if op == Acosh { 1.3 } else { 0.3 };
         let (x, y) = (Interval::new(at - 0.1, at + 0.1), Interval::point(if op == Max { 0.1 } else { 0.7 }));
         let value = range(op, [Interval::point(at), y, y]);
@@ -88,6 +88,16 @@ fn projections_pin_down_an_invertible_argument() {
             assert!(got[0].width() < if op == Cubic { 1e-9 } else { 1e-13 }, "{name}: {op:?} left {:?}", got[0]);
         }
     }
+}
+
+#[test]
+fn repeated_projections_of_x_ln_x_close_in_on_its_argument() {
+    let value = range(Op::XLnX, [Interval::point(2.0); 3]);
+    let mut x = Interval::new(1.0, 100.0);
+    for _ in 0..20 {
+        x = everywhere!([x, value], |v| rules::backward(Op::XLnX, v[1], [v[0]; 3])).into_iter().next().unwrap().1[0];
+    }
+    assert!(x.contains(2.0) && x.width() < 1e-12, "{x:?}");
 }
 
 #[test]
