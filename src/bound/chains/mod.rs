@@ -2,18 +2,17 @@
 //!
 //! Each variable's side is cut into cells, and each term is bounded on each cell, or pair of cells. Where the pairs
 //! form a tree, two sweeps along it give the least sum of those bounds with any one cell held fixed. A cell for which
-//! that exceeds the cost of a feasible point holds no optimiser, and goes; the cheapest of the others are split. So the work grows with
-//! the length of a chain, where that of a search over boxes grows with a power of it.
+//! that exceeds the cost of a feasible point holds no optimiser, and goes; the cheapest of the others are split. So the
+//! work grows in proportion to the length of a chain, where that of a search over boxes grows exponentially.
 
 mod table;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use table::{Factor, Table};
 
-use super::links::Links;
 use super::parts::{Part, Piece};
 use crate::budget::{self, Stopped};
 use crate::contract::cut;
@@ -22,6 +21,8 @@ use crate::model::Problem;
 
 /// Cells are split until each variable has at least so many.
 const FEWEST_CELLS: usize = 12;
+/// Where there are links, only one of so many cells is split in a round.
+const CELLS_FOR_A_SPLIT: usize = 4;
 /// No table may have more entries than this.
 const LARGEST_TABLE: usize = 1 << 21;
 
@@ -48,8 +49,6 @@ pub struct Chain {
     links: Vec<Link>,
     /// Each before the edges of its child. The first variable is the root.
     tree: Vec<Edge>,
-    /// The links that would close a cycle. Each counts by its least value for a cell of its first end.
-    loose: Vec<usize>,
     /// For each variable, in order. Every optimiser has its value in one of them.
     cells: Vec<Vec<Interval>>,
     /// For each cell, whether it is to be split next.
@@ -61,11 +60,19 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// Whether all its pieces are in two variables at most, and no constraint is an equation, which no point of a cell
-    /// would meet.
+    /// Whether all its pieces are in two variables at most, their pairs form a tree, and no constraint is an equation,
+    /// which no point of a cell would meet.
     pub fn suits(problem: &Problem, part: &Part) -> bool {
-        let is_equation = |piece: &Piece| matches!(piece, Piece::Constraint(atom) if atom.range.outer.is_bounded() && problem.whole_variable_of(atom).is_none());
-        part.pieces.iter().all(|(piece, variables)| variables.len() <= 2 && !is_equation(piece))
+        let is_equation = |piece: &Piece| match piece {
+            Piece::Constraint(atom) => atom.range.outer.is_bounded() && problem.whole_variable_of(atom).is_none(),
+            Piece::Term(..) => false,
+        };
+        if part.pieces.iter().any(|(piece, variables)| variables.len() > 2 || is_equation(piece)) {
+            return false;
+        }
+        // A part is connected, so with no more pairs than this it has no cycle.
+        let pairs: BTreeSet<_> = part.pieces.iter().map(|(_, own)| own).filter(|own| own.len() == 2).collect();
+        pairs.len() < part.variables.len()
     }
 
     /// For a part that `suits`. `domain` has sides for all of the problem's variables, and holds every feasible point.
@@ -87,7 +94,7 @@ impl Chain {
                 _ => singles.push(factor),
             }
         }
-        let (tree, loose) = span(singles.len(), &links);
+        let tree = hang(singles.len(), &links);
         let side = |j: usize| if is_whole[j] { domain[j].whole_part() } else { domain[j] };
         Self {
             is_whole: part.variables.iter().map(|&j| is_whole[j]).collect(),
@@ -101,7 +108,6 @@ impl Chain {
             singles,
             links,
             tree,
-            loose,
             cost: Interval::ENTIRE,
             best: None,
             work: 0,
@@ -162,7 +168,7 @@ impl Chain {
             ranked.sort_by(|&a, &b| marginals[a].total_cmp(&marginals[b]));
             self.is_promising[j] = vec![false; kept.len()];
             let count =
-                if self.links.is_empty() { kept.len() } else { (kept.len() / 4.0_f64 as usize).max(FEWEST_CELLS) };
+                if self.links.is_empty() { kept.len() } else { (kept.len() / CELLS_FOR_A_SPLIT).max(FEWEST_CELLS) };
             for &cell in ranked.iter().take(count) {
                 self.is_promising[j][cell] = true;
             }
@@ -204,11 +210,6 @@ impl Chain {
     /// For each cell, a lower bound on the cost where its variable is in it.
     fn marginals(&self, singles: &[Table], links: &[Table]) -> Vec<Vec<f64>> {
         let mut own: Vec<Vec<f64>> = singles.iter().map(|table| table.lower.clone()).collect();
-        for &link in &self.loose {
-            let [first, second] = self.links[link].ends;
-            let message = links[link].least_sums(&links[link].lower, 1, &vec![0.0; own[second].len()], sum_down);
-            add(&mut own[first], &message, sum_down);
-        }
 
         // Toward the root, each child tells its parent the least that its subtree adds.
         let mut upward = vec![Vec::new(); own.len()];
@@ -280,18 +281,12 @@ impl Chain {
     }
 }
 
-/// A tree of the links that reaches every variable from the first, and the other links.
-fn span(variables: usize, links: &[Link]) -> (Vec<Edge>, Vec<usize>) {
-    let mut linked = Links::new(variables);
+/// The links as they are met from the first variable.
+fn hang(variables: usize, links: &[Link]) -> Vec<Edge> {
     let mut neighbours = vec![Vec::new(); variables];
-    let mut loose = Vec::new();
     for (link, &Link { ends: [a, b], .. }) in links.iter().enumerate() {
-        if linked.link(a, b) {
-            neighbours[a].push(Edge { link, child: b, parent: a });
-            neighbours[b].push(Edge { link, child: a, parent: b });
-        } else {
-            loose.push(link);
-        }
+        neighbours[a].push(Edge { link, child: b, parent: a });
+        neighbours[b].push(Edge { link, child: a, parent: b });
     }
     let mut tree = Vec::new();
     let mut waiting = neighbours[0].clone();
@@ -299,7 +294,7 @@ fn span(variables: usize, links: &[Link]) -> (Vec<Edge>, Vec<usize>) {
         waiting.extend(neighbours[edge.child].iter().filter(|next| next.link != edge.link));
         tree.push(edge);
     }
-    (tree, loose)
+    tree
 }
 
 /// Of lower bounds, where infinity says that no point is feasible, whatever the other is.

@@ -13,7 +13,7 @@ use super::writer::{Expression, Signature};
 use super::{curve, squares};
 use crate::budget;
 use crate::floats::simplex::Lists;
-use crate::interval::{Arithmetic, Interval, Op};
+use crate::interval::{Interval, Op};
 use crate::model::{Atom, Graph, Id, Node, Range};
 use crate::tape::{Expansion, Step, Tape};
 

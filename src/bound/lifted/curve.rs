@@ -268,8 +268,8 @@ impl<'t> Curve<'t> {
         }
         // An edge that is nearly upright says next to nothing.
         let shortest = 1e3 * SLIVER * (hull.last()?[0] - hull[0][0]);
-        let edges = hull.windows(2).filter(|edge| edge[1][0] - edge[0][0] > shortest);
-        let edge = edges.clone().find(|edge| at <= edge[1][0]).or(edges.last())?;
+        let mut edges = hull.windows(2).filter(|edge| edge[1][0] - edge[0][0] > shortest);
+        let edge = edges.clone().find(|edge| at <= edge[1][0]).or(edges.next_back())?;
         Some((edge[1][1] - edge[0][1]) / (edge[1][0] - edge[0][0])).filter(|slope| slope.is_finite())
     }
 

@@ -41,7 +41,7 @@ impl Frame {
     }
 
     fn scaled(self, range: Interval) -> Interval {
-        let scale = |end: f64| ((end - self.anchor) / self.unit).max(-HORIZON).min(HORIZON);
+        let scale = |end: f64| ((end - self.anchor) / self.unit).clamp(-HORIZON, HORIZON);
         Interval::new(scale(range.lo), scale(range.hi))
     }
 }

@@ -1,6 +1,6 @@
 //! Polynomials in a few variables with interval coefficients, cut off above an order.
 
-use crate::interval::{Arithmetic, Interval, Op, rules};
+use crate::interval::{Interval, Op, rules};
 
 /// A coefficient for each monomial.
 pub type Polynomial = Vec<Interval>;

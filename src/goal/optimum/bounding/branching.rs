@@ -53,8 +53,7 @@ pub fn by_record(
     let mut ranked: Vec<(f64, (usize, f64))> = fractional.iter().map(|own| (score(own), *own)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let is_unreliable =
-        |variable: usize| memory.pseudocosts()[variable].iter().any(|record| record.count < 2.0_f64 as u32);
+    let is_unreliable = |variable: usize| memory.pseudocosts()[variable].iter().any(|record| record.count < RELIABLE);
     let trials = if ranked.len() > 1 { MOST_TRIALS } else { 0 };
     for (own, (variable, value)) in ranked.iter_mut().filter(|(_, (variable, _))| is_unreliable(*variable)).take(trials)
     {

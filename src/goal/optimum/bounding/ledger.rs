@@ -45,6 +45,12 @@ impl Ledger {
         Self::new(0.0, f64::INFINITY)
     }
 
+    pub fn end_wait(&mut self) {
+        if !self.is_used {
+            self.credit = self.credit.max(0.0);
+        }
+    }
+
     /// Of what the bound has spent. It may still have to wait.
     pub fn forgive(&mut self) {
         if self.is_used {

@@ -24,8 +24,11 @@ use crate::search::Batch;
 
 /// The tools, in the order in which a box gets them.
 const TOOLS: [Tool; 5] = [Tool::Tails, Tool::Logarithms, Tool::Series, Tool::Fit, Tool::Envelopes];
+const ENVELOPES: usize = TOOLS.len() - 1;
 /// The work that the contractors do before each is first tried, in multiplications of lanes.
-const WAITS: [f64; 5] = [0.0, 0.0, 20_000.0, 100_000.0, 0.0];
+const WAITS: [f64; 5] = [0.0, 0.0, 20_000.0, 100_000.0, 150_000.0];
+/// With more variables than this, the last does not wait.
+const MOST_THAT_WAIT: usize = 14;
 /// A bound's progress counts for this much more than the contractors', times the square of the number of variables: the
 /// more there are, the more boxes a level of the tree has.
 const BONUS: f64 = 0.15;
@@ -58,7 +61,7 @@ impl<'g, 'p> Bounding<'g, 'p> {
         let Optimisation { policy, costs, .. } = optimisation;
         let bonus = BONUS * (costs.n as f64).powi(2);
         let ledger = |place: usize| match policy.gauged {
-            true => Ledger::new(if place == 4 { 0.0_f64 } else { WAITS[place] }, bonus.max(1.0)),
+            true => Ledger::new(WAITS[place], bonus.max(1.0)),
             false => Ledger::unlimited(),
         };
         Self {
@@ -90,6 +93,14 @@ impl<'g, 'p> Bounding<'g, 'p> {
         let progress = self.progress(before, batch, lanes, alive);
         for ledger in self.ledgers.iter_mut().flatten() {
             ledger.book_contractors(lanes.len(), work, progress);
+        }
+        // Splitting does little for a box without bounds, or in many variables.
+        let n = self.optimisation.costs.n;
+        let is_unbounded = |lane| !lane_of(&batch.sides[..n], lane).all(Interval::is_bounded);
+        if let Some(ledger) = &mut self.ledgers[ENVELOPES]
+            && (n > MOST_THAT_WAIT || alive.iter().any(is_unbounded))
+        {
+            ledger.end_wait();
         }
         let upper = self.optimisation.bounds.upper();
         if upper + FRESH_START * upper.abs() < self.upper_at_fresh_start {
@@ -218,7 +229,9 @@ impl<'g, 'p> Bounding<'g, 'p> {
                 let Some(ranges) = series.run(&sides) else { return false };
                 // Bounds of the second order would need so many boxes to come as near.
                 let gain = batch.sides[costs.n].get(lane).width() / ranges[0].width();
-                self.worth += (gain.powf(0.5 * costs.n as f64) - 1.0).max(0.0).min(WORTH_OF_A_BOUND);
+                if gain > 1.0 {
+                    self.worth += (gain.powf(0.5 * costs.n as f64) - 1.0).min(WORTH_OF_A_BOUND);
+                }
                 cut_to_ranges(costs, &ranges, batch, lane)
             }),
             (Tool::Fit, _, Some(fit), ..) => fit.contract(&mut batch.sides, lanes),

@@ -34,7 +34,11 @@ const LEAST_SHARE: f64 = 0.04;
 const LEAST_SHARE_WITHOUT_A_POINT: f64 = 0.25;
 /// Each turn counts as this much work at least.
 const LEAST_TURN: u64 = 100;
+/// The local solver waits until it has earned so much, as the quick tries are enough for the easiest problems.
+const FIRST_DEBT: f64 = 2000.0;
+/// At first, so many promising boxes get a turn whatever the credit is.
 const FREE_TURNS: u32 = 8;
+/// The most local searches before the first box of a large problem.
 const OPENING_TURNS: usize = 30;
 
 pub struct IncumbentSearch<'g, 'p> {
@@ -65,7 +69,7 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
             backoff: Backoff::new(SEARCH_PAUSE),
             solver: None,
             share: FIRST_SHARE,
-            credit: -2000.0_f64,
+            credit: -FIRST_DEBT,
             paid_to: 0,
             turns: 0,
             free_turns: FREE_TURNS,

@@ -6,7 +6,7 @@
 
 use crate::contract::Differentiator;
 use crate::interval::rules::{self, Regularity};
-use crate::interval::{Arithmetic, Interval, LaneSet, Op, Pack};
+use crate::interval::{Interval, LaneSet, Op, Pack};
 use crate::tape::{Step, Tape, read};
 
 fn may_be_steep(op: Op) -> bool {
