@@ -37,7 +37,7 @@ fn assumptions(model: &Model, outcome: &Outcome) -> Vec<String> {
     match head.kind {
         Kind::Local => assumed.push(match recorded.radius {
             Some(radius) => {
-                format!("--local --radius {radius}: the boxes are those of the optimisers within that distance")
+                format!("--local --radius {radius:?}: the boxes are those of the optimisers within that distance")
             }
             None => "--local: the boxes are those of all local optimisers".to_owned(),
         }),

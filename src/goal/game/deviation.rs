@@ -63,7 +63,11 @@ impl<'c> Deviations<'c> {
         }
         let mut refuted = lanes & self.values.run(&moved).defined;
         if let Some(radius) = self.radius {
-            refuted &= distance(&moved, variables).at_most(Pack::constant(radius)).lanes();
+            // Whole numbers are often exactly so far apart, which only the tightest arithmetic can tell.
+            refuted = refuted.filter(|lane| {
+                let squares = lane_of(&moved, lane).zip(lane_of(variables, lane)).map(|(to, from)| (to - from).sqr());
+                squares.fold(Interval::ZERO, |sum, square| sum + square).sqrt().at_most(radius)
+            });
         }
         for &member in coalition {
             refuted &= self.values.row(member).below(costs[member]).lanes();

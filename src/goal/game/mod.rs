@@ -19,6 +19,7 @@ use super::shared::optimality::second_order::Minimiser;
 use crate::budget::Stopped;
 use crate::contract::Policy;
 use crate::interval::{Arithmetic, Interval, LaneSet, Pack, broadcast};
+use crate::model::Id;
 use crate::prove::Status;
 use crate::search::{Note, Order, Subsearch};
 
@@ -47,6 +48,15 @@ pub enum Standing {
     Proved,
 }
 
+/// Encloses the decimal that was rounded to this double. One of few binary digits, such as 1 or 2.5, is taken as exact.
+fn as_typed(radius: f64) -> Interval {
+    if (1024.0 * radius).fract() == 0.0 && radius < 1e9 {
+        Interval::point(radius)
+    } else {
+        Interval::new(radius.next_down(), radius.next_up())
+    }
+}
+
 /// One thread's search for deviations.
 pub struct SecondPhase<'c> {
     costs: &'c Costs<'c>,
@@ -65,8 +75,7 @@ impl<'c> SecondPhase<'c> {
         radius: Option<f64>,
     ) -> Self {
         let contractor = CostContractor::new(costs, policy);
-        // It was rounded from a decimal.
-        let radius = radius.map(|radius| Interval::new(radius.next_down(), radius.next_up()));
+        let radius = radius.map(as_typed);
         Self { costs, conditions, allowed, contractor, deviations: Deviations::new(costs, conditions, radius) }
     }
 
@@ -131,15 +140,17 @@ impl<'c> SecondPhase<'c> {
     /// Whether one of several members can gain only by its own variables, and so gains nothing by the coalition.
     fn has_a_loner(&self, coalition: &[usize]) -> bool {
         let Costs { problem, constraints, compounds, .. } = self.costs;
-        let Conditions { players, owners, .. } = self.conditions;
+        let owners = &self.conditions.owners;
         let is_any_cost_partial =
             || problem.objectives.iter().any(|objective| problem.graph.is_partial(objective.cost));
         if coalition.len() == 1 || !compounds.is_empty() || is_any_cost_partial() {
             return false;
         }
         coalition.iter().any(|&member| {
-            let bindings = players[member].bindings.iter().map(|binding| constraints[binding.constraint].node);
-            let nodes: Vec<_> = bindings.chain([problem.objectives[member].cost]).collect();
+            // Its `bindings` would not do: they lack the constraints on its whole variables.
+            let concerns_it = |&node: &Id| problem.graph.variables_of(&[node]).iter().any(|&j| owners[j] == member);
+            let own = constraints.iter().map(|atom| atom.node).filter(concerns_it);
+            let nodes: Vec<_> = own.chain([problem.objectives[member].cost]).collect();
             problem.graph.variables_of(&nodes).iter().all(|&j| owners[j] == member || !coalition.contains(&owners[j]))
         })
     }

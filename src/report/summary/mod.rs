@@ -28,7 +28,7 @@ pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result
         writeln!(out, "Each equation h = 0 is read as abs(h) <= {tolerance:e}.")?;
     }
     if let Some(radius) = outcome.head.options.radius {
-        writeln!(out, "Only those count that no point within a distance of {radius} beats.")?;
+        writeln!(out, "Only those count that no point within a distance of {radius:?} beats.")?;
     }
     if let Some(best) = outcome.best_witness()
         && outcome.count(Status::Unique) == 0
