@@ -9,14 +9,15 @@
 //!
 //! No small change moves a whole variable. So it has no such condition, and a constraint binds only by its other variables.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use crate::contract::System;
 use crate::goal::shared::costs::Costs;
 use crate::interval::{Interval, Op};
-use crate::model::{Atom, Graph, Id, Range};
+use crate::model::{Atom, Graph, Id, Node, Range};
 use crate::presolve::reduce_equations;
-use crate::tape::Expansion;
+use crate::tape::{Expansion, Tape};
 
 /// The test of concavity is left out if one sweep over the system for each of its rows would then take more steps.
 /// A GPU could not relax it, and the derivatives would take long to write.
@@ -55,6 +56,7 @@ pub struct Conditions {
     /// For each variable, whether no change moves it.
     fixed: Vec<bool>,
     others: [OnceLock<Box<Self>>; MOST_OTHERS],
+    steps_of_slopes: OnceLock<Tape>,
 }
 
 impl Conditions {
@@ -106,7 +108,24 @@ impl Conditions {
             implied,
             fixed,
             others: Default::default(),
+            steps_of_slopes: OnceLock::new(),
         }
+    }
+
+    /// Its rows are the steps that differentiation has added and that may be undefined, such as `0.5 / sqrt(u)`. Where it is
+    /// continuous, the conditions are defined wherever the problem is.
+    pub fn steps_of_slopes(&self, costs: &Costs<'_>) -> &Tape {
+        self.steps_of_slopes.get_or_init(|| {
+            let System { graph, atoms, .. } = &self.gradient;
+            let cone = |atoms: &[Atom]| graph.cone(&atoms.iter().map(|atom| atom.node).collect::<Vec<_>>());
+            let of_the_problem: BTreeSet<Id> = cone(&costs.functions.atoms).into_iter().collect();
+            let is_added = |&node: &Id| {
+                matches!(graph.node(node), Node::Apply(op, _) if op.is_partial()) && !of_the_problem.contains(&node)
+            };
+            let rows: Vec<Atom> =
+                cone(atoms).into_iter().filter(is_added).map(|node| Atom { node, range: Range::ANY }).collect();
+            Tape::new(graph, costs.n, &rows, Expansion::Written)
+        })
     }
 
     /// The system, with the test of concavity as further constraints: a variable is at an end of the domain, or its

@@ -315,6 +315,13 @@ impl<'c> OptimalityTests<'c> {
             else {
                 continue;
             };
+            // A variable that cancels inside a root is smooth, but the formula of its slope is not.
+            let steps = conditions.steps_of_slopes(costs);
+            self.work += steps.cost;
+            let alike = alike & Evaluator::new(steps).run(&self.around[..costs.n]).continuous;
+            if alike.is_empty() {
+                continue;
+            }
             let place = self.others.iter().position(|(own, _)| std::ptr::eq(*own, conditions)).unwrap_or_else(|| {
                 self.others.push((conditions, Toolbox::new(&conditions.system, &self.policy)));
                 self.others.len() - 1
