@@ -5,6 +5,7 @@
 //!
 //! Next to zero, where `sqrt(x) ln x` meets the same trouble, `t` is a variable's reciprocal.
 
+use crate::budget;
 use crate::interval::{Arithmetic, Interval, Op, rules};
 use crate::tape::{Step, Tape, read};
 
@@ -178,6 +179,7 @@ fn add_case(tape: &Tape, tail: Tail, mut own: Vec<Interval>, mut growths: Vec<Gr
 /// Adds each step's range and growth to those of the variables. False if one is defined nowhere.
 fn evaluate(tape: &Tape, tail: Tail, ranges: &mut Vec<Interval>, growths: &mut Vec<Growth>) -> bool {
     for register in tape.variables..tape.registers() {
+        budget::step();
         let mut range = tape.forward(register, ranges);
         let growth = match tape.step(register) {
             Step::Constant(_) => None,

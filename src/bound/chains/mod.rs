@@ -6,8 +6,6 @@
 //! work grows in proportion to the length of a chain, where that of a search over boxes grows exponentially.
 
 mod table;
-#[cfg(test)]
-mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 

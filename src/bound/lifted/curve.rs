@@ -295,7 +295,8 @@ impl<'t> Curve<'t> {
         };
         let Interval { lo, hi } = self.span;
         let mut core = Interval::new(lo + sliver(is_first_rough, lo), hi - sliver(is_last_rough, hi));
-        if core.is_empty() {
+        // Next to the largest double, an end may have overflowed.
+        if core.is_empty() || core.lo == f64::INFINITY || core.hi == f64::NEG_INFINITY {
             core = self.span;
         } else if core != self.span {
             self.slices = self.slices_of(core);

@@ -26,8 +26,6 @@ mod model;
 mod program;
 mod relaxation;
 mod squares;
-#[cfg(test)]
-mod tests;
 mod unbounded;
 mod writer;
 

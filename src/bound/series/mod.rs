@@ -9,11 +9,15 @@ mod polynomials;
 
 use polynomials::{Monomials, Polynomial};
 
+use crate::budget;
 use crate::interval::{Arithmetic, Interval, Op, rules};
 use crate::tape::{Step, Tape, read};
 
 /// The order for one variable, for two and for three. More variables would have too many monomials.
 const ORDERS: [usize; 3] = [10, 7, 5];
+
+/// The polynomials of a longer tape would take too much memory.
+const MOST_REGISTERS: usize = 2000;
 
 /// A step's Taylor coefficients at the middle of the box, and at any point of it.
 type Jets = [Polynomial; 2];
@@ -28,10 +32,15 @@ pub struct Series<'t> {
 }
 
 impl<'t> Series<'t> {
-    /// `None` if the tape has too many variables.
+    /// `None` if the tape has too many variables or steps.
     pub fn new(tape: &'t Tape) -> Option<Self> {
         let order = *ORDERS.get(tape.variables.checked_sub(1)?)?;
-        Some(Self { tape, monomials: Monomials::new(tape.variables, order), ranges: Vec::new(), jets: Vec::new() })
+        (tape.registers() <= MOST_REGISTERS).then(|| Self {
+            tape,
+            monomials: Monomials::new(tape.variables, order),
+            ranges: Vec::new(),
+            jets: Vec::new(),
+        })
     }
 
     /// Of one `run`, in multiplications of lanes.
@@ -48,6 +57,7 @@ impl<'t> Series<'t> {
             |(j, &side): (usize, &Interval)| Some([side.middle(), side].map(|at| self.monomials.variable(j, at)));
         self.jets = sides.iter().enumerate().map(variable).collect();
         for register in self.tape.variables..self.tape.registers() {
+            budget::step();
             let mut range = self.tape.forward(register, &self.ranges);
             if range.is_empty() {
                 return None;
