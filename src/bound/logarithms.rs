@@ -115,6 +115,23 @@ impl Writer {
         };
         self.logarithms.push(Some(node));
     }
+
+    /// A sum of terms that all have one sign is at least as large as each of them.
+    fn compare_with_terms(&mut self, tape: &Tape, register: usize, ranges: &[Interval]) {
+        let (Step::Sum { terms, offset }, Some(whole)) = (tape.step(register), self.logarithms[register]) else {
+            return;
+        };
+        let terms = &tape.terms[terms.clone()];
+        let hull = terms.iter().fold(offset.value, |hull, term| hull.hull(term.weight.value * ranges[term.register]));
+        if hull.lo < 0.0 && hull.hi > 0.0 {
+            return;
+        }
+        for term in terms.iter().filter(|term| term.weight.value.nonzero()) {
+            let parts = [(self.logarithms[term.register], Interval::point(1.0)), (Some(whole), Interval::point(-1.0))];
+            let excess = self.sum(parts.into_iter(), term.weight.value.abs().ln());
+            self.constraints.extend(excess.map(|node| Atom { node, range: Range::NONPOSITIVE }));
+        }
+    }
 }
 
 /// Narrows the box, whose sides are the variables of the tape. Returns whether it may hold a solution, and the work.
@@ -150,6 +167,10 @@ pub fn contract(tape: &Tape, sides: &mut [Interval], stopped: Stopped<'_>) -> (b
     };
     for (register, &range) in ranges.iter().enumerate() {
         writer.add(tape, register, range, is_nonzero[register]);
+    }
+
+    for sum in (tape.variables..tape.registers()).filter(|&register| monomial(tape, register).is_none()) {
+        writer.compare_with_terms(tape, sum, &ranges);
     }
 
     let Writer { graph, mut domain, constraints, places, .. } = writer;
