@@ -33,11 +33,15 @@ struct Pruned {
     alive: LaneSet,
     /// Those over which the tests have the costs' slopes.
     smooth: LaneSet,
+    /// Those whose whole variables have just got their values, and whose costs may still allow for others.
+    stale: LaneSet,
 }
 
 impl Judge for ParetoJudge<'_, '_> {
     fn judge(&mut self, batch: &mut Batch, sink: &mut Sink, stopped: Stopped<'_>) {
-        let pruned = self.prune(batch, stopped);
+        let open = self.lanes_with_a_choice(batch);
+        let mut pruned = self.prune(batch, stopped);
+        pruned.stale = open - self.lanes_with_a_choice(batch);
         self.extend_front(batch, pruned.alive, stopped);
         for lane in self.prune_dominated(batch, pruned.alive) {
             batch.notes[lane].priority = heuristics::priority(&batch.sides[..self.n], lane);
@@ -105,7 +109,13 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
             alive -= tests.stationarity_in_part(sides, alive, stopped);
             alive = self.contractor.round_whole_variables(sides, alive);
         }
-        Pruned { alive, smooth }
+        Pruned { alive, smooth, stale: LaneSet::NONE }
+    }
+
+    /// Those in which some whole variable has more than one value.
+    fn lanes_with_a_choice(&self, batch: &Batch) -> LaneSet {
+        let has_a_choice = |(side, &is_whole): (Interval, &bool)| is_whole && side.lo < side.hi;
+        batch.lanes.filter(|lane| batch.lane(lane).zip(&self.costs.is_whole).any(has_a_choice))
     }
 
     /// Cuts the costs by the front. Returns those of `lanes` that it does not wholly dominate.
@@ -127,10 +137,10 @@ impl<'g, 'p> ParetoJudge<'g, 'p> {
         self.front.insert_as_news(self.points.search_from(middle, &batch.sides, lanes, wanted, stopped));
     }
 
-    /// Either answer keeps the box.
+    /// Each answer keeps the box.
     fn decide(&self, batch: &Batch, lane: usize, pruned: Pruned) -> Decision {
         let Some(mut cut) = self.contractor.bisection(&batch.sides, lane, self.policy.eps) else {
-            return Decision::Report(Listing::Listed);
+            return if pruned.stale.contains(lane) { Decision::Requeue } else { Decision::Report(Listing::Listed) };
         };
         if let Some(tests) = &self.tests
             && pruned.smooth.contains(lane)
