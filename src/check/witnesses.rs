@@ -3,7 +3,7 @@
 use crate::certify::{Certifier, Program};
 use crate::error::Error;
 use crate::goal::Kind;
-use crate::interval::{Interval, Tight};
+use crate::interval::{Interval, Precise, Tight};
 use crate::model::{Id, Problem};
 use crate::report::Outcome;
 
@@ -16,7 +16,10 @@ pub fn check(certifier: &Certifier<'_>, problem: &Problem, outcome: &Outcome) ->
         if !certifier.holds_a_feasible_point(point) {
             return Err(refusal("the domain and the constraints were not shown to hold"));
         }
-        if !is_as_good_as_stated(problem, &costs, point, values) {
+        let Some(own) = costs.run(point) else {
+            return Err(refusal("its objective was not shown to be defined"));
+        };
+        if !is_as_good_as_stated(problem, &own.ranges, values) {
             return Err(refusal("its objective is worse than stated"));
         }
     }
@@ -29,9 +32,8 @@ pub fn check(certifier: &Certifier<'_>, problem: &Problem, outcome: &Outcome) ->
     Ok(())
 }
 
-/// `values` are those that the result states of the objectives at the point.
-fn is_as_good_as_stated(problem: &Problem, costs: &Program, point: &[Interval], values: &[Interval]) -> bool {
-    let Some(costs) = costs.run(point) else { return false };
+/// `costs` are the checker's at a point, and `values` what the result states of the objectives there.
+fn is_as_good_as_stated(problem: &Problem, costs: &[Precise], values: &[Interval]) -> bool {
     let stated = problem
         .objectives
         .iter()
@@ -39,7 +41,7 @@ fn is_as_good_as_stated(problem: &Problem, costs: &Program, point: &[Interval], 
         .map(|(objective, &value)| if objective.maximize { -value } else { value });
     // The search's form of a cost may round less than the written one.
     let slack = |cost: Interval| cost.width() + 1e-12 * cost.magnitude();
-    costs.ranges.iter().zip(stated).all(|(cost, stated)| cost.bounds().hi <= stated.hi + slack(cost.bounds()))
+    costs.iter().zip(stated).all(|(cost, stated)| cost.bounds().hi <= stated.hi + slack(cost.bounds()))
 }
 
 /// Whether some feasible point is as good as the worse end of the optimum's enclosure.

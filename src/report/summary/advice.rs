@@ -30,7 +30,7 @@ fn on_verdict(outcome: &Outcome) -> Option<&'static str> {
         Verdict::Optimal | Verdict::Infeasible => return None,
         Verdict::Unbounded => "Give the variables bounds, or add the constraint that is missing.",
         Verdict::Open if outcome.witnesses.is_empty() => {
-            "No feasible point could be proved. If equations are dependent or singular, try --eq-tolerance 1e-8."
+            "No feasible point could be proved. If equations are singular, try --eq-tolerance 1e-8."
         }
         Verdict::Open => {
             "The gap could not be closed. The objective may be unbounded, have a pole or a jump, or hold an\n\
