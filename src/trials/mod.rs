@@ -3,6 +3,7 @@
 mod everyday;
 mod fuzz;
 mod meaning;
+pub mod optima;
 pub mod planted;
 mod soundness;
 

@@ -38,7 +38,7 @@ fn combine(pattern: &str, terms: &[&Term], value: Interval) -> Term {
     Term { open: fill(|term| &term.open), closed: fill(|term| &term.closed), value }
 }
 
-const OPERATIONS: [(Op, &str); 30] = [
+pub const OPERATIONS: [(Op, &str); 30] = [
     (Op::Mul, "($*$)"),
     (Op::Mul, "($*$)"),
     (Op::Div, "($/$)"),
