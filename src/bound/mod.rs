@@ -23,3 +23,5 @@ pub mod logarithms;
 pub mod parts;
 pub mod series;
 pub mod tails;
+#[cfg(test)]
+mod tests;

@@ -23,6 +23,8 @@ use optimum::GlobalOptimum;
 use pareto::ParetoSet;
 pub use shared::accuracy::EPS_FOR_POINTS;
 pub use shared::cluster::clusters;
+#[cfg(test)]
+pub use shared::costs::Costs;
 pub use shared::feasibility::widening::widen_for_checker;
 use system::SolutionSet;
 pub use system::is_endless;

@@ -52,8 +52,12 @@ fn trials(quick: u64, test: impl Fn(u64, [Function; 3])) {
 }
 
 fn solved(text: &str, options: Options) -> Outcome {
+    solved_in("[-1, 1]", text, options)
+}
+
+fn solved_in(side: &str, text: &str, options: Options) -> Outcome {
     println!("{text}");
-    let model = Model::parse(&format!("variables x in [-1, 1]; y in [-1, 1]; {text}")).unwrap();
+    let model = Model::parse(&format!("variables x in {side}; y in {side}; {text}")).unwrap();
     let outcome = bounded(&model, &Options { device: crate::Device::Cpu, ..options }, 30_000);
     crate::check::verify(&model, &outcome).unwrap();
     outcome
@@ -229,5 +233,102 @@ fn compound_constraints_agree_with_sampling() {
             assert!(excess < 0.03 || !statuses.contains(&Status::Inner), "{point:?} is no solution");
             assert!(excess.abs() < 0.7 || !statuses.contains(&Status::Possible), "{point:?} is far from the edge");
         }
+    });
+}
+
+/// The whole points of [-4, 4]^2, scaled to the functions' square.
+fn whole_trials(quick: u64, test: impl Fn([Function; 3], &dyn Fn(&str, Options) -> Outcome, &[Point])) {
+    let solved = |text: &str, options| solved_in("[-4, 4]", text, options);
+    let points: Vec<Point> = grid(8).collect();
+    trials(quick, |_, functions| test(functions, &solved, &points));
+}
+
+const QUARTERS: [&str; 2] = ["(x/4)", "(y/4)"];
+const WHOLE: &str = "integer(x); integer(y);";
+
+fn at_whole(outcome: &Outcome, [x, y]: Point) -> Vec<Status> {
+    near(outcome, [4.0 * x, 4.0 * y], 0.0)
+}
+
+#[test]
+fn whole_optima_and_pareto_points_are_those_of_enumeration() {
+    whole_trials(60, |[f, g, h], solved, points| {
+        let (cost, constraints) = (f.text(QUARTERS), format!("constraints {WHOLE} {} <= 0.101; end", h.text(QUARTERS)));
+        let feasible: Vec<Point> = points.iter().copied().filter(|&point| h.at(point) <= 0.101).collect();
+
+        let optimum = solved(&format!("minimize {cost}; {constraints}"), Options::default());
+        let best = *feasible.iter().min_by(|&&a, &&b| f.at(a).total_cmp(&f.at(b))).unwrap();
+        let [lo, hi] = optimum.objective().unwrap();
+        assert!(lo <= f.at(best) + NOISE && f.at(best) <= hi + NOISE && hi - lo < 4e-3, "{lo} {hi} {best:?}");
+        assert!(!at_whole(&optimum, best).is_empty(), "{best:?}");
+
+        let front =
+            solved(&format!("minimize {cost}; minimize {}; {constraints}", g.text(QUARTERS)), Options::default());
+        for &point in &feasible {
+            let gain = |&other: &Point| (f.at(point) - f.at(other)).min(g.at(point) - g.at(other));
+            let is_beaten = |by: f64| feasible.iter().filter(|&&other| other != point).any(|other| gain(other) > by);
+            let is_listed = !at_whole(&front, point).is_empty();
+            assert!(if is_listed { !is_beaten(1e-6) } else { is_beaten(-NOISE) }, "{point:?}");
+        }
+    });
+}
+
+#[test]
+fn whole_equilibria_are_those_of_enumeration() {
+    whole_trials(60, |[f, g, _], solved, points| {
+        let (f_text, g_text) = (f.text(QUARTERS), g.text(QUARTERS));
+        let text = format!("player x minimize {f_text}; player y minimize {g_text}; constraints {WHOLE} end");
+        let outcome = solved(&text, Options::default());
+        for &point @ [x, y] in points {
+            let gains = line(8).map(|other| (f.at(point) - f.at([other, y])).max(g.at(point) - g.at([x, other])));
+            let is_listed = !at_whole(&outcome, point).is_empty();
+            assert_eq!(is_listed, gains.fold(0.0, f64::max) < NOISE, "{point:?}");
+        }
+    });
+}
+
+#[test]
+fn strong_whole_equilibria_under_a_shared_constraint_are_those_of_enumeration() {
+    whole_trials(40, |[f, g, _], solved, _| {
+        // Each cares for its own variable alone, but neither can move without the other.
+        let (f_text, g_text) = (f.text([QUARTERS[0]; 2]), g.text([QUARTERS[1]; 2]));
+        let text = format!("player x minimize {f_text}; player y minimize {g_text}; constraints {WHOLE} x = y; end");
+        let outcome = solved(&text, Options { strong: true, ..Options::default() });
+        for at in line(8) {
+            let gains = line(8).map(|other| (f.at([at; 2]) - f.at([other; 2])).min(g.at([at; 2]) - g.at([other; 2])));
+            let is_strong = gains.fold(0.0, f64::max) < NOISE;
+            let statuses = at_whole(&outcome, [at; 2]);
+            assert!(if is_strong { !statuses.is_empty() } else { !statuses.contains(&Status::Unique) }, "{at}");
+        }
+    });
+}
+
+#[test]
+fn a_radius_drops_just_the_local_optima_with_a_better_point_within_it() {
+    trials(40, |seed, [Function(coefficients, _), ..]| {
+        let (f, radius) = (Function(coefficients, false), 0.4 + 0.3 * (seed % 5) as f64);
+        let [all, significant] = [None, Some(radius)].map(|radius| {
+            solved(&format!("minimize {};", f.text(XY)), Options { local: true, radius, ..Options::default() })
+        });
+        for point @ [x, y] in proved(&all) {
+            let gain_within = |reach: f64| {
+                let around = grid(200).filter(|[u, v]| (u - x).hypot(v - y) <= reach);
+                around.map(|other| f.at(point) - f.at(other)).fold(0.0, f64::max)
+            };
+            let statuses = near(&significant, point, 1e-6);
+            assert!(gain_within(radius) < 1e-6 || statuses.is_empty(), "{point:?} is beaten");
+            assert!(gain_within(radius + 0.05) > NOISE || !statuses.is_empty(), "{point:?} is lost");
+        }
+    });
+}
+
+#[test]
+fn the_least_of_the_worst_cases_is_enclosed() {
+    trials(30, |_, [f, ..]| {
+        let text = format!("minimize y; constraints forall t in [-1, 1]: {} <= 8*y; end", f.text(["x", "t"]));
+        let [lo, hi] = solved(&text, Options { abs_gap: Some(1e-5), ..Options::default() }).objective().unwrap();
+        let worst = |x: f64| line(1000).map(|t| f.at([x, t]) / 8.0).fold(f64::MIN, f64::max);
+        let least = line(1000).map(worst).fold(f64::MAX, f64::min);
+        assert!(lo <= least + 1e-3 && least <= hi + 1e-3 && hi - lo < 1e-3, "{lo} {hi} {least}");
     });
 }

@@ -98,7 +98,10 @@ mod tests {
             [of(saddle, &[]), of(saddle, &[[1.0, -2.0]]), of(saddle, &[[1.0, 2.0]])],
             [Negative, Positive, Negative]
         );
-        assert_eq!([of(saddle, &[[1.0, 0.0]]), of(saddle, &[[1.0, 2.0], [2.0, 4.0]])], [Unknown; 2]);
-        assert_eq!([2.1, 2.0, 1.9].map(|corner| of([[2.0, 2.0], [2.0, corner]], &[])), [Positive, Unknown, Negative]);
+        assert_eq!([of(saddle, &[[1.0, 0.0]]), of(saddle, &[[1.0, 2.0], [2.0, 4.0]])], [NotNegative, Unknown]);
+        assert_eq!(
+            [2.1, 2.0, 1.9].map(|corner| of([[2.0, 2.0], [2.0, corner]], &[])),
+            [Positive, NotNegative, Negative]
+        );
     }
 }

@@ -35,8 +35,13 @@ impl Program {
     fn bound(&self, costs: &[f64], multipliers: &[f64]) -> f64 {
         let mut reduced = costs.to_vec();
         let mut bound = 0.0;
-        for ((entries, range), &multiplier) in self.rows.iter().zip(multipliers).filter(|(_, own)| own.abs() > 1e-9) {
-            bound += multiplier * if multiplier > 0.0 { range.lo } else { range.hi };
+        for ((entries, range), &multiplier) in self.rows.iter().zip(multipliers) {
+            let end = if multiplier > 0.0 { range.lo } else { range.hi };
+            // The method has given such a row an end that it cannot reach. The proof is only stronger without it.
+            if !end.is_finite() {
+                continue;
+            }
+            bound += multiplier * end;
             for &(column, entry) in entries {
                 reduced[column] -= multiplier * entry;
             }
