@@ -12,11 +12,21 @@ fn holds(sides: &Sides, point: &Value) -> bool {
     })
 }
 
-fn hold(name: &str, want: &Value, result: &Value) {
+/// The same for a point that is known only to that relative tolerance.
+fn is_near(sides: &Sides, point: &Value, tolerance: f64) -> bool {
+    let widened = |&[lo, hi]: &[f64; 2]| [lo - tolerance * lo.abs().max(1.0), hi + tolerance * hi.abs().max(1.0)];
+    holds(&sides.iter().map(widened).collect(), point)
+}
+
+fn hold_boxes(name: &str, want: &Value, result: &Value) {
+    let covers = |sides: &Sides, point: &Value| match want["tolerance"].as_f64() {
+        Some(tolerance) => is_near(sides, point, tolerance),
+        None => holds(sides, point),
+    };
     let (all, points) = (boxes(result, &[]), |key: &str| want[key].as_array().cloned().unwrap_or_default());
     let count = |statuses: &[&str]| boxes(result, statuses).len() as u64;
     for point in points("covers") {
-        assert!(all.iter().any(|sides| holds(sides, &point)), "{name} lost {point}");
+        assert!(all.iter().any(|sides| covers(sides, &point)), "{name} lost {point}");
         assert!(
             boxes(result, &["unique", "boundary"]).iter().filter(|sides| holds(sides, &point)).count() <= 1,
             "{name} repeats {point}"
@@ -29,7 +39,7 @@ fn hold(name: &str, want: &Value, result: &Value) {
     assert!(points("excludes").iter().all(|point| !all.iter().any(|sides| holds(sides, point))), "{name}");
     for sides in boxes(result, &["unique", "exists", "segment", "inner"]).iter().filter(|_| want["all_listed"] == true)
     {
-        assert!(points("covers").iter().any(|point| holds(sides, point)), "{name} has a false proof: {sides:?}");
+        assert!(points("covers").iter().any(|point| covers(sides, point)), "{name} has a false proof: {sides:?}");
     }
     let mut promising = result["boxes"].as_array().unwrap().iter().zip(&all).filter(|(entry, _)| {
         ["unique", "exists", "segment", "inner"].contains(&entry["status"].as_str().unwrap())
@@ -52,6 +62,9 @@ fn hold(name: &str, want: &Value, result: &Value) {
         };
         assert!((0.9..1.0 + 1e-9).contains(&volume(&["inner"])) && volume(&[]) > 1.0 - 1e-9, "{name}");
     }
+}
+
+fn hold_objective(name: &str, want: &Value, result: &Value) {
     if let Some([least, most]) = want["objective"].as_array().map(Vec::as_slice) {
         let truth: inari::Interval =
             format!("[{}, {}]", least.as_str().unwrap(), most.as_str().unwrap()).parse().unwrap();
@@ -79,7 +92,10 @@ fn run_all(folders: &[&str], prefix: &str, device: &str) {
             );
             if ran.code == 0 {
                 assert_eq!(place.json("r.json")["device"]["kind"], device, "{name}: {}", ran.err);
-                hold(name, want, &place.json("r.json"));
+                if !arguments.contains(&"--no-boxes") {
+                    hold_boxes(name, want, &place.json("r.json"));
+                }
+                hold_objective(name, want, &place.json("r.json"));
                 place.run(&format!("boxwood check {file} r.json")).says(0, "Not checked");
             }
         }
@@ -95,7 +111,12 @@ fn on_each_instruction_set() {
 
 #[test]
 fn as_people_write_them() {
-    run_all(&["everyday"], "", "cpu");
+    run_all(&["everyday", "everyday-goals"], "", "cpu");
+}
+
+#[test]
+fn published_records() {
+    run_all(&["records"], "", "cpu");
 }
 
 #[test]

@@ -2,16 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::program::{Folder, boxes};
-
-/// The result, which `check` has confirmed.
-fn solved(text: &str, options: &str) -> Value {
-    let folder = Folder::with(text);
-    let result =
-        folder.run(&format!("boxwood solve m.mbx --device cpu --threads 1 --json -o r.json {options}")).json(0);
-    folder.run("boxwood check m.mbx r.json").says(0, "");
-    result
-}
+use crate::program::{Folder, boxes, solved};
 
 fn widest(result: &Value) -> f64 {
     boxes(result, &[]).concat().iter().map(|[lo, hi]| hi - lo).fold(0.0, f64::max)

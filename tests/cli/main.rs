@@ -11,6 +11,7 @@ mod limits;
 mod manual;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod optimisation;
 mod pictures;
 mod program;
 mod reading;

@@ -96,6 +96,15 @@ impl Folder {
     }
 }
 
+/// The result of a model on one thread, which `check` has confirmed.
+pub fn solved(text: &str, options: &str) -> Value {
+    let folder = Folder::with(text);
+    let result =
+        folder.run(&format!("boxwood solve m.mbx --device cpu --threads 1 --json -o r.json {options}")).json(0);
+    folder.run("boxwood check m.mbx r.json").says(0, "");
+    result
+}
+
 pub fn signal(name: &str, process: u32) {
     Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap();
 }

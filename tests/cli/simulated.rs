@@ -21,8 +21,10 @@ fn a_fast_gpu_carries_each_kind_of_search() {
     let Some(program) = simulated_program(&folder) else { return };
     let waves = "variables x in [-150, 150]; y in [-150, 150];";
     folder.write("local.mbx", format!("{waves} minimize sin(x) + sin(y) + sin(x + y)/4;"));
-    let chain = "sum(i = 1:7, x(i)*sin(sqrt(abs(x(i) - x(i + 1) - 47))) + x(i + 1)*sin(sqrt(abs(x(i + 1) + x(i)/2))))";
-    folder.write("global.mbx", format!("variables x[8] in [-512, 512]; minimize {chain};"));
+    // As a ring it has a cycle, and so is not solved piece by piece.
+    let link = "function link(a, b) return a*sin(sqrt(abs(a - b - 47))) + b*sin(sqrt(abs(b + a/2))); end";
+    let ring = "sum(i = 1:6, link(x(i), x(i + 1))) + link(x(7), x(1))";
+    folder.write("global.mbx", format!("variables x[7] in [-512, 512]; {link} minimize {ring};"));
     for problem in [
         "economy --set n=9",
         "puma6 --eps 0.03",

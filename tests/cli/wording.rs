@@ -40,7 +40,7 @@ fn what_holds_for_every_value_is_rounded_inward() {
 
 #[test]
 fn an_optimum_is_stated_with_its_conditions() {
-    let unproved = Folder::with("variables x in [0, 2]; minimize x; constraints (x^2 - 2)^2 = 0; end");
+    let unproved = Folder::with("variables x in [0, 2]; minimize x; constraints sin(x^2) = 1; end");
     unproved.run("boxwood solve m.mbx").says(0, "If any point is feasible, the minimum is in");
     unproved.run("boxwood solve m.mbx --eq-tolerance 1e-8").says(0, "is read as abs(h) <= 1e-8");
     let slope = Folder::with("variables x; minimize atan(x) + x;");
