@@ -10,6 +10,9 @@ const PROBLEMS: [&str; 6] =
 /// Problems of the kinds that the special tools are made for.
 const SPECIAL_PROBLEMS: [&str; 3] = ["bratu.mbx", "reimer4.mbx", "reimer5.mbx"];
 const SPECIAL_TOOLS: [&str; 3] = ["tearing", "taylor", "groebner"];
+/// The same for the lower bounds of an optimisation.
+const OPTIMA: [&str; 6] = ["portfolio.mbx", "solar-cell.mbx", "sine-error.mbx", "bump.mbx", "can.mbx", "eggholder.mbx"];
+const BOUNDS: [&str; 6] = ["envelopes", "fit", "series", "tails", "logarithms", "pieces"];
 const DEFAULT: [&str; 7] = ["hc4", "affine", "tearing", "taylor", "simplex", "groebner", "shave"];
 const OTHERS: &str = "mean-value componentwise gap gauss-seidel krawczyk slopes original common-subterms neighbors linearizing full-split quadratic bc3 3b bound";
 const EXPANSIONS: &str = "original,common-subterms,neighbors,linearizing,full-split";
@@ -24,8 +27,9 @@ fn measure(problem: &str, options: &str) -> (f64, u64) {
     let arguments = format!("solve {problem} {options} --device cpu --threads 1 --no-boxes --json --timeout {LIMIT}");
     let output = Command::new(program).current_dir(MODELS).args(arguments.split_whitespace()).output().unwrap();
     let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let is_solved = result["status"] == "complete" && result["verdict"] != "open";
     (
-        if result["status"] == "complete" { result["stats"]["host_seconds"].as_f64().unwrap() } else { LIMIT },
+        if is_solved { result["stats"]["host_seconds"].as_f64().unwrap() } else { LIMIT },
         result["stats"]["bisections"].as_u64().unwrap(),
     )
 }
@@ -60,7 +64,7 @@ fn table<const N: usize>(title: &str, problems: [&str; N], rows: Vec<(String, St
             .sum::<f64>()
             .exp();
         let cells = runs.map(|(seconds, bisections)| {
-            if seconds < LIMIT { format!("{:.1} ({bisections})", 1e3 * seconds) } else { "over 2 s".to_owned() }
+            if seconds < LIMIT { format!("{:.1} ({bisections})", 1e3 * seconds) } else { "unsolved".to_owned() }
         });
         text += &format!("| {label} | {} | {mean:.2} |\n", cells.join(" | "));
     }
@@ -69,7 +73,7 @@ fn table<const N: usize>(title: &str, problems: [&str; N], rows: Vec<(String, St
 
 /// The row of the default tools, less that one.
 fn without(off: &str) -> (String, String) {
-    let others: Vec<&str> = DEFAULT.into_iter().filter(|&tool| tool != off).collect();
+    let others: Vec<&str> = DEFAULT.into_iter().chain(BOUNDS).filter(|&tool| tool != off).collect();
     (format!("without `{off}`"), format!("--gauge --tools {}", others.join(",")))
 }
 
@@ -90,6 +94,9 @@ fn main() {
     let mut special = vec![row("default", String::new())];
     special.extend(SPECIAL_TOOLS.map(without));
 
+    let mut bounds = vec![row("default", String::new())];
+    bounds.extend(BOUNDS.map(without));
+
     let mut exclusion = vec![row("no exclusion", "--tools hc4,gauss-seidel".to_owned())];
     for (seeds, domain) in
         ["n", "2n", "n2"].into_iter().flat_map(|seeds| [(seeds, ""), (seeds, " --seed-whole-domain")])
@@ -107,6 +114,7 @@ fn main() {
     ];
     let tables = table("Each tool, on against off", PROBLEMS, each)
         + &table("Chains and polynomials, from `benches/models`", SPECIAL_PROBLEMS, special)
+        + &table("Optima, from `benches/models`", OPTIMA, bounds)
         + &table("Exclusion against none", PROBLEMS, exclusion)
         + &table("The gauge against a fixed order", PROBLEMS, gauge);
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/tools.md");
