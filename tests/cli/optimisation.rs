@@ -61,11 +61,15 @@ fn structure_spares_the_tree() {
     let ripples = "sum(i = 1:300, (x(i) - 1)^2 + 10 - 10*cos(2*pi*(x(i) - 1)))";
     let chain = "sum(i = 2:40, (x(i) - x(i - 1))^2 - cos(5*x(i)))";
     let distances = "sqrt(x^2 + y^2) + sqrt((x - 2)^2 + y^2) + sqrt((x - 1)^2 + (y - sqrt(3))^2)";
+    let mixing = "sum(i = 1:3, x(i)*ln(x(i)/(x(1) + x(2) + x(3))))";
+    // The shares are u, u^2 and u^2, with u = 1/2, and the least value is 2 ln u.
+    let gibbs = -(4f64.ln());
     for (text, options, truth) in [
         (&*format!("x[300] in [-5, 5]; minimize 1 + {ripples};"), "", 1.0),
         (&format!("x[40] in [-4, 5]; minimize {chain};"), "--rel-gap 1e-6", -39.0),
         (&format!("x; y; minimize {distances};"), "", 12f64.sqrt()),
         ("x[12] in [-5, 5]; minimize sum(i = 1:12, x(i)); constraints sqrt(x'*x) <= 2; end", "", -48f64.sqrt()),
+        (&format!("x[3] in [0, 2]; minimize {mixing}; constraints x(1) + 2*x(2) + 2*x(3) = 2; end"), "", gibbs),
         ("x; maximize x^2*exp(-x^2);", "", 1.0 / E),
         ("a; b; e; minimize e; constraints forall t in [0, 1]: abs(t^2 - a - b*t) <= e; end", "", 0.125),
         ("x in [0, 0.25]; maximize 1/(1 - x) - sum(k = 0:9, x^k);", "--abs-gap 0", 0.25f64.powi(10) / 0.75),

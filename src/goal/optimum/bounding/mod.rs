@@ -96,7 +96,10 @@ impl<'g, 'p> Bounding<'g, 'p> {
         }
         // Splitting does little for a box without bounds, or in many variables.
         let n = self.optimisation.costs.n;
-        let is_unbounded = |lane| !lane_of(&batch.sides[..n], lane).all(Interval::is_bounded);
+        let is_unbounded = |lane| {
+            batch.sides[n].get(lane).lo == f64::NEG_INFINITY
+                || !lane_of(&batch.sides[..n], lane).all(Interval::is_bounded)
+        };
         if let Some(ledger) = &mut self.ledgers[ENVELOPES]
             && (n > MOST_THAT_WAIT || alive.iter().any(is_unbounded))
         {
