@@ -5,6 +5,7 @@
 
 use super::derivatives::Derivatives;
 use super::newton::NewtonSystem;
+use super::unknown::Unknown;
 use super::values::Values;
 use crate::budget::Stopped;
 use crate::interval::Interval;
@@ -40,57 +41,6 @@ pub struct Arrival {
     pub cost: f64,
     /// Whether the constraints nearly hold there.
     pub is_feasible: bool,
-}
-
-/// A variable or a slack, in its own unit.
-#[derive(Clone, Copy)]
-struct Unknown {
-    at: f64,
-    /// A point, if it is fixed.
-    bounds: Interval,
-    /// Those of the lower and the upper bound; zero where there is none.
-    multipliers: [f64; 2],
-}
-
-impl Unknown {
-    fn near(wanted: f64, bounds: Interval, clearance: f64, barrier: f64) -> Self {
-        let margin = clearance * bounds.width().min(1.0);
-        let at = wanted.max(bounds.lo + margin).min(bounds.hi - margin);
-        let mut unknown = Self { at, bounds, multipliers: [0.0; 2] };
-        unknown.multipliers = unknown.gaps().map(|gap| barrier / gap);
-        unknown
-    }
-
-    fn is_fixed(&self) -> bool {
-        self.bounds.lo == self.bounds.hi
-    }
-
-    /// To its lower and its upper bound. A fixed one has no barrier, like one without bounds.
-    fn gaps(&self) -> [f64; 2] {
-        if self.is_fixed() { [f64::INFINITY; 2] } else { [self.at - self.bounds.lo, self.bounds.hi - self.at] }
-    }
-
-    fn barrier_slope(&self, barrier: f64) -> f64 {
-        let [below, above] = self.gaps();
-        barrier / above - barrier / below
-    }
-
-    fn stiffness(&self) -> f64 {
-        let [below, above] = self.gaps();
-        self.multipliers[0] / below + self.multipliers[1] / above
-    }
-
-    /// How far the products of its gaps and their multipliers are from the barrier's weight.
-    fn imbalance(&self, barrier: f64) -> f64 {
-        let pairs = self.gaps().into_iter().zip(self.multipliers).filter(|(gap, _)| gap.is_finite());
-        pairs.fold(0.0, |worst, (gap, multiplier)| (gap * multiplier - barrier).abs().max(worst))
-    }
-
-    fn multiplier_steps(&self, step: f64, barrier: f64) -> [f64; 2] {
-        let [below, above] = self.gaps();
-        let [lower, upper] = self.multipliers;
-        [(barrier - lower * step) / below - lower, (barrier + upper * step) / above - upper]
-    }
 }
 
 /// What the line search judges a point by.

@@ -5,7 +5,7 @@
 //! | `rules`, `values` | Each operation at a point, with its derivatives; and a whole tape, with the cost's gradient |
 //! | `derivatives` | The sparse Jacobian, and the sparse Hessian of the Lagrangian |
 //! | `ldl`, `newton` | The sparse factorisation, and the linear system, of a Newton step on the optimality conditions |
-//! | `interior` | An interior-point method |
+//! | `interior`, `unknown` | An interior-point method |
 //! | `quasi_newton` | Limited-memory BFGS, for a cost with no constraints |
 //! | `scan` | A global search along each coordinate, for the same |
 
@@ -18,6 +18,7 @@ mod rules;
 mod scan;
 #[cfg(test)]
 mod tests;
+mod unknown;
 mod values;
 
 pub use interior::{Arrival, InteriorPoint};
