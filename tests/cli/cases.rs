@@ -286,3 +286,11 @@ fn a_boundary_value_problem_needs_hardly_any_tree() {
     assert!(peaks.iter().zip(PEAKS).all(|(found, exact)| (found / exact - 1.0).abs() < 0.01), "{peaks:?}");
     assert!(result["stats"]["boxes"].as_u64().unwrap() < 1000, "{}", result["stats"]);
 }
+
+#[test]
+fn a_long_polynomial_in_a_quotient_needs_hardly_any_tree() {
+    let result = Folder::new()
+        .run(&format!("boxwood solve {ROOT}/tests/cases/traps/rate-of-return.mbx --threads 1 --json"))
+        .json(0);
+    assert!(result["stats"]["boxes"].as_u64() < Some(50), "{}", result["stats"]);
+}

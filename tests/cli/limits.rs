@@ -23,8 +23,6 @@ fn large_models() -> Vec<(&'static str, String)> {
     let players = joined(3000, |i| format!("player x({i}) minimize (x({i}) - cos(x({})))^2;", i % 3000 + 1));
     vec![
         ("terms", format!("{plane} minimize sum(i = 1:500000, (x*i - y)^2/i);")),
-        ("series", format!("{plane} minimize sum(i = 1:40000, (sin(x*i/9 + y)*exp(y/i) - cos(i))^2);")),
-        ("chain", space(20_000) + "minimize sum(i = 2:n, x(i)*sin(i*x(i - 1)) + cos(9*x(i)));"),
         ("variables", space(100_000) + "minimize sum(i = 2:n, 100*(x(i) - x(i-1)^2)^2 + (1 - x(i))^2);"),
         ("constraints", format!("{plane} constraints for i = 1:400000; cos(i)*x + sin(i)*y^2 <= 1; end end")),
         ("jacobian", space(700) + "constraints for i = 1:n; sum(j = 1:n, sin(x(j))/(i + j)) = x(i); end end"),
@@ -39,6 +37,8 @@ fn large_models() -> Vec<(&'static str, String)> {
         ("alternatives", space(5000) + "constraints atleast 9: for i = 1:n; x(i)^2 <= 1/i; end end end"),
         ("objectives", format!("{plane} {objectives}")),
         ("players", space(3000) + &players),
+        ("series", format!("{plane} minimize sum(i = 1:40000, (sin(x*i/9 + y)*exp(y/i) - cos(i))^2);")),
+        ("chain", space(20_000) + "minimize sum(i = 2:n, x(i)*sin(i*x(i - 1)) + cos(9*x(i)));"),
     ]
 }
 

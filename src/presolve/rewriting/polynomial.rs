@@ -6,6 +6,9 @@ use super::net::{Factor, Key, Linear, Net, Part, Term};
 use crate::interval::{Arithmetic, Op};
 use crate::model::{Graph, Id};
 
+/// A quotient with more powers than this in one sum is left to Horner's scheme, which squares would break up.
+const MOST_GATHERED_POWERS: usize = 3;
+
 /// Shifting a polynomial by more than this would cost too many digits near the origin.
 const LARGEST_SHIFT: f64 = 1e3;
 
@@ -70,6 +73,12 @@ impl Net {
                 places.insert(factor, place);
             }
         }
+        let mut counts = BTreeMap::<Key, usize>::new();
+        for factor in places.keys() {
+            *counts.entry(factor.base).or_default() += 1;
+        }
+        places.retain(|factor, _| counts[&factor.base] <= MOST_GATHERED_POWERS);
+
         let mut merged = BTreeSet::new();
         for (&Factor { base, power }, &lower) in places.iter().filter(|(factor, _)| factor.power > 1) {
             let Some(&higher) = places.get(&Factor { base, power: power.saturating_mul(2) }) else { continue };
