@@ -7,8 +7,9 @@ use crate::search::Batch;
 
 /// The most batches that pass without the optimality tests.
 const TEST_PAUSE: u32 = 24;
-/// The tests wait until the contractors have done so much work for each step of the problem. Writing them takes as long.
-const TEST_WAIT: f64 = 100.0;
+/// The tests wait until the contractors have done so much work for each step of the problem: many searches end sooner
+/// than the tests would repay their writing.
+const TEST_WAIT: f64 = 1000.0;
 /// Settled boxes are not split below this width for the sake of a proof.
 pub const FINEST_SIFTED: f64 = 1e-9;
 /// Boxes have shrunk much if their volumes have lost more than so many bits.

@@ -24,7 +24,7 @@ const SEARCH_PAUSE: u32 = 4;
 /// A box within this many times its finest width may have its last round.
 const NEARLY_FINEST: f64 = 1e3;
 /// Rounds of quick descent from each new incumbent, while each gains this share of the gap.
-const DESCENTS: usize = 10;
+const DESCENTS: usize = 2;
 const LEAST_GAIN: f64 = 0.02;
 /// The local solver's share of the work at first and after a success; how much of it a failure leaves; and the least.
 const FIRST_SHARE: f64 = 0.5;
@@ -34,8 +34,6 @@ const LEAST_SHARE: f64 = 0.04;
 const LEAST_SHARE_WITHOUT_A_POINT: f64 = 0.25;
 /// Each turn counts as this much work at least.
 const LEAST_TURN: u64 = 100;
-/// The local solver waits until it has earned so much, as the quick tries are enough for the easiest problems.
-const FIRST_DEBT: f64 = 2000.0;
 /// At first, so many promising boxes get a turn whatever the credit is.
 const FREE_TURNS: u32 = 8;
 /// The most local searches before the first box of a large problem.
@@ -69,7 +67,7 @@ impl<'g, 'p> IncumbentSearch<'g, 'p> {
             backoff: Backoff::new(SEARCH_PAUSE),
             solver: None,
             share: FIRST_SHARE,
-            credit: -FIRST_DEBT,
+            credit: 0.0,
             paid_to: 0,
             turns: 0,
             free_turns: FREE_TURNS,
