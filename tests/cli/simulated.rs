@@ -30,7 +30,7 @@ fn a_fast_gpu_carries_each_kind_of_search() {
         "puma6 --eps 0.03",
         "estimation --eps 5e-5",
         "stability --eps 0.001",
-        "controller --eps 0.01",
+        "controller --eps 0.001",
         "global.mbx --no-boxes",
         "local.mbx --local",
     ] {
