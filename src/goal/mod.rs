@@ -18,8 +18,8 @@ mod unprepared;
 
 pub use kind::Kind;
 use local::LocalMinimisers;
-pub use optimum::Gaps;
 use optimum::GlobalOptimum;
+pub use optimum::{Gaps, LOWEST_COST};
 use pareto::ParetoSet;
 pub use shared::accuracy::EPS_FOR_POINTS;
 pub use shared::cluster::clusters;

@@ -7,6 +7,9 @@ use crate::interval::Interval;
 use crate::options::Options;
 use crate::search::Witness;
 
+/// Below this, the lanes' upper bounds of a cost may stop falling, so feasible points cannot be told apart.
+pub const LOWEST_COST: f64 = -1e290;
+
 /// How tightly the optimum is to be enclosed; either suffices.
 #[derive(Clone, Copy, Debug)]
 pub struct Gaps {
@@ -109,7 +112,8 @@ impl Bounds {
     /// Whether splitting a box with this cost cannot narrow the optimum's enclosure by enough. If so, its cost is
     /// at or above the floor, or within the gap of the incumbent.
     pub fn is_settled(&self, cost: Interval) -> bool {
-        let is_as_good_as_it_gets = cost.lo == f64::NEG_INFINITY || cost.width() <= self.gaps.at(cost.lo);
+        let is_out_of_range = cost.lo == f64::NEG_INFINITY || self.upper() < LOWEST_COST;
+        let is_as_good_as_it_gets = is_out_of_range || cost.width() <= self.gaps.at(cost.lo);
         (cost.lo >= self.floor.get() && is_as_good_as_it_gets) || cost.lo >= self.near_enough()
     }
 

@@ -26,8 +26,8 @@ mod points;
 mod samples;
 mod starts;
 
-pub use bounds::Gaps;
 use bounds::cost_of;
+pub use bounds::{Gaps, LOWEST_COST};
 use judge::{OptimumJudge, Role};
 use optimisation::Optimisation;
 use optimisers::Candidates;

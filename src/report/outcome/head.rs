@@ -6,7 +6,7 @@ use super::reach::Reach;
 use super::recorded::Recorded;
 use super::stats::Stats;
 use super::unknown_fields::UnknownFields;
-use crate::goal::Kind;
+use crate::goal::{Kind, LOWEST_COST};
 use crate::interval::Interval;
 use crate::model::Objective;
 
@@ -87,7 +87,7 @@ pub enum Verdict {
 impl Verdict {
     /// Whether feasible points have taken the cost to the end of what the lanes can tell apart.
     pub fn may_be_unbounded(cost: Interval) -> bool {
-        cost.lo == f64::NEG_INFINITY && cost.hi < -1e290
+        cost.lo == f64::NEG_INFINITY && cost.hi < LOWEST_COST
     }
 }
 
