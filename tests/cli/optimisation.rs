@@ -143,3 +143,16 @@ fn an_infimum_that_no_point_attains_is_enclosed() {
         assert!(!boxes(&result, &[]).is_empty() && boxes(&result, &["unique"]).is_empty(), "{text}");
     }
 }
+
+#[test]
+fn a_cost_that_leaves_the_range_of_floats_ends_the_search_soon() {
+    for (text, verdict) in [
+        ("x; minimize x + sqrt(exp(x));", "unbounded"),
+        ("x; y; minimize y + sqrt(exp(y)) + (x - 1)^2;", "unbounded"),
+        ("x in [-1e305, 0]; minimize x + sqrt(exp(x));", "open"),
+        ("x in [0, oo]; y in [0, oo]; maximize sqrt(x*y) - 0.1*x;", "open"),
+    ] {
+        let result = solved(&format!("variables {text}"), "--max-memory 20M");
+        assert!(result["verdict"] == verdict && boxes(&result, &[]).len() < 5000, "{text}: {}", result["counts"]);
+    }
+}

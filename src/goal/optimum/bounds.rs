@@ -114,7 +114,12 @@ impl Bounds {
     pub fn is_settled(&self, cost: Interval) -> bool {
         let is_out_of_range = cost.lo == f64::NEG_INFINITY || self.upper() < LOWEST_COST;
         let is_as_good_as_it_gets = is_out_of_range || cost.width() <= self.gaps.at(cost.lo);
-        (cost.lo >= self.floor.get() && is_as_good_as_it_gets) || cost.lo >= self.near_enough()
+        (self.is_above_floor(cost) && is_as_good_as_it_gets) || cost.lo >= self.near_enough()
+    }
+
+    /// Whether a box that has been reported keeps the optimum's lower bound at or below this cost.
+    pub fn is_above_floor(&self, cost: Interval) -> bool {
+        cost.lo >= self.floor.get()
     }
 
     /// For a box that cannot be split. If this answers true, the box must be reported.

@@ -44,6 +44,9 @@ struct Pruned {
     shrunk_by_tests: LaneSet,
     /// Those whose costs are those of a wider box, or have been cut much by a new incumbent.
     stale: LaneSet,
+    /// Those above the floor in which floats fail. They count as settled: no split raises the optimum's lower bound, and
+    /// no point in them can be valued.
+    hopeless: LaneSet,
 }
 
 impl Judge for OptimumJudge<'_, '_> {
@@ -140,6 +143,8 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
         let narrowed = self.contractor.contract(batch, cheap_enough, stopped);
         let mut pruned = Pruned { alive: narrowed.alive, contracted: narrowed.again, ..Pruned::default() };
         if pruned.alive.any() {
+            let above_floor = pruned.alive.filter(|lane| bounds.is_above_floor(self.cost(batch, lane)));
+            pruned.hopeless = self.contractor.saturated(above_floor);
             self.test_optimality(batch, &mut pruned, stopped);
             pruned.alive = self.contractor.round_whole_variables(&mut batch.sides, pruned.alive);
         }
@@ -207,7 +212,7 @@ impl<'g, 'p> OptimumJudge<'g, 'p> {
             return Decision::Discard;
         }
 
-        let is_settled = bounds.is_settled(cost);
+        let is_settled = bounds.is_settled(cost) || pruned.hopeless.contains(lane);
         let advice = self.bounding.advice(lane).filter(|_| !is_settled);
         let deserves_a_round =
             (pruned.shrunk_by_tests | pruned.stale).contains(lane) || advice.is_some_and(|advice| advice.has_shrunk);

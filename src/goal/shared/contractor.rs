@@ -76,6 +76,15 @@ impl<'c> CostContractor<'c> {
         lane_of(&sides[..self.n], lane).all(|side| side.width() <= eps || side.lo.next_up() >= side.hi)
     }
 
+    /// After `contract`: those of `lanes` in which the range of a cost or an equation is lost to overflow or underflow.
+    pub fn saturated(&self, lanes: LaneSet) -> LaneSet {
+        if lanes.is_empty() {
+            return lanes;
+        }
+        let counts = self.toolbox.flat_equations();
+        lanes.filter(|lane| counts[lane] > 0)
+    }
+
     /// Work done so far, in multiplications of lanes.
     pub fn work(&self) -> u64 {
         self.toolbox.cost() + self.logic.work()
