@@ -124,6 +124,11 @@ outlined! {
         odd(x, #[inline(always)] |size| root(size, n))
     }
 
+    /// As a power, since on a GPU `root` has no upper bound for sizes from zero to above one.
+    pub fn cbrt(x: A) {
+        odd(x, #[inline(always)] |size| pow(size, A::point(1.0) / A::point(3.0)))
+    }
+
     pub fn pow(x: A, y: A) {
         let at_zero = unless(x.negative() | !y.upper().positive(), A::point(0.0));
         // On a GPU, a product with one infinite corner loses its other bound too, unless that has the same sign.
@@ -138,12 +143,16 @@ outlined! {
         A::select(x.positive(), x * x.ln(), A::span(-x.sqrt(), x.sqr()))
     }
 
-    /// The hull of the ends, and of the least value `-1/e`, which it has at `1/e`.
     pub fn x_ln_x(x: A) {
+        unless(!x.upper().positive(), x_ln_x_or_zero(x))
+    }
+
+    /// The hull of the ends, and of the least value `-1/e`, which it has at `1/e`.
+    pub fn x_ln_x_or_zero(x: A) {
         let x = x.nonnegative_part();
         let range = x_ln_x_at(x.lower()).hull(x_ln_x_at(x.upper()));
         let turn = A::between(0.367_879_441_171_442_3, 0.367_879_441_171_442_4);
-        unless(x.is_empty() | !x.upper().positive(), A::select(x.meet(turn).is_empty(), range, range.hull(-turn)))
+        unless(x.is_empty(), A::select(x.meet(turn).is_empty(), range, range.hull(-turn)))
     }
 
     fn tan_at(x: A) {

@@ -2,6 +2,7 @@
 //!
 //! This file has the traits. `tight` implements them for one `scalar` interval at a time, `lanes` for eight in `simd`
 //! vectors, and `gpu::recording` for shaders. The `rules` of each `op`, and the `derived` functions, need only the traits.
+//! The `special` functions are computed for one interval at a time.
 
 pub mod decimal;
 mod derived;
@@ -13,6 +14,7 @@ pub mod rational;
 pub mod rules;
 mod scalar;
 pub mod simd;
+pub mod special;
 #[cfg(test)]
 mod tests;
 mod tight;
@@ -24,8 +26,11 @@ pub use lanes::{Pack, broadcast, lane_of, set_lane};
 pub use op::Op;
 pub use scalar::Interval;
 pub use simd::{LaneSet, Lanes};
+pub use special::Special;
 pub use tight::{Precise, Tight};
 pub use weight::Weight;
+
+pub type SpecialRule = fn(Special, Interval, Interval) -> Interval;
 
 /// One truth value for each lane.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
@@ -118,6 +123,10 @@ pub trait Arithmetic:
     fn sin(self) -> Self;
     fn cos(self) -> Self;
     fn atan(self) -> Self;
+
+    /// Applies a rule of a special function to each lane of `self` and `other`. An arithmetic that cannot, as a GPU's,
+    /// answers with the whole line.
+    fn lane_by_lane(self, other: Self, function: Special, rule: SpecialRule) -> Self;
 
     /// The members `x` of `self` for which `x * factor` can lie in `product`.
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! The nonlinear operations of the language.
 
+use super::special::Special;
+
 /// An operation on one, two or three reals. Sums are apart: see `Weight`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Op {
@@ -13,10 +15,14 @@ pub enum Op {
     /// Defined for a positive base, and for a zero base with a positive exponent.
     Pow,
     Sqrt,
+    /// The real cube root, which is defined everywhere, but steep at zero.
+    Cbrt,
     Exp,
     Ln,
     /// `x ln x`, whose range stays finite down to zero. It is defined where the logarithm is.
     XLnX,
+    /// The same, and zero at zero.
+    XLnXOrZero,
     Sin,
     Cos,
     Tan,
@@ -45,6 +51,7 @@ pub enum Op {
     Chi,
     /// Zero wherever its argument is defined: what remains of a term that has cancelled.
     Defined,
+    Special(Special),
 }
 
 impl Op {
@@ -61,13 +68,17 @@ impl Op {
     #[inline(always)]
     pub fn is_partial(self) -> bool {
         use Op::*;
-        matches!(self, Div | Pow | Sqrt | Ln | XLnX | Tan | Asin | Acos | Atan2 | Acosh | Atanh | Slope)
+        match self {
+            Div | Pow | Sqrt | Ln | XLnX | XLnXOrZero | Tan | Asin | Acos | Atan2 | Acosh | Atanh | Slope => true,
+            Special(function) => function.is_partial(),
+            _ => false,
+        }
     }
 
     /// Whether it is analytic on the whole space.
     #[inline(always)]
     pub fn is_entire(self) -> bool {
-        !self.is_partial() && !self.has_branches()
+        !self.is_partial() && !self.has_branches() && self != Self::Cbrt
     }
 
     /// Whether it is defined everywhere, but has a kink or a jump.
@@ -86,6 +97,7 @@ impl Op {
             Powi(_) => 4,
             Exp | Ln | Atan | Cubic => 6,
             Sin | Cos => 10,
+            Special(_) => 200,
             _ => 20,
         }
     }

@@ -1,6 +1,8 @@
 //! Truth for the tests: inari with MPFR, and seeded arguments.
 
 use inari::Interval as Exact;
+use rug::Float;
+use rug::float::Round;
 
 use super::op::Op;
 use super::scalar::Interval;
@@ -75,12 +77,13 @@ pub fn plain(x: Exact) -> Interval {
     Interval::new(x.inf(), x.sup())
 }
 
+/// But for the special functions, which have a suite of their own.
 pub fn every_op() -> Vec<Op> {
     use Op::*;
     let powers = [3, 4, 5, 6, 7, 30].map(Powi);
     let others = [
-        Mul, Div, Sqr, Cubic, Pow, Sqrt, Exp, Ln, XLnX, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh,
-        Asinh, Acosh, Atanh, Abs, Min, Max, Sign, Slope, Floor, Saw, Chi, Defined,
+        Mul, Div, Sqr, Cubic, Pow, Sqrt, Cbrt, Exp, Ln, XLnX, XLnXOrZero, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh,
+        Cosh, Tanh, Asinh, Acosh, Atanh, Abs, Min, Max, Sign, Slope, Floor, Saw, Chi, Defined,
     ];
     others.into_iter().chain(powers).collect()
 }
@@ -102,9 +105,11 @@ pub fn range(op: Op, arguments: [Interval; 3]) -> Interval {
         Op::Powi(n) => x.powi(n as i32),
         Op::Pow => x.pow(y),
         Op::Sqrt => x.sqrt(),
+        Op::Cbrt => cube_root(x),
         Op::Exp => x.exp(),
         Op::Ln => x.ln(),
-        Op::XLnX => x_ln_x(x),
+        Op::XLnXOrZero if x.sup() == 0.0 => exact(Interval::ZERO),
+        Op::XLnX | Op::XLnXOrZero => x_ln_x(x),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan => x.tan(),
@@ -133,7 +138,13 @@ pub fn range(op: Op, arguments: [Interval; 3]) -> Interval {
         Op::Chi if x.inf() > 0.0 => z,
         Op::Chi => y.convex_hull(z),
         Op::Defined => exact(Interval::ZERO),
+        Op::Special(_) => panic!("inari has no special functions"),
     })
+}
+
+fn cube_root(x: Exact) -> Exact {
+    let rounded = |end: f64, round: Round| Float::with_val(200, end).cbrt().to_f64_round(round);
+    exact(Interval::new(rounded(x.inf(), Round::Down), rounded(x.sup(), Round::Up)))
 }
 
 /// For a thin `x`, one fused operation after an enclosure of `x^3`; else the hull of the ends

@@ -80,7 +80,9 @@ fn projections_keep_planted_points() {
 #[test]
 fn projections_pin_down_an_invertible_argument() {
     use Op::*;
-    for op in every_op().into_iter().filter(|op| !matches!(op, XLnX | Sign | Slope | Floor | Chi | Defined)) {
+    for op in
+        every_op().into_iter().filter(|op| !matches!(op, XLnX | XLnXOrZero | Sign | Slope | Floor | Chi | Defined))
+    {
         let at = if op == Acosh { 1.3 } else { 0.3 };
         let (x, y) = (Interval::new(at - 0.1, at + 0.1), Interval::point(if op == Max { 0.1 } else { 0.7 }));
         let value = range(op, [Interval::point(at), y, y]);

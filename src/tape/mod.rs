@@ -115,6 +115,11 @@ impl Tape {
         self.steps.iter().any(|step| matches!(step, Step::Apply(op, _) if op.has_branches()))
     }
 
+    /// Whether some step has an infinite slope inside its domain.
+    pub fn has_cusps(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Apply(Op::Cbrt, _)))
+    }
+
     #[inline(always)]
     pub fn row(&self, row: usize) -> &Block {
         &self.blocks[self.rows[row]]

@@ -38,7 +38,7 @@ fn combine(pattern: &str, terms: &[&Term], value: Interval) -> Term {
     Term { open: fill(|term| &term.open), closed: fill(|term| &term.closed), value }
 }
 
-pub const OPERATIONS: [(Op, &str); 30] = [
+pub const OPERATIONS: [(Op, &str); 32] = [
     (Op::Mul, "($*$)"),
     (Op::Mul, "($*$)"),
     (Op::Div, "($/$)"),
@@ -63,6 +63,8 @@ pub const OPERATIONS: [(Op, &str); 30] = [
     (Op::Asinh, "asinh($)"),
     (Op::Acosh, "acosh($)"),
     (Op::Atanh, "atanh($)"),
+    (Op::Cbrt, "cbrt($)"),
+    (Op::XLnXOrZero, "xlogx($)"),
     (Op::Abs, "abs($)"),
     (Op::Min, "min($, $)"),
     (Op::Max, "max($, $)"),

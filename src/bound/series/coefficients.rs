@@ -29,7 +29,7 @@ pub fn of(op: Op, x: Interval, exponent: Interval, order: usize) -> Option<Coeff
         Op::Tan => tangent(at(op), one, order),
         Op::Tanh => tangent(at(op), -one, order),
         Op::Ln => integral(at(op), reciprocal(x, order)),
-        Op::XLnX => integral(at(op), integral(one + at(Op::Ln), reciprocal(x, order))),
+        Op::XLnX | Op::XLnXOrZero => integral(at(op), integral(one + at(Op::Ln), reciprocal(x, order))),
         Op::Atan => integral(at(op), of_quadratic(one, one, -one)),
         Op::Atanh => integral(at(op), of_quadratic(one, -one, -one)),
         Op::Asin => integral(at(op), of_quadratic(one, -one, -half)),

@@ -76,9 +76,12 @@ pub fn image(op: Op, [x, y, z]: [Precise; 3]) -> Option<Image> {
             }
         }
         Op::Sqrt if zero.at_most(x) => x.sqrt(),
+        Op::Cbrt => odd(x, |t| if t.positive() { (t.ln() / number(3.0)).exp() } else { zero }),
         Op::Exp => x.exp(),
         Op::Ln if x.positive() => x.ln(),
-        Op::XLnX if x.positive() => x * x.ln(),
+        Op::XLnX | Op::XLnXOrZero if x.positive() => x * x.ln(),
+        // From `1 - 1/t <= ln t <= t - 1`, with `sqrt(x)` for `t` in the first.
+        Op::XLnXOrZero if zero.at_most(x) => Precise::span(-two * x.sqrt(), x.sqr()),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan if x.cos().nonzero() => monotone(x, |t| t.sin() / t.cos()),
@@ -111,6 +114,8 @@ pub fn image(op: Op, [x, y, z]: [Precise; 3]) -> Option<Image> {
         Op::Chi if x.positive() => z,
         Op::Chi => return Some(Image::with_jump(y.hull(z))),
         Op::Defined => zero,
+        // These alone are computed as in the search.
+        Op::Special(function) if function.is_defined_on(x.bounds()) => Precise::constant(function.range(x.bounds())),
         _ => return None,
     };
     (!range.bounds().is_empty()).then_some(Image { range, is_continuous: true })

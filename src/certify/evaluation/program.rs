@@ -44,6 +44,7 @@ impl Program {
         let instructions: Vec<Instruction> = cone.iter().map(instruction).collect();
         // The elementary functions are series here, far dearer than the search's.
         let work = |instruction: &Instruction| match instruction {
+            Instruction::Apply(op @ Op::Special(_), _) => 4 * op.cost() as usize,
             Instruction::Apply(op, _) => 1 + 2 * op.cost().pow(2) as usize,
             _ => 1,
         };

@@ -108,6 +108,7 @@ impl LeadingTerm {
             Op::Sqr => of_factors(x_degree + x_degree),
             Op::Powi(n) => of_factors(x_degree * Interval::point(n.into())),
             Op::Sqrt => of_factors(x_degree * Interval::point(0.5)),
+            Op::Cbrt => of_factors(x_degree / Interval::point(3.0)),
             Op::Pow if y.degree == 0.0 => of_factors(x_degree * y.factor.bounds()),
             Op::Pow if x.degree == 0.0 && x.factor.positive() => Self { factor: x.factor.ln() * y.factor, ..y }.exp(),
             Op::Abs => of_factors(x_degree),

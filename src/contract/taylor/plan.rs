@@ -223,7 +223,7 @@ impl Planner {
             }
             (Op::Pow, Some(_)) => self.smooth(Some(op), arguments, x),
             (Op::Powi(_) | Op::Exp | Op::Ln | Op::Sqrt | Op::Sin | Op::Cos | Op::Tan, _)
-            | (Op::Sinh | Op::Cosh | Op::Tanh | Op::Atan, _) => self.smooth(Some(op), arguments, x),
+            | (Op::Sinh | Op::Cosh | Op::Tanh | Op::Atan | Op::Special(_), _) => self.smooth(Some(op), arguments, x),
             _ => {
                 let (support, summands) = self.summands(&all[..op.arity()]);
                 self.work += 30 * op.cost() as usize;

@@ -3,7 +3,7 @@
 //! A Newton step cannot see a kink coming. With a `softness` above zero, `|x|` is read as `sqrt(x^2 + softness^2)`,
 //! and `min` and `max` alike.
 
-use crate::interval::Op;
+use crate::interval::{Interval, Op};
 
 /// A derivative at a steep edge counts as this large.
 const STEEPEST: f64 = 1e100;
@@ -26,9 +26,11 @@ pub fn value(op: Op, [x, y, z]: [f64; 3], softness: f64) -> f64 {
         Op::Pow if x < 0.0 => f64::NAN,
         Op::Pow => x.powf(y),
         Op::Sqrt => x.sqrt(),
+        Op::Cbrt => x.cbrt(),
         Op::Exp => x.exp(),
         Op::Ln => x.ln(),
-        Op::XLnX => x * x.ln(),
+        Op::XLnXOrZero if x == 0.0 => 0.0,
+        Op::XLnX | Op::XLnXOrZero => x * x.ln(),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan => x.tan(),
@@ -52,7 +54,13 @@ pub fn value(op: Op, [x, y, z]: [f64; 3], softness: f64) -> f64 {
         Op::Chi if x > 0.0 => z,
         Op::Chi => y,
         Op::Defined => 0.0 * x,
+        Op::Special(function) => middle(function.range(Interval::point(x))),
     }
+}
+
+/// Not finite if the enclosure is empty or unbounded.
+fn middle(enclosure: Interval) -> f64 {
+    0.5 * enclosure.lo + 0.5 * enclosure.hi
 }
 
 /// With its kinks as they are.
@@ -106,9 +114,10 @@ fn of_one_argument(op: Op, value: f64, x: f64, softness: f64) -> (f64, f64) {
             (less * x, less * f64::from(n - 1))
         }
         Op::Sqrt => (0.5 / value, -0.25 / (x * value)),
+        Op::Cbrt => (1.0 / (3.0 * value * value), -2.0 / (9.0 * x * value * value)),
         Op::Exp => (value, value),
         Op::Ln => (1.0 / x, -1.0 / (x * x)),
-        Op::XLnX => (1.0 + x.ln(), 1.0 / x),
+        Op::XLnX | Op::XLnXOrZero => (1.0 + x.ln(), 1.0 / x),
         Op::Sin => (x.cos(), -value),
         Op::Cos => (-x.sin(), -value),
         Op::Tan => (1.0 + value * value, 2.0 * value * (1.0 + value * value)),
@@ -126,6 +135,9 @@ fn of_one_argument(op: Op, value: f64, x: f64, softness: f64) -> (f64, f64) {
         Op::Atanh => (1.0 / (1.0 - x * x), 2.0 * x / (1.0 - x * x).powi(2)),
         Op::Abs => (x / value, softness * softness / value.powi(3)),
         Op::Saw => (1.0, 0.0),
+        Op::Special(function) => {
+            (middle(function.slope(Interval::point(x))), middle(function.bend(Interval::point(x))))
+        }
         _ => (0.0, 0.0),
     }
 }

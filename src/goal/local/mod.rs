@@ -35,13 +35,14 @@ pub struct LocalMinimisers<'p> {
     radius: Option<f64>,
 }
 
-/// Along a kink, a compound constraint or one that players share, a continuum may stay undecided.
+/// Along a kink, a cusp, a compound constraint or one that players share, a continuum may stay undecided.
 fn may_leave_a_continuum(costs: &Costs<'_>, conditions: &Conditions) -> bool {
     let is_shared = |constraint: usize| {
         let is_bound = |player: &&Player| player.bindings.iter().any(|binding| binding.constraint == constraint);
         conditions.players.iter().filter(is_bound).count() > 1
     };
-    (0..costs.constraints.len()).any(is_shared) || !costs.compounds.is_empty() || costs.functions.tape.has_kinks()
+    let tape = &costs.functions.tape;
+    (0..costs.constraints.len()).any(is_shared) || !costs.compounds.is_empty() || tape.has_kinks() || tape.has_cusps()
 }
 
 impl<'p> LocalMinimisers<'p> {

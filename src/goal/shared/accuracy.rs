@@ -6,7 +6,7 @@ use crate::interval::Interval;
 /// Where solutions are expected to be isolated.
 pub const EPS_FOR_POINTS: f64 = 1e-8;
 
-/// The accuracy at which a set of so many `dimensions` takes some ten thousand boxes at most.
+/// The accuracy at which a set of so many `dimensions` has up to ten thousand cells of that width in the domain.
 pub fn default_eps(system: &System, domain: &[Interval], dimensions: usize) -> f64 {
     if dimensions == 0 {
         return EPS_FOR_POINTS;

@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::float::{Flag, Float, literal};
 use super::lines::{Value, record};
 use crate::gpu::layout::narrow_outward;
-use crate::interval::{Arithmetic, Bounds, Interval, Real};
+use crate::interval::{Arithmetic, Bounds, Interval, Real, Special, SpecialRule};
 
 #[derive(Clone, Copy)]
 pub enum Span {
@@ -134,6 +134,9 @@ impl Arithmetic for Span {
             Flag::Known(false) => clear,
             Flag::Recorded(mask) => Self::Recorded(record("select($, $, $)", &[clear.value(), set.value(), mask])),
         }
+    }
+    fn lane_by_lane(self, _: Self, _: Special, _: SpecialRule) -> Self {
+        Self::Constant(Interval::ENTIRE)
     }
     fn exp_m1(self) -> Self {
         self.exp() - Self::point(1.0)

@@ -8,9 +8,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::elementary;
 use crate::interval::scalar::Interval;
-use crate::interval::simd::{Lanes, Vector};
+use crate::interval::simd::{LANES, Lanes, Portable, Vector};
 use crate::interval::weight::Weight;
-use crate::interval::{Arithmetic, Bounds};
+use crate::interval::{Arithmetic, Bounds, Special, SpecialRule};
 
 /// No coefficient beyond this size, or its inverse, takes the short way through `weigh`.
 const PLAIN_WEIGHT: f64 = 1e100;
@@ -63,6 +63,16 @@ impl<V: Vector> Lanes<V> {
     fn as_term(&self) -> Self {
         Self { lo: self.lo.min(V::splat(LARGEST_TERM)), hi: self.hi.max(V::splat(-LARGEST_TERM)) }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn each_lane(x: Lanes<Portable>, y: Lanes<Portable>, function: Special, rule: SpecialRule) -> Lanes<Portable> {
+    let mut result = x;
+    for lane in 0..LANES {
+        result.set(lane, rule(function, x.get(lane), y.get(lane)));
+    }
+    result
 }
 
 impl<V: Vector> Add for Lanes<V> {
@@ -195,6 +205,11 @@ impl<V: Vector> Arithmetic for Lanes<V> {
         Self { lo: self.lo.floor(), hi: self.hi.floor() }
     }
     elementary::elementary_functions!(exp exp_m1 ln ln_1p sin cos atan);
+
+    #[inline(always)]
+    fn lane_by_lane(self, other: Self, function: Special, rule: SpecialRule) -> Self {
+        bytemuck::cast(each_lane(bytemuck::cast(self), bytemuck::cast(other), function, rule))
+    }
 
     #[inline(always)]
     fn solve_product(self, factor: Self, product: Self) -> Self {

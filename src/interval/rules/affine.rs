@@ -107,7 +107,7 @@ fn quotient<A: Bounds>(value: A, y: A) -> Affine<A> {
 /// tangent at the middle.
 #[inline(always)]
 fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
-    let whole = if matches!(op, Op::Powi(_) | Op::Pow | Op::Ln | Op::XLnX | Op::Sqrt | Op::Atan) {
+    let whole = if matches!(op, Op::Powi(_) | Op::Pow | Op::Ln | Op::XLnX | Op::XLnXOrZero | Op::Sqrt | Op::Atan) {
         value
     } else {
         range(op, [x, y, z])
@@ -122,7 +122,9 @@ fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
     let chord = (at_lo - line * lo).hull(at_hi - line * hi);
     let mut offset = (chord - bend * (width.sqr() * A::between(0.0, 0.125))).meet(value - line * x);
     let (convex, concave) = (!bend.lower().negative(), !bend.upper().positive());
-    if matches!(op, Op::Powi(_) | Op::Pow | Op::Exp | Op::Ln | Op::XLnX | Op::Sqrt) && (convex | concave).maybe() {
+    let has_a_cheap_tangent =
+        matches!(op, Op::Powi(_) | Op::Pow | Op::Exp | Op::Ln | Op::XLnX | Op::XLnXOrZero | Op::Sqrt);
+    if has_a_cheap_tangent && (convex | concave).maybe() {
         let middle = x.middle();
         let at_middle = range(op, [middle, y, z]);
         let tangent = at_middle - line * middle + (slopes(op, at_middle, [middle, y, z])[0] - line) * (x - middle);

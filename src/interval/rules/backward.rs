@@ -3,7 +3,7 @@
 use crate::interval::derived::{self, outlined, unless};
 use crate::interval::op::Op;
 use crate::interval::scalar::Interval;
-use crate::interval::{Arithmetic, Mask};
+use crate::interval::{Arithmetic, Mask, Special};
 
 /// Narrows the arguments, keeping every point at which `op` is defined and its value is in `value`.
 #[inline(always)]
@@ -39,9 +39,11 @@ pub fn backward<A: Arithmetic>(op: Op, value: A, [x, y, z]: [A; 3]) -> [A; 3] {
         Op::Powi(n) => derived::odd_root(value, n),
         Op::Cubic => cubic(x, y, value),
         Op::Sqrt => value.nonnegative_part().sqr(),
+        Op::Cbrt => derived::powi(value, 3),
         Op::Exp => value.ln(),
         Op::Ln => value.exp(),
         Op::XLnX => x_ln_x(x, value),
+        Op::XLnXOrZero => x_ln_x(x, value).union(unless(value.nonzero(), x.meet(A::point(0.0)))),
         Op::Sin => {
             let angle = derived::asin(value);
             periodic(x, Interval::TWO_PI, 0.25, angle, A::constant(Interval::PI) - angle)
@@ -74,6 +76,7 @@ pub fn backward<A: Arithmetic>(op: Op, value: A, [x, y, z]: [A; 3]) -> [A; 3] {
         }
         Op::Saw => periodic(x, Interval::point(1.0), 0.5, value, value),
         Op::Defined => x,
+        Op::Special(function) => x.lane_by_lane(value, function, Special::preimage),
     };
     [x.meet(narrowed), y, z]
 }

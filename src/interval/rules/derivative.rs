@@ -23,9 +23,10 @@ pub fn partials<A: Arithmetic>(op: Op, value: A, [x, y, _]: [A; 3]) -> [A; 3] {
         Op::Sqr => x + x,
         Op::Powi(n) => A::point(f64::from(n)) * derived::powi(x, n - 1),
         Op::Sqrt => A::point(0.5) * steep(x),
+        Op::Cbrt => steep(value.sqr()).sqr() / A::point(3.0),
         Op::Exp => value,
         Op::Ln => one / x,
-        Op::XLnX => one + x.ln(),
+        Op::XLnX | Op::XLnXOrZero => one + x.ln(),
         Op::Sin => x.cos(),
         Op::Cos => -x.sin(),
         Op::Tan => one + value.sqr(),
@@ -41,6 +42,7 @@ pub fn partials<A: Arithmetic>(op: Op, value: A, [x, y, _]: [A; 3]) -> [A; 3] {
         Op::Abs => derived::slope(x),
         Op::Saw => one,
         Op::Sign | Op::Slope | Op::Floor | Op::Defined => zero,
+        Op::Special(function) => x.lane_by_lane(x, function, |function, x, _| function.slope(x)),
     };
     [only, zero, zero]
 }
@@ -68,11 +70,12 @@ pub fn curvature<A: Arithmetic>(op: Op, value: A, [x, y, _]: [A; 3]) -> Option<A
         Op::Exp | Op::Sinh | Op::Cosh => value,
         Op::Sin | Op::Cos => -value,
         Op::Ln => -(one / x).sqr(),
-        Op::XLnX => one / x,
+        Op::XLnX | Op::XLnXOrZero => one / x,
         Op::Sqrt => A::point(-0.25) / (x * x.sqrt()),
         Op::Tan => two * value * (one + value.sqr()),
         Op::Tanh => -two * value * (one - value.sqr()),
         Op::Atan => -two * x / (one + x.sqr()).sqr(),
+        Op::Special(function) => x.lane_by_lane(x, function, |function, x, _| function.bend(x)),
         _ => return None,
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::interval::op::Op;
 use crate::interval::scalar::Interval;
-use crate::interval::{Arithmetic, Mask, derived};
+use crate::interval::{Arithmetic, Mask, Special, derived};
 
 /// Encloses the values taken where `op` is defined. May be empty if it is defined nowhere.
 #[inline(always)]
@@ -15,9 +15,11 @@ pub fn forward<A: Arithmetic>(op: Op, [x, y, z]: [A; 3]) -> A {
         Op::Cubic => derived::cubic(x, y),
         Op::Pow => derived::pow(x, y),
         Op::Sqrt => x.sqrt(),
+        Op::Cbrt => derived::cbrt(x),
         Op::Exp => x.exp(),
         Op::Ln => x.ln(),
         Op::XLnX => derived::x_ln_x(x),
+        Op::XLnXOrZero => derived::x_ln_x_or_zero(x),
         Op::Sin => x.sin(),
         Op::Cos => x.cos(),
         Op::Tan => derived::tan(x),
@@ -40,6 +42,7 @@ pub fn forward<A: Arithmetic>(op: Op, [x, y, z]: [A; 3]) -> A {
         Op::Saw => derived::saw(x),
         Op::Chi => A::select(x.positive(), z, A::select(x.upper().positive(), y.hull(z), y)),
         Op::Defined => A::point(0.0),
+        Op::Special(function) => x.lane_by_lane(x, function, |function, x, _| function.range(x)),
     }
 }
 
@@ -82,7 +85,8 @@ pub fn regularity<A: Arithmetic>(op: Op, [x, y, _]: [A; 3]) -> Regularity<A::Mas
         Op::Ln | Op::XLnX => Regularity::all(x.positive()),
         Op::Tan => Regularity::all(x.cos().nonzero()),
         Op::Atanh => Regularity::all(x.abs().below(one)),
-        Op::Sqrt => steep_at_edge(zero.at_most(x), x.positive()),
+        Op::Sqrt | Op::XLnXOrZero => steep_at_edge(zero.at_most(x), x.positive()),
+        Op::Cbrt => steep_at_edge(always, x.nonzero()),
         Op::Pow => steep_at_edge(x.positive() | (zero.at_most(x) & y.positive()), x.positive()),
         Op::Asin | Op::Acos => steep_at_edge(x.within(A::constant(Interval::UNIT)), x.abs().below(one)),
         Op::Acosh => steep_at_edge(one.at_most(x), one.below(x)),
@@ -91,6 +95,10 @@ pub fn regularity<A: Arithmetic>(op: Op, [x, y, _]: [A; 3]) -> Regularity<A::Mas
         Op::Floor => jumping(always, derived::is_thin(x.floor())),
         Op::Saw => jumping(always, derived::is_thin(derived::round(x))),
         Op::Chi => jumping(always, x.positive() | x.at_most(zero)),
+        Op::Special(function) => {
+            let one_if_defined = |function: Special, x, _| Interval::point(function.is_defined_on(x).into());
+            Regularity::all(x.lane_by_lane(x, function, one_if_defined).positive())
+        }
         _ => Regularity::all(always),
     }
 }

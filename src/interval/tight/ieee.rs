@@ -3,8 +3,8 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::series::{self, Tight};
-use crate::interval::Arithmetic;
 use crate::interval::scalar::Interval;
+use crate::interval::{Arithmetic, Special, SpecialRule};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Ieee(inari::Interval);
@@ -93,6 +93,9 @@ impl Arithmetic for Ieee {
     }
     fn floor(self) -> Self {
         Self(self.0.floor())
+    }
+    fn lane_by_lane(self, other: Self, function: Special, rule: SpecialRule) -> Self {
+        Self::constant(rule(function, self.bounds(), other.bounds()))
     }
     series::elementary_functions!();
 }

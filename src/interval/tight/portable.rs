@@ -1,8 +1,8 @@
 //! `Interval` as an arithmetic.
 
 use super::series::{self, Tight};
-use crate::interval::Arithmetic;
 use crate::interval::scalar::Interval;
+use crate::interval::{Arithmetic, Special, SpecialRule};
 
 impl Tight for Interval {
     const NAME: &str = "portable";
@@ -65,6 +65,9 @@ impl Arithmetic for Interval {
     }
     fn floor(self) -> Self {
         Self::new(self.lo.floor(), self.hi.floor())
+    }
+    fn lane_by_lane(self, other: Self, function: Special, rule: SpecialRule) -> Self {
+        rule(function, self, other)
     }
     series::elementary_functions!();
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::graph::{Graph, Id, Node};
-use crate::interval::Op;
+use crate::interval::{Op, Special};
 
 impl Graph {
     /// The derivative of `root` in each variable that it depends on, by the reverse chain rule.
@@ -95,9 +95,14 @@ impl Graph {
                 let half = self.double(0.5);
                 self.div(half, id)
             }
+            (Op::Cbrt, _) => {
+                let three = self.double(3.0);
+                let bottom = self.quadratic(Self::ZERO, three, id);
+                self.div(Self::ONE, bottom)
+            }
             (Op::Exp, _) => id,
             (Op::Ln, _) => self.div(Self::ONE, x),
-            (Op::XLnX, _) => {
+            (Op::XLnX | Op::XLnXOrZero, _) => {
                 let logarithm = self.apply(Op::Ln, &[x]);
                 self.add(Self::ONE, logarithm)
             }
@@ -136,6 +141,33 @@ impl Graph {
             (Op::Chi, 2) => self.apply(Op::Chi, &[x, Self::ZERO, Self::ONE]),
             (Op::Saw, _) => Self::ONE,
             (Op::Chi | Op::Sign | Op::Slope | Op::Floor | Op::Defined, _) => Self::ZERO,
+            (Op::Special(function), _) => self.special_slope(function, id, x),
+        }
+    }
+
+    /// `value` is the function at `x`.
+    fn special_slope(&mut self, function: Special, value: Id, x: Id) -> Id {
+        match function {
+            Special::Erf | Special::Erfc => {
+                let two = self.double(if function == Special::Erf { 2.0 } else { -2.0 });
+                let factor = self.over_root(two, Self::ZERO, Self::PI, Self::ONE);
+                let exponent = self.quadratic(Self::ZERO, Self::MINUS_ONE, x);
+                let bell = self.apply(Op::Exp, &[exponent]);
+                self.mul(factor, bell)
+            }
+            Special::Gamma => {
+                let digamma = self.apply(Op::Special(Special::Polygamma(0)), &[x]);
+                self.mul(value, digamma)
+            }
+            _ => {
+                let mut sum = Self::ZERO;
+                for (weight, term) in function.derivative_as_sum() {
+                    let weight = self.double(weight);
+                    let term = self.apply(Op::Special(term), &[x]);
+                    self.add_product(&mut sum, weight, term);
+                }
+                sum
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Constants that are known exactly: the rationals, and their multiples of pi.
 
 use crate::interval::rational::{self, Integer, MOST_BITS, Natural, Rational};
-use crate::interval::{Interval, Op};
+use crate::interval::{Interval, Op, Special};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Exact {
@@ -76,6 +76,8 @@ fn of_rationals(op: Op, [x, y, z]: [&Rational; 3]) -> Option<Rational> {
         Op::Sqr => power(x, 2),
         Op::Powi(n) => power(x, n as usize),
         Op::Sqrt => root(x, 2),
+        Op::Cbrt if *x < Rational::ZERO => root(&-x, 3).map(|size| -size),
+        Op::Cbrt => root(x, 3),
         Op::Pow if *x > Rational::ZERO => fractional_power(x, y),
         Op::Min => Some(x.min(y).clone()),
         Op::Max => Some(x.max(y).clone()),
@@ -87,6 +89,19 @@ fn of_rationals(op: Op, [x, y, z]: [&Rational; 3]) -> Option<Rational> {
         }
         Op::Exp | Op::Cos | Op::Cosh if x.is_zero() => Some(Rational::ONE),
         Op::Ln | Op::Acos | Op::Acosh if x.is_one() => Some(Rational::ZERO),
+        Op::XLnXOrZero if x.is_zero() || x.is_one() => Some(Rational::ZERO),
+        Op::Special(function) if x.is_int() => of_whole_number(function, u8::try_from(x.numerator()).ok()?),
+        _ => None,
+    }
+}
+
+fn of_whole_number(function: Special, x: u8) -> Option<Rational> {
+    match (function, x) {
+        (Special::Erfc | Special::BesselJ(0) | Special::BesselI(0), 0) => Some(Rational::ONE),
+        (Special::Erf | Special::BesselJ(_) | Special::BesselI(_), 0) | (Special::LnGamma, 1 | 2) => {
+            Some(Rational::ZERO)
+        }
+        (Special::Gamma, 1..) => Some((1..x).map(Natural::from).product::<Natural>().into()),
         _ => None,
     }
 }
@@ -133,6 +148,7 @@ mod tests {
     use super::*;
     use crate::interval::oracle::{Random, every_op};
     use crate::interval::rules;
+    use crate::interval::special::tests::every_function;
 
     #[test]
     fn each_exact_value_is_in_the_range_of_its_operation() {
@@ -145,7 +161,7 @@ mod tests {
                 Exact::new(ratio, random.below(3) == 0).unwrap()
             };
             let [x, y, z] = [number(), number(), number()];
-            for op in every_op() {
+            for op in every_op().into_iter().chain(every_function().into_iter().map(Op::Special)) {
                 let arguments = [&x, if op.arity() > 1 { &y } else { &x }, if op.arity() > 2 { &z } else { &x }];
                 let Some(value) = Exact::apply(op, arguments) else { continue };
                 let range = rules::forward(op, arguments.map(Exact::enclosure));

@@ -10,7 +10,7 @@ use crate::interval::{Interval, LaneSet, Op, Pack};
 use crate::tape::{Step, Tape, read};
 
 fn may_be_steep(op: Op) -> bool {
-    matches!(op, Op::Sqrt | Op::Pow | Op::Asin | Op::Acos | Op::Acosh)
+    matches!(op, Op::Sqrt | Op::Pow | Op::XLnXOrZero | Op::Asin | Op::Acos | Op::Acosh)
 }
 
 /// For each register, the lanes in which some step that depends on it is `unfit`.

@@ -237,6 +237,26 @@ impl Graph {
         if exponent < 0 { self.div(Self::ONE, power) } else { power }
     }
 
+    pub fn ceil(&mut self, x: Id) -> Id {
+        let negated = self.neg(x);
+        let floor = self.apply(Op::Floor, &[negated]);
+        self.neg(floor)
+    }
+
+    /// That of a whole power of the base is exact, so that it can be an index or a size.
+    pub fn logarithm(&mut self, base: u8, x: Id) -> Id {
+        let base = Interval::point(base.into());
+        if let Some(value) = self.value(x).filter(|value| value.lo == value.hi) {
+            let powers = std::iter::successors(Some(Interval::point(1.0)), |&power| Some(power * base));
+            if let Some(exponent) = powers.take_while(|power| power.hi <= value.hi).position(|power| power == value) {
+                return self.double(exponent as f64);
+            }
+        }
+        let base = self.double(base.lo);
+        let [top, bottom] = [x, base].map(|id| self.apply(Op::Ln, &[id]));
+        if self.is_undefined(top) { top } else { self.div(top, bottom) }
+    }
+
     pub fn apply(&mut self, op: Op, arguments: &[Id]) -> Id {
         let ids = [0, 1, 2].map(|i| *arguments.get(i).unwrap_or(&arguments[0]));
         let value = self.values(ids).filter(|&values| rules::regularity(op, values).defined);
