@@ -45,7 +45,7 @@ mod trials;
 pub use bench::internals;
 pub use error::Error;
 pub use gpu::Device;
-pub use model::{Builder, Expr, Model};
+pub use model::{Builder, Constraint, Expr, Model};
 pub use options::Options;
 pub use prove::Status;
 pub use report::{Enclosure, Outcome};

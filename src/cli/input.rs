@@ -8,7 +8,7 @@ use super::arguments::setting;
 use super::built_in;
 use super::console::remark;
 use crate::error::{Error, printable};
-use crate::model::Model;
+use crate::model::{Model, Source};
 use crate::report::{Outcome, json};
 
 const STANDARD_INPUT: &str = "standard input";
@@ -31,22 +31,18 @@ pub fn title(path: &Path) -> String {
 }
 
 /// A model before it is parsed.
-pub struct Text {
-    name: String,
-    text: String,
-}
+pub struct Text(Source);
 
 /// A file comes before a built-in problem of the same name.
 pub fn text(path: &Path) -> Result<Text, Error> {
     if is_standard_input(path) {
-        let text = Model::read(STANDARD_INPUT, Ok(std::io::stdin().lock()))?;
-        return Ok(Text { name: STANDARD_INPUT.to_owned(), text });
+        return Source::read(STANDARD_INPUT, Ok(std::io::stdin().lock()), None).map(Text);
     }
     let name = path.display().to_string();
     if let Some(problem) = built_in::find(&name)
         && !path.is_file()
     {
-        return Ok(Text { name, text: problem.text.to_owned() });
+        return Ok(Text(Source::named(&name, problem.text)));
     }
     if !path.exists() && !name.contains(['.', '/', '\\']) {
         return Err(Error::input(format!(
@@ -54,8 +50,7 @@ pub fn text(path: &Path) -> Result<Text, Error> {
             shown(path)
         )));
     }
-    let text = Model::read(&name, File::open(path))?;
-    Ok(Text { name, text })
+    Source::open(path).map(Text)
 }
 
 impl Text {
@@ -69,7 +64,7 @@ impl Text {
     }
 
     pub fn parse_quietly(self, settings: &[(String, String)]) -> Result<Model, Error> {
-        Model::load(&self.name, &self.text, settings)
+        self.0.load(settings)
     }
 }
 

@@ -15,6 +15,14 @@ pub struct Decimal {
 
 /// No double has more significant digits than this.
 const EXACT_DIGITS: usize = 767;
+/// Decimals of so many digits come back unchanged from a double.
+pub const SURE_DIGITS: usize = 15;
+/// An interval with fewer certain digits than this is shown by its bounds.
+const FEWEST_DIGITS: usize = 3;
+/// With so many, it is as good as a point, and its zeros at the end go without saying.
+const TIGHT_DIGITS: f64 = 12.0;
+/// An interval around zero is shown as zero if it is no larger than this share of the scale.
+const NEGLIGIBLE: f64 = 1e-13;
 
 impl Decimal {
     /// Reads an unsigned number such as `12.5e-3`. Zero has no digits.
@@ -31,6 +39,11 @@ impl Decimal {
     /// The exact value of a positive, finite double.
     fn of(value: f64) -> Self {
         Self::parse(&format!("{value:.EXACT_DIGITS$e}")).expect("Rust prints a finite double as a decimal")
+    }
+
+    /// The decimal of at most fifteen digits that is read as this double, which is not negative. There is one at most.
+    pub fn typed_as(value: f64) -> Option<Self> {
+        Self::parse(&format!("{value:e}")).filter(|decimal| decimal.digits.len() <= SURE_DIGITS && value.is_normal())
     }
 
     /// Its value, if it is a whole number of at most fifteen digits.
@@ -97,9 +110,15 @@ impl Decimal {
             point @ -4..=0 => format!("0.{}{digits}", "0".repeat(-point as usize)),
             point @ 1..=12 if point >= length => format!("{digits}{}", "0".repeat((point - length) as usize)),
             point @ 1..=12 => format!("{}.{}", &digits[..point as usize], &digits[point as usize..]),
-            point if length == 1 => format!("{digits}e{}", point - 1),
-            point => format!("{}.{}e{}", &digits[..1], &digits[1..], point - 1),
+            _ => self.scientific(),
         }
+    }
+
+    /// Of a number that is not zero.
+    fn scientific(&self) -> String {
+        let (first, rest) = self.digits.split_at(1);
+        let point = if rest.is_empty() { "" } else { "." };
+        format!("{first}{point}{rest}e{}", self.exponent - 1)
     }
 }
 
@@ -129,6 +148,33 @@ pub fn outward(x: Interval) -> String {
 pub fn inward(x: Interval) -> String {
     let digits = if x.lo == x.hi { EXACT_DIGITS } else { telling_digits(x) + 1 };
     format!("[{}, {}]", directed(x.lo, digits, true), directed(x.hi, digits, false))
+}
+
+/// One number of at most `most` digits, from which every member differs by one unit of its last digit at most.
+/// A number of few digits is meant to twelve, and zero to 1e-13 of the `scale`. `None` if the interval is too wide.
+pub fn certain(x: Interval, most: usize, scale: f64) -> Option<String> {
+    let size = x.magnitude();
+    if x.contains(0.0) {
+        return (size <= NEGLIGIBLE * scale).then(|| "0".to_owned());
+    }
+    if !size.is_finite() {
+        return None;
+    }
+    let largest = Decimal::of(size);
+    // The factor allows for the rounding of the width and of its logarithm.
+    let known = largest.exponent as f64 - (1.001 * x.width()).log10().ceil();
+    if known < FEWEST_DIGITS as f64 {
+        return None;
+    }
+    let length = (known as usize).min(most);
+    let mut shown = largest.rounded(length, false);
+    let is_exact = known >= TIGHT_DIGITS && shown >= Decimal::of(x.mignitude());
+    if !is_exact {
+        shown.digits = format!("{:0<length$}", shown.digits);
+    }
+    // Written plainly, it would end in zeros that are not known.
+    let text = if !is_exact && shown.exponent > length as i64 { shown.scientific() } else { shown.text() };
+    Some(if x.hi < 0.0 { format!("-{text}") } else { text })
 }
 
 #[cfg(test)]
@@ -165,6 +211,39 @@ mod tests {
             // MPFR reads the text outward, and refuses bounds in the wrong order.
             let read: inari::Interval = inward(Interval::new(lo, hi)).parse().unwrap();
             assert!(lo <= read.inf() && read.sup() <= hi, "{lo} {hi}");
+        }
+    }
+
+    #[test]
+    fn only_certain_digits_are_shown() {
+        let shown = |lo: f64, hi: f64| certain(Interval::new(lo, hi), SURE_DIGITS, 1.0);
+        let root = 2f64.sqrt();
+        for (text, lo, hi) in [
+            ("1.41421356237309", root.next_down(), root),
+            ("0", -3e-320, 3e-320),
+            ("-1", -1f64.next_up(), -1f64.next_down()),
+            ("0.1", 0.1f64.next_down(), 0.1),
+            ("2.5000000", 2.5 - 1e-8, 2.5 + 1e-8),
+            ("1.234e6", 1_234_100.0, 1_234_900.0),
+            ("1200000", 1.2e6, 1.2e6),
+        ] {
+            assert_eq!(shown(lo, hi).as_deref(), Some(text));
+        }
+        assert_eq!([shown(-1e-8, 1e-8), shown(1.0, 1.1), shown(1.0, f64::INFINITY)], [None, None, None]);
+        assert_eq!(certain(Interval::new(-5e-20, 4e-19), 6, 1e-18), None);
+        assert_eq!(certain(Interval::point(0.100_000_04), 6, 1.0).as_deref(), Some("0.100000"));
+
+        let mut random = Random::new(3);
+        for _ in 0..3000 {
+            let lo = random.between(-10.0, 10.0) * 10f64.powi(random.below(40) as i32 - 20);
+            let x = Interval::new(lo, lo + lo.abs() * 10f64.powf(random.between(-17.0, -3.1)));
+            let text = certain(x, 3 + random.below(13), 1.0).unwrap();
+            let (digits, power) = text.split_once('e').unwrap_or((&text, "0"));
+            let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+            let unit = power.parse::<i32>().unwrap() - places;
+            let allowed: inari::Interval = format!("[{text}]").parse::<inari::Interval>().unwrap()
+                + format!("[-1e{unit}, 1e{unit}]").parse::<inari::Interval>().unwrap();
+            assert!(allowed.inf() <= x.lo && x.hi <= allowed.sup(), "{text} for {x:?}");
         }
     }
 

@@ -5,18 +5,23 @@
 mod builder;
 mod input;
 mod minibex;
+mod nl;
 mod problem;
+mod source;
+pub mod table;
 
-use std::io::Read;
 use std::path::Path;
 
-pub use builder::{Builder, Expr};
-use input::Loaded;
+pub use builder::{Builder, Constraint, Expr};
 pub use input::encoding::{decode, is_wide};
 #[cfg(test)]
 pub use minibex::parsed;
 pub use minibex::{EDITION, reading_thread};
-pub use problem::{Atom, Exact, Formula, Graph, Id, Node, Objective, Problem, Range};
+pub use nl::Echo;
+#[cfg(test)]
+pub use nl::tests::samples as nl_samples;
+pub use problem::{Atom, Exact, Formula, Graph, Id, Node, Objective, OutputBounds, Problem, Range};
+pub use source::Source;
 
 use crate::error::Error;
 
@@ -34,13 +39,12 @@ pub struct Model {
 impl Model {
     /// Reads a model in the Minibex language.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::load("model", text, &[])
+        Source::of_text(text).load(&[])
     }
 
-    /// Reads a Minibex file, in any usual encoding.
+    /// Reads a Minibex file, in any usual encoding, or one of AMPL's `.nl` files.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        Self::load(&name, &Self::read(&name, std::fs::File::open(path))?, &[])
+        Source::open(path.as_ref())?.load(&[])
     }
 
     /// The variables' names, in the order of a box's sides. Entries of a vector are named `x(1)`.
@@ -51,18 +55,5 @@ impl Model {
     /// What looks like a mistake in the text, each with its place.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
-    }
-
-    /// The text of a model, from any usual encoding.
-    pub(crate) fn read(name: &str, input: std::io::Result<impl Read>) -> Result<String, Error> {
-        input::read(name, input)
-    }
-
-    /// `settings` replace the values of constants, each by an expression. If this thread has a budget, and
-    /// that runs out, the model may be an outline: see `Problem::is_outline`.
-    pub(crate) fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Self, Error> {
-        let Loaded { problem, fingerprint, warnings } = minibex::load(name, text, settings)?;
-        let settings = settings.iter().map(|(constant, value)| format!("{constant}={value}")).collect();
-        Ok(Self { problem, fingerprint, settings, warnings })
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod encoding;
 pub mod failure;
+pub mod fingerprint;
 pub mod limits;
 pub mod remark;
 
@@ -17,11 +18,11 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
-/// The text of the file `name`.
-pub fn read(name: &str, input: std::io::Result<impl Read>) -> Result<String, Error> {
+/// The bytes of the file `name`.
+pub fn read(name: &str, input: std::io::Result<impl Read>) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let read = input.and_then(|input| input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| Error::input(format!("cannot read {}: {error}", printable(name))))?;
     limits::check_file_size(name, bytes.len())?;
-    Ok(encoding::decode(&bytes))
+    Ok(bytes)
 }

@@ -5,13 +5,11 @@ use rustc_hash::FxHashSet;
 use super::reading::lexer::{Kind, Token};
 use crate::budget;
 use crate::interval::decimal::Decimal;
+use crate::model::input::fingerprint::Fingerprint;
 
-const FNV_OFFSET_BASIS: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
-const FNV_PRIME: u128 = (1 << 88) + 0x13b;
-
-/// FNV-1a of the tokens. Saved results carry it, so it must never change. Letter case counts only in `declared` names.
+/// Of the tokens. Saved results carry it, so it must never change. Letter case counts only in `declared` names.
 pub fn fingerprint(tokens: &[Token<'_>], declared: &FxHashSet<&str>) -> String {
-    let mut hash = FNV_OFFSET_BASIS;
+    let mut hash = Fingerprint::new();
     for token in tokens {
         budget::step();
         let canonical = match token.kind {
@@ -20,9 +18,8 @@ pub fn fingerprint(tokens: &[Token<'_>], declared: &FxHashSet<&str>) -> String {
             Kind::Name if declared.contains(token.text) => token.text.to_owned(),
             _ => token.text.to_lowercase(),
         };
-        for byte in canonical.bytes().chain([0]) {
-            hash = (hash ^ u128::from(byte)).wrapping_mul(FNV_PRIME);
-        }
+        hash.add(canonical.as_bytes());
+        hash.add(&[0]);
     }
-    format!("{hash:032x}")
+    hash.text()
 }

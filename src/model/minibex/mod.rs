@@ -12,7 +12,7 @@ mod tests;
 use fingerprint::fingerprint;
 use reading::cursor::Cursor;
 use reading::syntax::Item;
-use settings::Source;
+use settings::Text;
 
 use super::input::failure::{Failure, unfinished};
 use super::input::remark::{Checked, Remark};
@@ -28,16 +28,24 @@ pub const EDITION: u32 = 1;
 const MOST_WARNINGS: usize = 20;
 const READING_THREAD: &str = "boxwood-reader";
 
-/// See `Model::load`.
+/// See `Source::load`.
 pub fn load(name: &str, text: &str, settings: &[(String, String)]) -> Result<Loaded, Error> {
     limits::check_file_size(name, text.len())?;
-    let source = Source::new(name, text, settings);
+    let source = Text::new(name, text, settings);
     on_large_stack(|| match translate(&source) {
         Ok(Translation { problem, fingerprint, warnings }) => {
             let warnings = warnings.iter().take(MOST_WARNINGS).map(|warning| source.render(warning)).collect();
             Ok(Loaded { problem, fingerprint, warnings })
         }
-        Err(Failure::Fault(remark)) => Err(Error::input(source.render(&remark))),
+        Err(Failure::Fault(remark)) => {
+            let mut message = source.render(&remark);
+            let is_in_file = source.file_span().contains(&(remark.at as usize));
+            if is_in_file && !settings.is_empty() && translate(&Text::new(name, text, &[])).is_ok() {
+                message
+                    .push_str("\nThe model has no such fault with its own constants, so look at the values of --set.");
+            }
+            Err(Error::input(message))
+        }
         Err(Failure::Stopped(exceeded)) => Err(unfinished(name, exceeded)),
     })
 }
@@ -49,7 +57,7 @@ struct Translation {
     warnings: Vec<Remark>,
 }
 
-fn translate(source: &Source<'_>) -> Result<Translation, Failure> {
+fn translate(source: &Text<'_>) -> Result<Translation, Failure> {
     let Parsed { items, fingerprint, mut warnings } = budget::require(|| parse(source)).map_err(Failure::Stopped)??;
     let problem = lowering::lower(source.whole(), &items, &mut warnings)?;
     warnings.sort_by_key(|warning| warning.at);
@@ -62,7 +70,7 @@ struct Parsed<'s> {
     warnings: Vec<Remark>,
 }
 
-fn parse<'s>(source: &'s Source<'_>) -> Checked<Parsed<'s>> {
+fn parse<'s>(source: &'s Text<'_>) -> Checked<Parsed<'s>> {
     let mut file = Cursor::new(source.whole(), source.file_span())?;
     let mut items = file.file()?;
     source.apply_settings(&mut items, &mut file.tokens)?;

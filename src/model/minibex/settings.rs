@@ -9,7 +9,7 @@ use super::reading::syntax::Item;
 use crate::model::input::remark::{Checked, Remark, fault};
 
 /// A file's text with its settings. They follow it, each on a line, so that one offset can point into either.
-pub struct Source<'t> {
+pub struct Text<'t> {
     name: &'t str,
     whole: Cow<'t, str>,
     file_length: usize,
@@ -29,7 +29,7 @@ impl Setting<'_> {
     }
 }
 
-impl<'t> Source<'t> {
+impl<'t> Text<'t> {
     /// Each of `values` is a constant's name and an expression.
     pub fn new(name: &'t str, text: &'t str, values: &'t [(String, String)]) -> Self {
         let mut whole = Cow::Borrowed(text);

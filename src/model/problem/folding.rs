@@ -26,6 +26,9 @@ impl Problem {
         for objective in &mut self.objectives {
             objective.cost = new(objective.cost);
         }
+        for output in &mut self.outputs {
+            output.node = new(output.node);
+        }
     }
 }
 

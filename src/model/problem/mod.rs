@@ -2,6 +2,7 @@
 
 mod branches;
 mod calculus;
+mod enclosures;
 mod exact;
 mod folding;
 mod graph;
@@ -9,6 +10,7 @@ mod range;
 
 use std::borrow::Cow;
 
+pub use enclosures::Enclosures;
 pub use exact::Exact;
 pub use graph::{Graph, Id, Node};
 pub use range::Range;
@@ -49,6 +51,10 @@ pub enum Formula {
 }
 
 impl Formula {
+    pub fn whole(graph: &mut Graph, value: Id) -> Self {
+        Self::Whole { value, distance: graph.apply(Op::Saw, &[value]) }
+    }
+
     fn loosen(&mut self, tolerance: f64) {
         match self {
             Self::Atom(atom) if atom.is_equation() => atom.range = Range::around_zero(tolerance),
@@ -104,6 +110,33 @@ pub struct Objective {
     pub player: Option<Vec<usize>>,
 }
 
+/// A quantity that is reported with each solution. It has no bearing on what the solutions are.
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub name: String,
+    pub node: Id,
+}
+
+/// Encloses a problem's outputs on one box after another.
+pub struct OutputBounds<'p> {
+    outputs: &'p [Output],
+    enclosures: Enclosures<'p>,
+}
+
+impl<'p> OutputBounds<'p> {
+    pub fn new(Problem { graph, outputs, .. }: &'p Problem) -> Self {
+        let nodes: Vec<Id> = outputs.iter().map(|output| output.node).collect();
+        Self { outputs, enclosures: Enclosures::new(graph, &nodes) }
+    }
+
+    /// Each holds its output wherever that is defined in the box. If that is nowhere, it is the whole line.
+    pub fn on(&mut self, sides: &[Interval]) -> impl Iterator<Item = Interval> {
+        self.enclosures.run(sides);
+        let ranges = self.outputs.iter().map(|output| self.enclosures.of(output.node));
+        ranges.map(|range| if range.is_empty() { Interval::ENTIRE } else { range })
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
     pub graph: Graph,
@@ -112,6 +145,7 @@ pub struct Problem {
     pub ranges: Vec<Range>,
     pub constraints: Vec<Formula>,
     pub objectives: Vec<Objective>,
+    pub outputs: Vec<Output>,
     /// Whether it uses a construct that results without an `edition` may have misread: `diff` at a
     /// kink or of dependent arguments, a computed range, an uncertain exponent.
     pub is_revised: bool,
@@ -163,6 +197,14 @@ impl Problem {
     /// The constraints that are not plain.
     pub fn compounds(&self) -> impl Iterator<Item = &Formula> {
         self.constraints.iter().filter(|formula| formula.plain().is_none())
+    }
+
+    /// Whether a constraint or an objective applies one to a variable.
+    pub fn has_special_functions(&self) -> bool {
+        let atoms = self.constraints.iter().flat_map(Formula::atoms).map(|atom| atom.node);
+        let roots: Vec<Id> = atoms.chain(self.objectives.iter().map(|objective| objective.cost)).collect();
+        let is_special = |id| self.graph.varies(id) && matches!(self.graph.node(id), Node::Apply(Op::Special(_), _));
+        self.graph.cone(&roots).into_iter().any(is_special)
     }
 
     /// The variable of which that plain constraint says that it is whole, if it says just that.

@@ -278,6 +278,15 @@ impl Audit<'_> {
         if first.assessment.is_feasible() > Truth::False {
             return Ok(Some(first));
         }
+        // With a tolerance the equations are thin bands, which only a search for their roots would meet.
+        if let Some(tolerance) = self.reading.eq_tolerance.take() {
+            let root = refine(&self.reading, start.clone(), &free, sides, REFINING_STEPS).point;
+            self.reading.eq_tolerance = Some(tolerance);
+            let within_bands = Iterate::at(&self.reading, root);
+            if within_bands.assessment.is_feasible() > Truth::False {
+                return Ok(Some(within_bands));
+            }
+        }
         let Some(roots) = self.roots(sides, &start, &free) else { return Ok(None) };
         let found = roots.into_iter().find(|root| root.assessment.rest > Truth::False);
         found.map(Some).ok_or_else(|| Fault::new("a box that is proved feasible is not", sides))

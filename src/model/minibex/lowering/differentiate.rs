@@ -11,6 +11,7 @@ use super::composite::Composite;
 use super::scope::Scope;
 use super::value::tensor::{Shape, Tensor};
 use crate::interval::Op;
+use crate::interval::special::HIGHEST_DERIVED_ORDER;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::minibex::reading::syntax::{Argument, Expr, Form, Function};
 use crate::model::problem::{Graph, Id, Node};
@@ -19,6 +20,10 @@ use crate::model::problem::{Graph, Id, Node};
 fn away_from(graph: &mut Graph, distance: Id) -> Id {
     let slope = graph.apply(Op::Slope, &[distance]);
     graph.vanished(slope)
+}
+
+fn has_the_highest_order(node: Node) -> bool {
+    matches!(node, Node::Apply(Op::Special(function), _) if function.order() >= HIGHEST_DERIVED_ORDER)
 }
 
 /// The derivative of a node in its argument number `place`.
@@ -102,7 +107,14 @@ impl Scope<'_> {
         }
         let mut entries = Vec::new();
         for &root in function.entries.iter() {
-            self.spend(at, 8 * self.graph.cone(&[root]).len())?;
+            let cone = self.graph.cone(&[root]);
+            self.spend(at, 8 * cone.len())?;
+            if cone.iter().any(|&id| has_the_highest_order(self.graph.node(id))) {
+                return fault(
+                    at,
+                    format!("this derivative has a function of an order above the limit of {HIGHEST_DERIVED_ORDER}"),
+                );
+            }
             let gradient = self.true_gradient(root);
             // The derivative of ln(x) is 1/x, but it is still undefined where x is negative.
             let zero = self.graph.vanished(root);
@@ -144,8 +156,7 @@ impl Scope<'_> {
             if !self.graph.varies(argument) {
                 continue;
             }
-            self.is_revised |=
-                matches!(node, Node::Apply(op, _) if op == Op::Atan2 || !(op.is_entire() || op.is_partial()));
+            self.is_revised |= matches!(node, Node::Apply(op, _) if op == Op::Atan2 || op.has_branches());
             let slope = true_partial(&mut self.graph, id, place);
             if slope != Graph::ZERO {
                 slopes.push((argument, slope));

@@ -2,6 +2,7 @@
 
 use super::intervals::is_infinity;
 use super::scope::{Meaning, Scope};
+use super::suggestions;
 use super::value::tensor::Tensor;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::minibex::reading::syntax::{Counter, Expr, Form};
@@ -123,11 +124,13 @@ impl<'a> Scope<'a> {
     }
 
     fn undeclared(&self, name: &str) -> String {
-        match self.resembling(name) {
+        let in_any_case = self.bindings.names().find(|known| known.eq_ignore_ascii_case(name));
+        match in_any_case.or_else(|| suggestions::nearest(name, self.bindings.names())) {
             Some(known) if known == name => {
                 format!("`{name}` cannot be seen inside this function; pass it as an argument")
             }
             Some(known) => format!("`{name}` is not declared; did you mean `{known}`?"),
+            None if name == "e" => "`e` is not declared; for a power of Euler's number, write `exp(x)`".to_owned(),
             None => format!("`{name}` is not declared; add it to `variables` or `constants`"),
         }
     }

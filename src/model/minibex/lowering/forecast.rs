@@ -5,9 +5,11 @@
 //! which `Scope::spend` still keeps.
 
 use super::bindings::Bindings;
+use super::catalogue::BuiltIn;
 use super::scope::{Callee, Frame, Meaning, Scope};
 use super::value::tensor::Shape;
 use crate::budget;
+use crate::interval::Op;
 use crate::model::input::limits;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::minibex::reading::syntax::{Argument, Counter, Declaration, Expr, Form, Item, Name, Statement};
@@ -103,6 +105,7 @@ impl<'a> Scope<'a> {
             match item {
                 Item::Constant(Declaration { value: Some(value), .. })
                 | Item::Variable(Declaration { value: Some(value), .. })
+                | Item::Output(_, value)
                 | Item::Objective { value, .. } => {
                     tally.expression(value)?;
                 }
@@ -203,13 +206,14 @@ impl<'s, 'a> Tally<'s, 'a> {
                 Statement::Quantified { parameters, body, .. } => {
                     let outside = self.locals.count();
                     for parameter in parameters {
-                        let shape = parameter.dimensions.is_empty().then_some(Shape::SCALAR);
+                        let shape = (parameter.dimensions.is_empty() && parameter.open_dimensions == 0)
+                            .then_some(Shape::SCALAR);
                         self.locals.bind(parameter.name, Sketch::of_shape(shape));
                     }
                     self.statements(std::slice::from_ref(body))?;
                     self.locals.truncate(outside);
                 }
-                Statement::AtLeast(_, body) => self.statements(body)?,
+                Statement::AtLeast(_, body) | Statement::Any(body) | Statement::All(body) => self.statements(body)?,
             }
         }
         self.locals.truncate(bound);
@@ -337,18 +341,23 @@ impl<'s, 'a> Tally<'s, 'a> {
     }
 
     fn built_in(&mut self, at: u32, name: &str, values: &[Sketch]) -> Checked<Sketch> {
-        let is = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
-        if is(&["diff", "cross"]) {
-            return Ok(Sketch::default());
-        }
-        Ok(match *values {
-            [a, b] if is(&["min", "max"]) => {
-                let number = a.number.zip(b.number).map(|(a, b)| if is(&["min"]) { a.min(b) } else { a.max(b) });
+        let Some(function) = BuiltIn::named(name) else { return Ok(Sketch::default()) };
+        let size = |of: fn(Shape) -> usize, value: Sketch| {
+            value.shape.map_or(Sketch::SCALAR, |shape| Sketch::of_number(of(shape) as f64))
+        };
+        Ok(match (function, values) {
+            (BuiltIn::Diff | BuiltIn::Cross | BuiltIn::Bessel { .. }, _) => Sketch::default(),
+            (BuiltIn::Operation(op @ (Op::Min | Op::Max)), &[a, b]) => {
+                let number = a.number.zip(b.number).map(|(a, b)| if op == Op::Min { a.min(b) } else { a.max(b) });
                 Sketch { number, counters: a.counters | b.counters, ..Sketch::SCALAR }
             }
-            [value] if !is(&["inf", "mid", "sup", "trace"]) => {
+            (BuiltIn::Length, &[value]) => size(Shape::count, value),
+            (BuiltIn::Rows, &[value]) => size(|shape| shape.rows, value),
+            (BuiltIn::Columns, &[value]) => size(|shape| shape.columns, value),
+            (_, &[value]) if function.is_entrywise() => {
                 self.spend(at, value.least_count())?;
-                if is(&["floor", "ceil"]) { value } else { Sketch { number: None, ..value } }
+                let keeps_whole_numbers = matches!(function, BuiltIn::Ceil | BuiltIn::Operation(Op::Floor));
+                if keeps_whole_numbers { value } else { Sketch { number: None, ..value } }
             }
             _ => Sketch::SCALAR,
         })

@@ -1,16 +1,9 @@
-//! A file's declarations, objectives and blocks to a `Problem`.
+//! A file's items to a `Problem`.
 
-use std::rc::Rc;
-
-use super::differentiate::differentiated_names;
-use super::scope::{Callee, Meaning, Scope};
-use super::value::tensor::{RangedValue, Shape, Tensor};
-use crate::budget;
-use crate::interval::Interval;
-use crate::model::input::limits;
+use super::scope::Scope;
 use crate::model::input::remark::{Checked, fault};
-use crate::model::minibex::reading::syntax::{Declaration, Expr, Form, Function, Item};
-use crate::model::problem::{Graph, Id, Node, Objective, Problem, Range};
+use crate::model::minibex::reading::syntax::{Expr, Item};
+use crate::model::problem::{Graph, Node, Objective, Problem};
 
 fn declares(item: &Item<'_>) -> bool {
     !matches!(item, Item::Objective { .. } | Item::Constraints(_))
@@ -51,6 +44,7 @@ impl<'a> Scope<'a> {
         check_players(items, problem)?;
         problem.is_revised = self.is_revised;
         problem.graph = std::mem::take(&mut self.graph);
+        self.warn_of_negative_bases(problem);
         problem.fold_constants();
         Ok(())
     }
@@ -60,6 +54,7 @@ impl<'a> Scope<'a> {
             Item::Constant(declaration) => self.declare_constant(declaration),
             Item::Variable(declaration) => self.add_variable(declaration, problem),
             Item::Function(function) => self.declare_function(function),
+            Item::Output(name, value) => self.add_output(*name, value, problem),
             Item::Objective { player, maximize, value } => {
                 let player = player.as_ref().map(|player| self.player(player, problem)).transpose()?;
                 if problem.objectives.first().is_some_and(|first| first.player.is_some() != player.is_some()) {
@@ -96,95 +91,6 @@ impl<'a> Scope<'a> {
             is_outline: true,
             ..Problem::default()
         })
-    }
-
-    pub fn shape(&mut self, declaration: &'a Declaration<'a>) -> Checked<Shape> {
-        let mut sizes = Vec::new();
-        for dimension in &declaration.dimensions {
-            match self.integer(dimension, "a dimension")? {
-                ..1 => return fault(dimension.at, "a dimension must be at least 1"),
-                size => sizes.push(size as usize),
-            }
-        }
-        match sizes[..] {
-            [] => Ok(Shape::SCALAR),
-            [rows] => Ok(Shape::matrix(rows, 1)),
-            [rows, columns] => Ok(Shape::matrix(rows, columns)),
-            [layers, rows, columns] => Ok(Shape { layers, rows, columns }),
-            _ => fault(declaration.name.at, "the limit is three dimensions"),
-        }
-    }
-
-    /// `expr`, as constants of the given shape.
-    pub fn constants(&mut self, expr: &'a Expr<'a>, shape: Shape) -> Checked<RangedValue> {
-        self.spend(expr.at, shape.count())?;
-        let RangedValue { value, range } = self.expand_with_range(expr)?;
-        for &id in value.entries.iter() {
-            self.constant(expr.at, id, "this")?;
-        }
-        match value.fitted(shape).zip(range.fitted(shape)) {
-            Some((value, range)) => Ok(RangedValue { value, range }),
-            None => fault(expr.at, format!("expected {shape}, found {}", value.shape)),
-        }
-    }
-
-    fn declare_constant(&mut self, declaration: &'a Declaration<'a>) -> Checked<()> {
-        let shape = self.shape(declaration)?;
-        let Some(expr) = &declaration.value else { return Ok(()) };
-        if declaration.is_equated {
-            self.warn_if_meant_as_list(expr, shape);
-        }
-        let start = self.graph.size() as Id;
-        let mut constant = self.constants(expr, shape)?;
-        let first = constant.value.entries[0];
-        let is_repeated = shape.count() > 1 && constant.value.entries.iter().all(|&id| id == first);
-        if is_repeated && self.graph.is_thick(first) && self.intervals.has_written_since(start) {
-            // One interval for all entries leaves each entry an unknown of its own.
-            self.spend(expr.at, shape.count())?;
-            self.is_revised |= !matches!(expr.form, Form::Interval(_) | Form::Ball(_));
-            constant.value = Tensor::new(shape, (0..shape.count()).map(|_| self.independent_copy(first)));
-        }
-        self.declare(declaration.name, Meaning::Constant(constant))
-    }
-
-    fn declare_function(&mut self, function: &'a Function<'a>) -> Checked<()> {
-        // A model's own `diff` is no derivative.
-        let differentiated = differentiated_names(function, |name| self.look_up(name).is_none()).map(Rc::new);
-        let callee = Callee { function, differentiated, globals: self.bindings.count() };
-        self.declare(function.name, Meaning::Function(callee))
-    }
-
-    fn add_variable(&mut self, declaration: &'a Declaration<'a>, problem: &mut Problem) -> Checked<()> {
-        let name = declaration.name;
-        let has_quantified_parameters = problem.ranges.len() > problem.names.len();
-        if has_quantified_parameters {
-            return fault(name.at, "declare every variable before the constraints");
-        }
-        let shape = self.declare_variable(declaration, &mut problem.ranges)?;
-        let subscript = |k| if declaration.dimensions.is_empty() { String::new() } else { shape.subscript(k) };
-        budget::reserve::<u8>(shape.count().saturating_mul(name.text.len()));
-        problem.names.extend((0..shape.count()).map(|k| format!("{}{}", name.text, subscript(k))));
-        self.declared_variables += 1;
-        Ok(())
-    }
-
-    /// A variable or a quantified parameter. Its entries' domains are added to `ranges`.
-    pub fn declare_variable(&mut self, declaration: &'a Declaration<'a>, ranges: &mut Vec<Range>) -> Checked<Shape> {
-        let shape = self.shape(declaration)?;
-        let first = ranges.len();
-        if shape.count() > limits::VARIABLES - first {
-            return fault(declaration.name.at, format!("this exceeds the limit of {} variables", limits::VARIABLES));
-        }
-        match &declaration.value {
-            Some(domain) => {
-                let keys = self.constants(domain, shape)?.range;
-                ranges.extend(keys.entries.iter().map(|&key| self.range(domain.at, key)));
-            }
-            None => ranges.resize(first + shape.count(), Range::exactly(Interval::ENTIRE)),
-        }
-        let value = Tensor::new(shape, (first..ranges.len()).map(|index| self.graph.variable(index)));
-        self.declare(declaration.name, Meaning::Local(value.into()))?;
-        Ok(shape)
     }
 
     fn player(&mut self, expr: &'a Expr<'a>, problem: &Problem) -> Checked<Vec<usize>> {

@@ -1,22 +1,26 @@
 //! Syntax to a `Problem`: names are resolved, and loops, sums, vectors and functions are written out.
 //!
-//! The work is done by methods of `Scope`, from `items` down through `statements` to `expressions`. What it works on is in
+//! The work is done by methods of `Scope`, from `items` down through `declarations` and `statements` to `expressions`. What it works on is in
 //! `bindings`, `value` and `composite`, which know nothing of it.
 
 mod bindings;
 mod built_in;
 mod calls;
+mod catalogue;
 mod composite;
+mod declarations;
 mod differentiate;
 mod expressions;
 mod forecast;
 mod intervals;
 mod items;
+mod negative_bases;
 mod operators;
 mod placeholders;
 mod ranges;
 mod scope;
 mod statements;
+mod suggestions;
 mod value;
 
 use scope::Scope;

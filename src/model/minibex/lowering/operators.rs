@@ -2,14 +2,12 @@
 
 use super::composite::Composite;
 use super::composite::uncertain_power::UncertainPower;
-use super::scope::Scope;
+use super::scope::{Power, Scope};
 use super::value::tensor::{Shape, Tensor};
 use crate::interval::{Arithmetic, Interval, Op};
+use crate::model::input::limits::LARGEST_EXPONENT;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::problem::{Graph, Id};
-
-/// Integer powers beyond this overflow for any base that is not within 1e-6 of one.
-const LARGEST_EXPONENT: f64 = 1e9;
 
 impl Scope<'_> {
     /// Applies `rule` to each entry.
@@ -49,7 +47,11 @@ impl Scope<'_> {
             ('*', ..) if a.shape == b.shape && a.shape.is_vector() && a.shape.columns == 1 => {
                 self.binary(at, '*', &a.transposed(), b)
             }
-            _ => fault(at, format!("`{operator}` cannot join {} and {}", a.shape, b.shape)),
+            _ => {
+                let cure = "; go through the entries, as in `sum(i = 1:length(v), v(i)^2)` or `for i = 1:length(v);`";
+                let cure = if a.shape.is_vector() && b.shape.is_vector() { cure } else { "" };
+                fault(at, format!("`{operator}` cannot join {} and {}{cure}", a.shape, b.shape))
+            }
         }
     }
 
@@ -81,7 +83,9 @@ impl Scope<'_> {
         let id = if value == Interval::point(0.5) {
             self.graph.apply(Op::Sqrt, &[base])
         } else if !may_be_integer || (is_uncertain && self.graph.value(base).is_some_and(is_ordinary)) {
-            self.graph.apply(Op::Pow, &[base, exponent])
+            let power = self.graph.apply(Op::Pow, &[base, exponent]);
+            self.note_power(power, Power { at, base, exponent })?;
+            power
         } else if is_uncertain {
             self.is_revised = true;
             self.write_out(Composite::Power(UncertainPower { base, exponent, order: 0 }))

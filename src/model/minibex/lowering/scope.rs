@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::bindings::{Binding, Bindings};
+use super::catalogue::BuiltIn;
 use super::composite::Composites;
 use super::value::interval_table::IntervalTable;
 use super::value::tensor::RangedValue;
@@ -21,6 +22,16 @@ pub enum Meaning<'a> {
     /// A variable, a counter, a parameter or a temporary: none is seen from inside a function.
     Local(RangedValue),
     Function(Callee<'a>),
+}
+
+impl Meaning<'_> {
+    /// Whether arguments or indices are expected after it.
+    pub fn can_be_applied(&self) -> bool {
+        match self {
+            Self::Constant(named) | Self::Local(named) => named.value.scalar().is_none(),
+            Self::Function(_) => true,
+        }
+    }
 }
 
 /// A function that the model declares.
@@ -40,6 +51,13 @@ pub struct Frame {
     pub locals: usize,
 }
 
+/// One that is to be looked at again, once the domains are known.
+pub struct Power {
+    pub at: u32,
+    pub base: Id,
+    pub exponent: Id,
+}
+
 #[derive(Default)]
 pub struct Scope<'a> {
     pub graph: Graph,
@@ -50,6 +68,9 @@ pub struct Scope<'a> {
     pub bindings: Bindings<'a, Meaning<'a>>,
     pub intervals: IntervalTable,
     pub composites: Composites,
+    pub powers: Vec<Power>,
+    /// The declared vectors and functions whose names are, in some letter case, those of built-in functions.
+    pub namesakes: Vec<&'a str>,
     /// How many variables stand for the arguments of the calls in progress.
     pub placeholders: usize,
     /// The declarations of variables that have been finished.
@@ -87,14 +108,12 @@ impl<'a> Scope<'a> {
         None
     }
 
-    /// A name that is bound, in sight or not, and differs from `name` in letter case at most.
-    pub fn resembling(&self, name: &str) -> Option<&'a str> {
-        self.bindings.names().find(|known| known.eq_ignore_ascii_case(name))
-    }
-
     pub fn declare(&mut self, name: Name<'a>, meaning: Meaning<'a>) -> Checked<()> {
         if self.look_up(name.text).is_some() {
             return fault(name.at, format!("`{}` is already declared; choose another name", name.text));
+        }
+        if meaning.can_be_applied() && BuiltIn::named(name.text).is_some() && !self.namesakes.contains(&name.text) {
+            self.namesakes.push(name.text);
         }
         self.bindings.bind(name, meaning);
         Ok(())

@@ -4,7 +4,6 @@
 
 use super::scope::{Meaning, Scope};
 use crate::budget;
-use crate::interval::Op;
 use crate::model::input::remark::{Checked, fault};
 use crate::model::minibex::reading::syntax::{Declaration, Expr, Form, Name, Statement};
 use crate::model::problem::{Atom, Formula, Id, Range};
@@ -75,12 +74,19 @@ impl<'a> Scope<'a> {
                 })
             }
             Statement::AtLeast(count, body) => Ok(vec![self.at_least(count, body, ranges)?]),
+            Statement::Any(parts) => Ok(vec![Formula::AtLeast { count: 1, groups: self.parts(parts, ranges)? }]),
+            Statement::All(parts) => Ok(self.parts(parts, ranges)?.into_iter().flatten().collect()),
             Statement::Loop(counter, _) => {
                 let mut all = Vec::new();
                 self.block(counter.name.at, std::slice::from_ref(statement), ranges, &mut all)?;
                 Ok(all)
             }
         }
+    }
+
+    /// Of `or` or `and`. None of them defines a temporary.
+    fn parts(&mut self, parts: &'a [Statement<'a>], ranges: &mut Vec<Range>) -> Checked<Vec<Vec<Formula>>> {
+        parts.iter().map(|part| self.formulas(part, ranges)).collect()
     }
 
     fn comparison(&mut self, left: &'a Expr<'a>, relation: char, right: &'a Expr<'a>) -> Checked<Vec<Formula>> {
@@ -116,9 +122,8 @@ impl<'a> Scope<'a> {
 
     fn integrality(&mut self, expr: &'a Expr<'a>) -> Checked<Vec<Formula>> {
         let values = self.expand(expr)?;
-        let distances = self.map(expr.at, &values, |graph, id| graph.apply(Op::Saw, &[id]))?;
-        let whole = |(&value, &distance): (&Id, &Id)| Formula::Whole { value, distance };
-        Ok(values.entries.iter().zip(distances.entries.iter()).map(whole).collect())
+        self.spend(expr.at, values.entries.len())?;
+        Ok(values.entries.iter().map(|&value| Formula::whole(&mut self.graph, value)).collect())
     }
 
     /// Those of a quantifier. Returns their places in `ranges`.

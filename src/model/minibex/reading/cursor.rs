@@ -8,7 +8,7 @@ use super::lexer::{self, Kind, Token};
 use super::syntax::Name;
 use crate::budget;
 use crate::model::input::limits;
-use crate::model::input::remark::{Checked, Remark, fault};
+use crate::model::input::remark::{Checked, Remark, fault, is_line_end};
 
 /// Minibex reserves these in lower case, capitalised and in capitals.
 const BLOCK_WORDS: [&str; 8] =
@@ -16,7 +16,18 @@ const BLOCK_WORDS: [&str; 8] =
 /// How many characters of an unexpected token a message quotes.
 const LONGEST_QUOTE: usize = 40;
 
+/// The part of a file that is being read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Block {
+    Variables,
+    Constraints,
+    Other,
+}
+
 pub struct Cursor<'s> {
+    /// That which the tokens' places point into.
+    text: &'s str,
+    pub block: Block,
     pub tokens: Vec<Token<'s>>,
     next: usize,
     depth: usize,
@@ -39,11 +50,35 @@ impl<'s> Cursor<'s> {
         for token in &mut tokens {
             token.at += start;
         }
-        Ok(Self { tokens, next: 0, depth: 0, declared: FxHashSet::default(), warnings: Vec::new() })
+        Ok(Self {
+            text,
+            block: Block::Other,
+            tokens,
+            next: 0,
+            depth: 0,
+            declared: FxHashSet::default(),
+            warnings: Vec::new(),
+        })
     }
 
     pub fn into_warnings(self) -> Vec<Remark> {
         self.warnings
+    }
+
+    /// That of the next token, among them all.
+    pub fn position(&self) -> usize {
+        self.next
+    }
+
+    /// The text from the first of some tokens to the last.
+    pub fn text_of(&self, tokens: &[Token<'_>]) -> &'s str {
+        tokens.first().zip(tokens.last()).map_or("", |(first, last)| &self.text[first.at as usize..last.end() as usize])
+    }
+
+    /// The end of the last of some tokens that ends a line, if another of them follows it.
+    pub fn line_break_within(&self, tokens: &[Token<'_>]) -> Option<u32> {
+        let is_broken = |pair: &&[Token<'_>]| self.text_of(pair).contains(is_line_end);
+        tokens.windows(2).rfind(is_broken).map(|pair| pair[0].end())
     }
 
     pub fn ahead(&self, count: usize) -> Token<'s> {
@@ -106,9 +141,7 @@ impl<'s> Cursor<'s> {
         let hint = match token.kind {
             Kind::End => return fault(token.at, format!("expected {wanted}, but the file ends here")),
             Kind::Symbol(',') if in_number => "; write a decimal point, not a decimal comma",
-            Kind::Name if before.kind == Kind::Number && token.at == before.at + before.text.len() as u32 => {
-                "; write a product with `*`"
-            }
+            Kind::Name if before.kind == Kind::Number && token.at == before.end() => "; write a product with `*`",
             _ => "",
         };
         let found: String = token.text.chars().take(LONGEST_QUOTE).collect();
@@ -116,7 +149,16 @@ impl<'s> Cursor<'s> {
     }
 
     pub fn expect(&mut self, symbol: char) -> Checked<()> {
-        if self.eat(symbol) { Ok(()) } else { self.expected(&format!("`{symbol}`")) }
+        if self.eat(symbol) {
+            return Ok(());
+        }
+        let neighbours = &self.tokens[self.next.saturating_sub(1)..=self.next];
+        match self.line_break_within(neighbours) {
+            Some(at) if self.peek().kind != Kind::End => {
+                fault(at, format!("expected `{symbol}` at the end of this line"))
+            }
+            _ => self.expected(&format!("`{symbol}`")),
+        }
     }
 
     pub fn declare(&mut self) -> Checked<Name<'s>> {
@@ -147,7 +189,7 @@ impl<'s> Cursor<'s> {
         result
     }
 
-    /// Whether the parenthesis that opens here directly holds a relation, as in `(x = 1)`.
+    /// Whether the parenthesis that opens here directly holds a relation, as in `(x = 1)`, or the `:` of an `atleast`.
     pub fn encloses_relation(&self) -> bool {
         let opened = (0..limits::NESTING).take_while(|&i| self.symbol_ahead(i, "(").is_some()).count();
         let mut depth = opened;
@@ -166,7 +208,7 @@ impl<'s> Cursor<'s> {
                 Kind::Symbol(';' | ',') | Kind::End if depth == lowest => break,
                 Kind::End => break,
                 Kind::Symbol('<') if self.symbol_ahead(i - 1, "(+-*/^").is_some() => break,
-                Kind::Symbol('=' | '<' | '>' | '≤' | '≥') if depth == lowest => return true,
+                Kind::Symbol('=' | '<' | '>' | '≤' | '≥' | ':') if depth == lowest => return true,
                 Kind::Name if depth == lowest && (self.word_ahead(i, "in") || self.word_ahead(i, "integer")) => {
                     return true;
                 }

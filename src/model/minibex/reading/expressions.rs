@@ -6,6 +6,8 @@ use super::syntax::{Argument, Counter, Expr, Form};
 use crate::interval::decimal::Decimal;
 use crate::model::input::remark::{Checked, fault};
 
+const NO_LIST: &str = "square brackets hold the two bounds of an interval. A list is written `(1; 2; 3)`";
+
 impl<'s> Cursor<'s> {
     pub fn expression(&mut self) -> Checked<Expr<'s>> {
         self.nested(|cursor| cursor.chain("+-", Self::product))
@@ -99,10 +101,13 @@ impl<'s> Cursor<'s> {
 
     fn pair(&mut self, close: char) -> Checked<Box<[Expr<'s>; 2]>> {
         let first = self.expression()?;
+        if close == ']' && (self.symbol_ahead(0, ";]").is_some() || self.peek().kind == Kind::Number) {
+            return fault(self.peek().at, format!("{NO_LIST}, and an interval `[a, b]`"));
+        }
         self.expect(',')?;
         let second = self.expression()?;
         if self.symbol_ahead(0, ",").is_some() {
-            return fault(self.peek().at, "an interval has two bounds; write a decimal point, not a decimal comma");
+            return fault(self.peek().at, format!("{NO_LIST}; and a number has a decimal point, not a decimal comma"));
         }
         self.expect(close)?;
         Ok(Box::new([first, second]))

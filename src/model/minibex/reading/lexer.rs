@@ -1,5 +1,6 @@
 //! Text to tokens.
 
+use super::characters;
 use crate::budget;
 use crate::model::input::remark::{Checked, fault, is_line_end};
 
@@ -19,6 +20,12 @@ pub struct Token<'s> {
     pub kind: Kind,
     pub at: u32,
     pub text: &'s str,
+}
+
+impl Token<'_> {
+    pub fn end(&self) -> u32 {
+        self.at + self.text.len() as u32
+    }
 }
 
 const SPELLINGS: [(&str, char); 4] = [("**", '^'), ("==", '='), ("<=", '≤'), (">=", '≥')];
@@ -115,6 +122,8 @@ fn scan(rest: &str, first: char, at: u32, previous: Option<&Token<'_>>) -> Check
         token(Kind::Symbol(meaning), first.len_utf8())
     } else if is_superscript(first) {
         fault(at, "write a power with `^`, as in `x^2`")
+    } else if let Some(cure) = characters::cure(rest, previous.map_or("", |token| token.text)) {
+        fault(at, cure)
     } else {
         fault(at, format!("the character `{first}` (U+{:04X}) has no meaning here", first as u32))
     }
@@ -135,7 +144,7 @@ pub fn tokens(text: &str) -> Checked<Vec<Token<'_>>> {
         }
         rest = &rest[length..];
     }
-    let at = tokens.last().map_or(0, |last| last.at + last.text.len() as u32);
+    let at = tokens.last().map_or(0, Token::end);
     tokens.push(Token { kind: Kind::End, at, text: "" });
     Ok(tokens)
 }

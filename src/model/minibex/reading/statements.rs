@@ -1,11 +1,10 @@
 //! The grammar of constraints.
 
+use super::cures::RELATIONS;
 use super::cursor::Cursor;
 use super::lexer::Kind;
 use super::syntax::Statement;
 use crate::model::input::remark::{Checked, fault};
-
-const RELATIONS: &str = "=<>≤≥";
 
 impl<'s> Cursor<'s> {
     /// Up to an `end` or the end of the file.
@@ -17,11 +16,15 @@ impl<'s> Cursor<'s> {
                 return Ok(statements);
             }
             statements.push(self.nested(Self::statement)?);
-            let closed = self.previous().text.eq_ignore_ascii_case("end") || self.at_word("end");
-            if !closed && !self.eat(';') {
-                return self.expected("`;`");
+            if !self.is_after_end() && !self.at_word("end") {
+                self.expect(';')?;
             }
         }
+    }
+
+    /// There a statement may begin without a `;` before it.
+    fn is_after_end(&self) -> bool {
+        self.previous().text.eq_ignore_ascii_case("end")
     }
 
     fn block(&mut self) -> Checked<Vec<Statement<'s>>> {
@@ -30,7 +33,27 @@ impl<'s> Cursor<'s> {
         Ok(body)
     }
 
+    /// `and` binds more tightly than `or`.
     fn statement(&mut self) -> Checked<Statement<'s>> {
+        self.joined("or", Statement::Any, |cursor| cursor.joined("and", Statement::All, Self::single_statement))
+    }
+
+    /// No name can stand where the `word` is looked for, so a model may use it as one too.
+    fn joined(
+        &mut self,
+        word: &str,
+        join: fn(Vec<Statement<'s>>) -> Statement<'s>,
+        part: fn(&mut Self) -> Checked<Statement<'s>>,
+    ) -> Checked<Statement<'s>> {
+        let mut parts = vec![part(self)?];
+        while !self.is_after_end() && self.peek().text.eq_ignore_ascii_case(word) {
+            self.advance();
+            parts.push(part(self)?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { join(parts) })
+    }
+
+    fn single_statement(&mut self) -> Checked<Statement<'s>> {
         let token = self.peek();
         let binds = self.ahead(1).kind == Kind::Name && !self.word_ahead(1, "in");
         if self.eat_word("for") {
@@ -74,8 +97,12 @@ impl<'s> Cursor<'s> {
             return self.expected("`=`, `<=`, `>=`, `<`, `>` or `in`");
         };
         self.advance();
+        let start_of_right = self.position();
         let right = self.expression()?;
         if self.symbol_ahead(0, RELATIONS).is_some() {
+            if let Some(at) = self.line_break_within(&self.tokens[start_of_right..self.position()]) {
+                return fault(at, "expected `;` at the end of this line");
+            }
             return fault(self.peek().at, "relations cannot be chained; write two constraints, or `x in [a, b]`");
         }
         if may_define {

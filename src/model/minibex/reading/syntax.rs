@@ -86,9 +86,20 @@ pub struct Counter<'s> {
 pub struct Declaration<'s> {
     pub name: Name<'s>,
     pub dimensions: Vec<Expr<'s>>,
+    /// How many empty brackets it has instead, which leave its size to its value.
+    pub open_dimensions: usize,
     pub value: Option<Expr<'s>>,
     /// Whether the value follows `=`, and not `in`.
     pub is_equated: bool,
+    pub numbers: Numbers,
+}
+
+/// Those that a variable may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numbers {
+    Real,
+    Integer,
+    Binary,
 }
 
 #[derive(Debug)]
@@ -117,6 +128,10 @@ pub enum Statement<'s> {
         body: Box<Statement<'s>>,
     },
     AtLeast(Expr<'s>, Vec<Statement<'s>>),
+    /// Joined by `or`.
+    Any(Vec<Statement<'s>>),
+    /// Joined by `and`.
+    All(Vec<Statement<'s>>),
 }
 
 #[derive(Debug)]
@@ -125,5 +140,6 @@ pub enum Item<'s> {
     Variable(Declaration<'s>),
     Function(Function<'s>),
     Objective { player: Option<Expr<'s>>, maximize: bool, value: Expr<'s> },
+    Output(Name<'s>, Expr<'s>),
     Constraints(Vec<Statement<'s>>),
 }

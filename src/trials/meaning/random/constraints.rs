@@ -116,12 +116,23 @@ impl Writer {
         Some(format!("atleast {count}: {} end", members.join(" ")))
     }
 
+    fn alternatives(&mut self) -> Option<String> {
+        let holding =
+            [self.inequality()?, self.inequality()?].map(|statement| statement.trim_end_matches(';').to_owned());
+        let other = format!("{} >= 0.3", self.palette.variable(&mut self.random));
+        Some(match self.random.below(2) {
+            0 => format!("{other} or {};", holding.join(" and ")),
+            _ => format!("({} or {other}) and {};", holding[0], holding[1]),
+        })
+    }
+
     /// A constraint that is no equation.
     pub fn restriction(&mut self) -> Option<String> {
         match self.random.below(12) {
             0..=3 => self.membership(),
             4 | 5 => self.quantified(),
             6 => self.at_least(),
+            7 => self.alternatives(),
             _ => self.inequality(),
         }
     }

@@ -4,7 +4,7 @@ use crate::interval::oracle::Random;
 
 /// Defined and continuous everywhere. Each `#` is an operand, and every `@` is the same one, which the search
 /// may collect, and `check` does not.
-const TAME: [&str; 24] = [
+const TAME: [&str; 29] = [
     "(@^2 - @)",
     "(@^3 - 3*@*# + @^2)",
     "(# + #)",
@@ -26,13 +26,18 @@ const TAME: [&str; 24] = [
     "tanh(#)",
     "asinh(#)",
     "sinc(#)",
+    "erf(#)",
+    "erfc(#)",
+    "besselj(0, #)",
+    "besselj(-1, #)",
+    "besselj(3, 4*#)",
     "abs(#)",
     "min(#, #)",
     "max(#, #, #)",
 ];
 
 /// With poles, jumps or a restricted domain.
-const WILD: [&str; 22] = [
+const WILD: [&str; 32] = [
     "(#/#)",
     "(#/#)",
     "(#^-2)",
@@ -43,6 +48,16 @@ const WILD: [&str; 22] = [
     "pow(2, #)",
     "sqrt(#)",
     "ln(#)",
+    "log2(#)",
+    "log10(#)",
+    "xlogx(#)",
+    "cbrt(#)",
+    "hypot(#, #)",
+    "gamma(#)",
+    "lgamma(#)",
+    "bessely(0, #)",
+    "bessely(1, #)",
+    "cot(#)",
     "tan(#)",
     "asin(#/2)",
     "acos(#/2)",
@@ -58,7 +73,7 @@ const WILD: [&str; 22] = [
 ];
 
 /// Scalars that are computed through vectors, matrices and sums.
-const AGGREGATES: [&str; 9] = [
+const AGGREGATES: [&str; 10] = [
     "((#, #)*(#; 2))",
     "((#; #)*(0.5; #))",
     "((#; #)'*A*w)",
@@ -67,6 +82,7 @@ const AGGREGATES: [&str; 9] = [
     "trace(A*((#, 1); (#, #)))",
     "cross((#; 1; #), (2; #; 0))(2)",
     "(A(:, 2)'*sin((#; #; 1)(1:2)))",
+    "sum((#; #; length(w)))",
     "sum(j = 1:n, w(j)*#^j)",
 ];
 

@@ -9,6 +9,8 @@ use super::number::{Number, sum_of_sizes};
 
 /// Periodic functions of larger numbers take too long.
 const LARGEST_ANGLE: f64 = 5000.0;
+/// The same for special functions, of two to this power.
+const LARGEST_SPECIAL: f64 = 12.0;
 
 fn one() -> Number {
     1.0.into()
@@ -38,6 +40,34 @@ fn continued(x: &Number, limit: Number, quotient: impl FnOnce() -> Number) -> Nu
     by_sign(x, |sign| if sign == Equal { limit } else { quotient() })
 }
 
+/// Its slope is its value times the digamma function, which is large only near a pole or far out.
+fn gamma(x: &Number) -> Number {
+    let whole = x.nearest_integer();
+    let to_a_pole = if whole.to_f64() <= 0.0 { x - &whole } else { one() };
+    by_sign(&to_a_pole, |sign| match sign {
+        Equal => Number::undefined(),
+        _ if x.size() > LARGEST_SPECIAL => Number::unknown(),
+        _ => x.mapped(Float::gamma_round, |size| size + 6.0 - to_a_pole.size().min(0.0)),
+    })
+}
+
+/// Of the orders that the random models have. The slopes of `Y` are below `1 + 1/x^2`.
+fn bessel(name: &str, order: &Number, x: &Number) -> Number {
+    let of_y = |function| {
+        let value = || x.mapped(function, |_| 1.0 - 2.0 * x.size().min(0.0));
+        by_sign(x, |sign| if sign == Greater { value() } else { Number::undefined() })
+    };
+    match (name, order.to_f64() as i32) {
+        _ if x.error() > -8.0 || x.size() > LARGEST_SPECIAL => Number::unknown(),
+        ("besselj", 0) => x.mapped(Float::j0_round, |_| 0.0),
+        ("besselj", -1) => -&x.mapped(Float::j1_round, |_| 0.0),
+        ("besselj", 3) => x.mapped(|x, round| x.jn_round(3, round), |_| 0.0),
+        ("bessely", 0) => of_y(Float::y0_round),
+        ("bessely", 1) => of_y(Float::y1_round),
+        (_, order) => panic!("`{name}` of the order {order} is not read"),
+    }
+}
+
 pub fn unary(name: &str, x: &Number) -> Number {
     let within_one = || &one() - &x.abs();
     match name {
@@ -51,6 +81,7 @@ pub fn unary(name: &str, x: &Number) -> Number {
         "sin" => x.mapped(Float::sin_round, |_| 0.0),
         "cos" => x.mapped(Float::cos_round, |_| 0.0),
         "tan" => &unary("sin", x) / &unary("cos", x),
+        "cot" => &unary("cos", x) / &unary("sin", x),
         "atan" => x.mapped(Float::atan_round, |_| 0.0),
         "tanh" => x.mapped(Float::tanh_round, |_| 0.0),
         "asinh" => x.mapped(Float::asinh_round, |_| 0.0),
@@ -59,6 +90,14 @@ pub fn unary(name: &str, x: &Number) -> Number {
         "cosh" => x.mapped(Float::cosh_round, |size| size),
         "sqrt" => restricted(x, x, true, Float::sqrt_round),
         "ln" | "log" => restricted(x, x, false, Float::ln_round),
+        "log2" => restricted(x, x, false, Float::log2_round),
+        "log10" => restricted(x, x, false, Float::log10_round),
+        "xlogx" => continued(x, 0.0.into(), || x * &unary("ln", x)),
+        "cbrt" => continued(x, 0.0.into(), || x.mapped(Float::cbrt_round, |size| size - x.size())),
+        "erf" => x.mapped(Float::erf_round, |_| 1.0),
+        "erfc" => x.mapped(Float::erfc_round, |_| 1.0),
+        "gamma" => gamma(x),
+        "lgamma" => unary("ln", &gamma(x).abs()),
         "asin" => restricted(x, &within_one(), true, Float::asin_round),
         "acos" => restricted(x, &within_one(), true, Float::acos_round),
         "atanh" => restricted(x, &within_one(), false, Float::atanh_round),
@@ -103,6 +142,8 @@ pub fn apply(name: &str, arguments: &[&Number]) -> Number {
     let value = match (name, arguments) {
         (_, [x]) => return unary(name, x),
         ("pow", [base, exponent]) => power(base, exponent),
+        ("hypot", _) => unary("sqrt", &arguments.iter().fold(0.0.into(), |sum, &x| &sum + &(x * x))),
+        ("besselj" | "bessely", [order, x]) => bessel(name, order, x),
         ("atan2", [y, x]) => atan2(y, x),
         ("chi", [a, b, c]) => by_sign(a, |sign| Number::clone(if sign == Greater { c } else { b })),
         ("min", [first, rest @ ..]) => rest.iter().fold(Number::clone(first), |least, next| least.min(next)),
@@ -116,7 +157,7 @@ pub fn apply(name: &str, arguments: &[&Number]) -> Number {
 pub fn is_kink(name: &str, arguments: &[&Number]) -> bool {
     let may_tie = |a: &Number, b: &Number| matches!(a.compare(b), None | Some(Equal));
     match name {
-        "abs" | "sign" | "chi" | "atan2" => may_tie(arguments[0], &0.0.into()),
+        "abs" | "sign" | "chi" | "atan2" | "cbrt" | "hypot" => may_tie(arguments[0], &0.0.into()),
         "floor" | "ceil" => may_tie(arguments[0], &arguments[0].nearest_integer()),
         "min" | "max" => (1..arguments.len()).any(|i| arguments[..i].iter().any(|other| may_tie(arguments[i], other))),
         _ => false,

@@ -163,8 +163,13 @@ impl Evaluator {
             }
             elementary::apply(name, arguments)
         };
+        let apply_to_all =
+            |name, vector: &Matrix<Number>| elementary::apply(name, &vector.entries.iter().collect::<Vec<_>>());
         match (name, values) {
             ("trace", [matrix]) => total((0..matrix.rows).map(|i| matrix.at(i, i).clone())).into(),
+            ("sum", [vector]) => total(vector.entries.iter().cloned()).into(),
+            ("norm", [vector]) => apply_to_all("hypot", vector).into(),
+            ("length", [vector]) => Number::from(vector.entries.len() as f64).into(),
             ("cross", [a, b]) => a.cross(b),
             (_, [only]) => only.map(|entry| apply(&[entry])),
             _ => apply(&values.iter().map(Matrix::scalar).collect::<Vec<_>>()).into(),

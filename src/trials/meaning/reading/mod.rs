@@ -35,7 +35,7 @@ pub struct Reading<'a> {
     items: &'a [Item<'a>],
     evaluator: Evaluator,
     scope: Scope<'a>,
-    eq_tolerance: Option<f64>,
+    pub eq_tolerance: Option<f64>,
     pub domain: Vec<Range>,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Reading<'a> {
                     let meaning = Meaning::Function(function, reading.scope.clone());
                     reading.scope = reading.scope.with(function.name.text, meaning);
                 }
-                Item::Objective { .. } | Item::Constraints(_) => {}
+                Item::Objective { .. } | Item::Output(..) | Item::Constraints(_) => {}
             }
         }
         reading

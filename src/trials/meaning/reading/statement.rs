@@ -81,6 +81,10 @@ impl Judge<'_> {
             Statement::Quantified { universal, parameters, body } => {
                 vec![Finding::Other(self.quantified(*universal, parameters, body, scope))]
             }
+            Statement::Any(parts) => {
+                vec![Finding::Other(parts.iter().map(|part| all(&self.findings(part, scope))).max().unwrap())]
+            }
+            Statement::All(parts) => parts.iter().flat_map(|part| self.findings(part, scope)).collect(),
             Statement::AtLeast(count, body) => {
                 let mut truths: Vec<Truth> = self.block(body, scope).iter().map(|group| all(group)).collect();
                 truths.push(Truth::True);

@@ -25,15 +25,6 @@ pub struct Cardinal {
 }
 
 impl Quotient {
-    pub fn named(name: &str) -> Option<Self> {
-        match name {
-            "sinc" => Some(Self::Sinc),
-            "atanhc" => Some(Self::Atanhc),
-            "atanhccc" => Some(Self::Atanhccc),
-            _ => None,
-        }
-    }
-
     /// With `x` above the line, and `nonzero` below it.
     fn closed_form(self, graph: &mut Graph, x: Id, nonzero: Id) -> Id {
         let function = graph.apply(if self == Self::Sinc { Op::Sin } else { Op::Atanh }, &[x]);

@@ -1,11 +1,14 @@
 //! The language, by the values that its expressions take and the errors that it gives.
 
+mod additions;
+mod cures;
+
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::interval::{Interval, rules};
-use crate::model::Model;
 use crate::model::input::limits;
 use crate::model::problem::{Formula, Id, Node};
+use crate::model::{Model, Source};
 
 /// The values of the constraints' sides, left minus right, at a point.
 fn residuals(model: &Model, point: &[f64]) -> Vec<Interval> {
@@ -285,7 +288,7 @@ fn encodings_and_layout_leave_the_fingerprint_alone() {
     ];
     let expected = Model::parse(text).unwrap().fingerprint;
     for bytes in files {
-        assert_eq!(Model::parse(&Model::read("file", Ok(&bytes[..])).unwrap()).unwrap().fingerprint, expected);
+        assert_eq!(Source::read("file", Ok(&bytes[..]), None).unwrap().load(&[]).unwrap().fingerprint, expected);
     }
     assert_ne!(Model::parse(&text.replace("0.50", "0.51")).unwrap().fingerprint, expected);
 }
