@@ -10,6 +10,8 @@ const REGION = 2u;
 const OPTIMUM = 3u;
 const FRONT = 4u;
 const STATIONARY = 5u;
+// The model has a function that the kernels lack, so they cannot tell whether a split helps.
+const ONE_ROUND = 6u;
 
 // Why a box is returned, in the top bits of its tag: for a round of the host's tools, for a proof, or because it
 // is as narrow as was asked.
@@ -98,6 +100,9 @@ fn fate_of(choice: Choice) -> u32 {
         }
         case FRONT: {
             if is_small { return FOR_LISTING; }
+        }
+        case ONE_ROUND: {
+            return FOR_TOOLS;
         }
         default: {}
     }

@@ -14,6 +14,8 @@ pub struct Gpus {
     /// Under `auto`, until the launch takes it over.
     pub allowance: Option<Allowance>,
     launch: Option<Launch>,
+    /// Whether `auto` has found that none can help with this model.
+    pub is_declined: bool,
     /// Ready to join the search at its next pause.
     pub arrived: Vec<Engine>,
     pub warnings: Vec<String>,
@@ -24,8 +26,8 @@ impl Gpus {
         self.launch = Some(Launch::start(options.gpu_request(), &goal.offload(), self.allowance.take()));
     }
 
-    pub fn has_started(&self) -> bool {
-        self.launch.is_some()
+    pub fn is_undecided(&self) -> bool {
+        self.launch.is_none() && !self.is_declined
     }
 
     pub fn is_starting(&self) -> bool {

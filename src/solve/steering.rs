@@ -15,12 +15,18 @@ use crate::search::{self, Halt, SLOW_TICK, Search, Snapshot, TICK, Until};
 /// The search runs at least this many times as long as its last checkpoint took.
 const WORK_PER_CHECKPOINT: u32 = 4;
 
+const ONLY_ONE_ROUND: &str = "a GPU leaves erf, gamma and Bessel's functions to the CPU, and with them most of this search; \
+                              --device cpu is likely to be faster";
+
 impl<'r> Run<'r, '_> {
     /// A GPU that was asked for by name is made ready before the search.
     pub fn await_gpus(&mut self) -> Result<(), Error> {
         let before = ThreadTime::now();
         if matches!(self.options.device, Device::Gpu | Device::Adapter(_)) && !self.is_stopped() {
             self.gpus.start(self.goal, self.options);
+            if self.problem.has_special_functions() {
+                self.gpus.warnings.push(ONLY_ONE_ROUND.to_owned());
+            }
         }
         while self.gpus.is_starting() && !self.is_stopped() {
             self.gpus.poll(TICK)?;
@@ -156,8 +162,12 @@ impl<'r> Run<'r, '_> {
     }
 
     fn look_for_gpus(&mut self, snapshot: &Snapshot) {
-        let is_wanted = self.options.device == Device::Auto && !self.gpus.has_started() && !self.is_stopped();
+        let is_wanted = self.options.device == Device::Auto && self.gpus.is_undecided() && !self.is_stopped();
         if is_wanted && search::is_worth_a_gpu(self.watch.progress.elapsed, snapshot) {
+            if self.problem.has_special_functions() {
+                self.gpus.is_declined = true;
+                return;
+            }
             let new_allowance = || Allowance::new(self.watch.start, self.threads.current_num_threads());
             if self.gpus.allowance.get_or_insert_with(new_allowance).allows_opening() {
                 self.gpus.start(self.goal, self.options);

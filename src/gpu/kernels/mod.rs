@@ -131,6 +131,7 @@ impl Kernels {
     fn complete(mut round: Round, offload: &Offload<'_>, own_sides: Vec<Interval>) -> Option<Self> {
         let variables = offload.problem.dimension();
         let kind = match offload.target {
+            _ if offload.problem.has_special_functions() => 6,
             Target::Roots => 0,
             Target::Segments => 1,
             Target::Region => 2,
