@@ -5,6 +5,7 @@
 
 mod boxes;
 mod fields;
+mod outputs;
 mod tally;
 mod witnesses;
 
@@ -19,6 +20,18 @@ use crate::report::{Outcome, Verdict};
 /// An error says which claim was not confirmed.
 pub fn verify(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
     outcome.belongs_to(model)?;
+    if outcome.outputs().is_empty() {
+        return verify_claims(model, outcome);
+    }
+    let mut bare = outcome.clone();
+    bare.remove_outputs();
+    let mut tally = verify_claims(model, &bare)?;
+    outputs::check(&model.problem, outcome, &mut tally)?;
+    Ok(tally)
+}
+
+/// Of a result without outputs.
+fn verify_claims(model: &Model, outcome: &Outcome) -> Result<Tally, Error> {
     if let Some(objection) = fields::objection(model, outcome) {
         return Err(Error::input(objection));
     }

@@ -7,6 +7,9 @@ use crate::prove::Status;
 use crate::report::summary::counted;
 use crate::report::{Outcome, Verdict};
 
+/// In characters. A table makes a long one.
+const LONGEST_SETTING: usize = 100;
+
 #[derive(Debug)]
 pub struct Tally {
     /// Each a phrase.
@@ -25,8 +28,11 @@ impl Tally {
 fn assumptions(model: &Model, outcome: &Outcome) -> Vec<String> {
     let head = &outcome.head;
     let recorded = &head.options;
-    let mut assumed: Vec<String> =
-        model.settings.iter().map(|setting| format!("--set {}", printable(setting))).collect();
+    let shortened = |setting: &String| {
+        let more = if setting.chars().count() > LONGEST_SETTING { "..." } else { "" };
+        format!("--set {:.LONGEST_SETTING$}{more}", printable(setting))
+    };
+    let mut assumed: Vec<String> = model.settings.iter().map(shortened).collect();
     if let Some(tolerance) = recorded.eq_tolerance {
         assumed.push(format!("--eq-tolerance {tolerance:e}: each equation h = 0 is read as abs(h) <= {tolerance:e}"));
     }

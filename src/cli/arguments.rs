@@ -8,9 +8,11 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::contract::literature::exclusion::{Seeds, Variant};
 use crate::contract::{Bisection, Tool};
+use crate::error::{Error, printable};
 use crate::gpu::Device;
 use crate::interval::{Precise, Tight};
 use crate::options::Options;
+use crate::report::plot::Wishes;
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} (certifying arithmetic: {})", env!("CARGO_PKG_VERSION"), Precise::NAME));
@@ -21,6 +23,7 @@ const EXAMPLES: &str = "Examples:
   boxwood solve model.mbx --plot out.svg    solve a file, and draw the result
   boxwood solve model.mbx -o out.json       save the result, with checkpoints on the way
   boxwood check model.mbx out.json          prove its claims again
+  boxwood model.nl -AMPL                    answer Pyomo, JuMP or AMPL, in model.sol
   echo 'variables x; constraints x^2 = 2; end' | boxwood solve -
 
 Exit status: 0 finished, 1 a failure of the machine or the program, 2 a wrong file or command line,
@@ -57,9 +60,9 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Source {
-    /// A model in the Minibex language, the name of a built-in problem, or - for standard input
+    /// A model in Minibex or in AMPL's .nl, the name of a built-in problem, or - for standard input
     pub file: PathBuf,
-    /// Give a constant of the model another value; may be repeated
+    /// Give a constant of the model another value, or with NAME=@FILE.csv[:COLUMN] a table; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     pub set: Vec<(String, String)>,
 }
@@ -79,9 +82,21 @@ pub struct Plot {
     /// The picture: .svg, .png or .html
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
-    /// The variables or objectives to draw, by name or number [default: the first two; a Pareto front]
+    /// The variables, objectives or outputs to draw, by name or number [default: the first two; a Pareto front]
     #[arg(long, value_name = "X,Y")]
     pub axes: Option<String>,
+    /// Draw only this part of an axis; may be repeated
+    #[arg(long, value_name = "NAME=LOW:HIGH")]
+    pub range: Vec<String>,
+    /// Give one axis or both a logarithmic scale
+    #[arg(long, value_name = "X[,Y]")]
+    pub log: Vec<String>,
+}
+
+impl Plot {
+    pub fn wishes(&self) -> Wishes<'_> {
+        Wishes { axes: self.axes.as_deref(), ranges: &self.range, logarithmic: &self.log }
+    }
 }
 
 #[derive(Args)]
@@ -171,9 +186,15 @@ pub struct Solve {
     /// Draw the result as .svg, .png or .html; may be repeated
     #[arg(long, value_name = "FILE", conflicts_with = "no_boxes", help_heading = "Results")]
     pub plot: Vec<PathBuf>,
-    /// The variables or objectives to draw, by name or number [default: the first two; a Pareto front]
+    /// The variables, objectives or outputs to draw, by name or number [default: the first two; a Pareto front]
     #[arg(long, value_name = "X,Y", requires = "plot", help_heading = "Results")]
     pub axes: Option<String>,
+    /// Draw only this part of an axis; may be repeated
+    #[arg(long, value_name = "NAME=LOW:HIGH", requires = "plot", help_heading = "Results")]
+    pub range: Vec<String>,
+    /// Give one axis or both a logarithmic scale
+    #[arg(long, value_name = "X[,Y]", requires = "plot", help_heading = "Results")]
+    pub log: Vec<String>,
     /// Count the boxes, and keep none
     #[arg(long, help_heading = "Results")]
     pub no_boxes: bool,
@@ -199,6 +220,27 @@ pub struct Solve {
 }
 
 impl Solve {
+    /// From the names of options, with `_` for `-`, and their values.
+    pub fn of_keywords<'k>(keywords: impl Iterator<Item = (&'k str, Option<&'k str>)>) -> Result<Self, Error> {
+        let option = |(key, value): (&str, Option<&str>)| {
+            format!("--{}{}", key.replace('_', "-"), value.map_or(String::new(), |value| format!("={value}")))
+        };
+        let words = ["boxwood", "solve", "-"].map(str::to_owned).into_iter().chain(keywords.map(option));
+        match Arguments::try_parse_from(words) {
+            Ok(Arguments { command: Command::Solve(solve) }) => Ok(*solve),
+            Ok(_) => unreachable!("the command is given"),
+            Err(error) => {
+                let text = error.to_string();
+                let sentence: Vec<&str> = text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
+                Err(Error::input(printable(&sentence.join(" ").trim_start_matches("error: ").replace("'--", "'"))))
+            }
+        }
+    }
+
+    pub fn wishes(&self) -> Wishes<'_> {
+        Wishes { axes: self.axes.as_deref(), ranges: &self.range, logarithmic: &self.log }
+    }
+
     pub fn options(&self) -> Options {
         Options {
             device: self.device,

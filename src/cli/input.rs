@@ -8,7 +8,7 @@ use super::arguments::setting;
 use super::built_in;
 use super::console::remark;
 use crate::error::{Error, printable};
-use crate::model::{Model, Source};
+use crate::model::{Model, Source, table};
 use crate::report::{Outcome, json};
 
 const STANDARD_INPUT: &str = "standard input";
@@ -30,19 +30,16 @@ pub fn title(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// A model before it is parsed.
-pub struct Text(Source);
-
 /// A file comes before a built-in problem of the same name.
-pub fn text(path: &Path) -> Result<Text, Error> {
+pub fn source(path: &Path) -> Result<Source, Error> {
     if is_standard_input(path) {
-        return Source::read(STANDARD_INPUT, Ok(std::io::stdin().lock()), None).map(Text);
+        return Source::read(STANDARD_INPUT, Ok(std::io::stdin().lock()), None);
     }
     let name = path.display().to_string();
     if let Some(problem) = built_in::find(&name)
         && !path.is_file()
     {
-        return Ok(Text(Source::named(&name, problem.text)));
+        return Ok(Source::named(&name, problem.text));
     }
     if !path.exists() && !name.contains(['.', '/', '\\']) {
         return Err(Error::input(format!(
@@ -50,29 +47,29 @@ pub fn text(path: &Path) -> Result<Text, Error> {
             shown(path)
         )));
     }
-    Source::open(path).map(Text)
+    Source::open(path)
 }
 
-impl Text {
-    /// Shows the model's warnings.
-    pub fn parse(self, settings: &[(String, String)]) -> Result<Model, Error> {
-        let model = self.parse_quietly(settings)?;
-        for warning in model.warnings() {
-            remark("warning", warning);
-        }
-        Ok(model)
+/// Shows the model's warnings.
+pub fn model(source: &Source, settings: &[(String, String)]) -> Result<Model, Error> {
+    let model = source.load(settings)?;
+    for warning in model.warnings() {
+        remark("warning", warning);
     }
-
-    pub fn parse_quietly(self, settings: &[(String, String)]) -> Result<Model, Error> {
-        self.0.load(settings)
-    }
+    Ok(model)
 }
 
-/// The settings that a result was made with, unless one that is `given` is not among them.
-pub fn settings(given: &[(String, String)], result: Option<&Outcome>) -> Vec<(String, String)> {
+/// The settings that a result was made with, unless one that is `given` is not among them. Each table is read, and
+/// stands there as a list.
+pub fn settings(given: &[(String, String)], result: Option<&Outcome>) -> Result<Vec<(String, String)>, Error> {
+    let with_table = |(name, value): &(String, String)| match value.trim_start().strip_prefix('@') {
+        Some(reference) => Ok((name.clone(), table::list_from(reference)?)),
+        None => Ok((name.clone(), value.clone())),
+    };
+    let given = given.iter().map(with_table).collect::<Result<Vec<_>, Error>>()?;
     let recorded = result.iter().flat_map(|result| &result.head.options.set);
     let recorded: Vec<_> = recorded.filter_map(|text| setting(text).ok()).collect();
-    if given.iter().all(|setting| recorded.contains(setting)) { recorded } else { given.to_vec() }
+    Ok(if given.iter().all(|setting| recorded.contains(setting)) { recorded } else { given })
 }
 
 pub fn result(path: &Path) -> Result<Outcome, Error> {

@@ -11,7 +11,9 @@ use tempfile::NamedTempFile;
 use super::input::{is_standard_input, shown};
 use crate::budget::machine;
 use crate::error::Error;
-use crate::report::plot::Picture;
+use crate::model::Problem;
+use crate::report::plot::{self, Picture, View};
+use crate::report::{Outcome, cov, csv, json};
 
 const PAUSE_BETWEEN_SYNCS: Duration = Duration::from_millis(30);
 
@@ -130,6 +132,21 @@ impl Target {
             return Err(Error::input(format!("cannot write {}: it is {what}; choose another name", shown(&self.path))));
         }
         Ok(())
+    }
+
+    /// For a target that was made with `RESULTS`.
+    pub fn save_result(&self, outcome: &Outcome, problem: &Problem) -> Result<(), Error> {
+        self.save(|out| match self.format {
+            Format::Csv => csv::write(outcome, out),
+            Format::Cov => cov::write(outcome, problem, out),
+            Format::Json | Format::Picture(_) => json::write(outcome, out),
+        })
+    }
+
+    /// For one that was made with `PICTURES`.
+    pub fn save_picture(&self, outcome: &Outcome, title: &str, view: &View) -> Result<(), Error> {
+        let picture = if let Format::Picture(picture) = self.format { picture } else { Picture::Svg };
+        self.save(|out| plot::write(outcome, title, view, picture, out))
     }
 
     pub fn save(&self, write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {

@@ -7,8 +7,8 @@ use clap::ValueEnum;
 use cpu_time::ThreadTime;
 
 use super::gpus::used_device;
-use super::resume;
 use super::run::Run;
+use super::{outputs, resume};
 use crate::budget::{self, crew};
 use crate::certify::is_unbounded;
 use crate::contract::literature::exclusion::Seeds;
@@ -126,6 +126,9 @@ impl Run<'_, '_> {
 
         let mut outcome = Outcome { head, paving, witnesses, listed, warnings: Vec::new() };
         resume::negate_maximised(&mut outcome);
+        if !problem.outputs.is_empty() {
+            self.watch.over(threads, |hurried| outputs::add(&mut outcome, problem, hurried));
+        }
         outcome
     }
 }
@@ -146,6 +149,7 @@ impl Run<'_, '_> {
             options: self.recorded_options(),
             variables: self.model.variables().to_vec(),
             senses: self.model.problem.objectives.iter().map(Sense::of).collect(),
+            outputs: Vec::new(),
             objective: None,
             verdict: None,
             device: used_device(search),

@@ -10,6 +10,7 @@ mod hooks;
 mod memory;
 #[cfg(feature = "mpi")]
 pub mod mpi;
+mod outputs;
 mod prepare;
 mod progress;
 mod ranks;
@@ -31,7 +32,7 @@ pub use prepare::threads;
 pub use progress::Progress;
 pub use ranks::Peers;
 use ranks::Ranks;
-pub use resume::renew_if_misread;
+pub use resume::{BEGINS_AGAIN, renew_if_misread};
 use run::Run;
 pub use watch::Watch;
 
@@ -70,6 +71,7 @@ pub fn run(model: &Model, options: &Options, hooks: Hooks<'_>) -> Result<Outcome
     let threads = &prepare::threads(options.threads, Some(Arc::clone(&watch.budget)))?;
     let ranks = peers.map(|peers| Ranks::new(peers, &ranks::identity(model, kind, options))).transpose()?;
     if let Some(earlier) = &mut earlier {
+        earlier.remove_outputs();
         resume::negate_maximised(earlier);
         resume::reopen(earlier, options);
     }

@@ -9,6 +9,10 @@ use crate::prove::{Claim, Status};
 use crate::report::{Outcome, Sense};
 use crate::search::Paving;
 
+/// What to tell of a result that `renew_if_misread` has renewed.
+pub const BEGINS_AGAIN: &str =
+    "the result is from a release that may have misread this model, so the search begins again";
+
 /// Turns the objectives' sides into costs, or back.
 pub fn negate_maximised(outcome: &mut Outcome) {
     let first_objective = outcome.head.variables.len();
@@ -32,6 +36,7 @@ pub fn renew_if_misread(earlier: &mut Outcome, model: &Model) -> bool {
     if !may_be_misread || earlier.belongs_to(model).is_err() {
         return false;
     }
+    earlier.remove_outputs();
     let objectives = problem.objectives.iter().map(|_| Interval::ENTIRE);
     earlier.paving = Paving::new(earlier.paving.dimension);
     earlier.paving.push(&Claim::PENDING, problem.domain().into_iter().chain(objectives));

@@ -52,7 +52,7 @@ fn built_in_problems() -> Result<Vec<Problem>, Error> {
 }
 
 fn load(path: &Path, settings: &[(String, String)]) -> Result<Problem, Error> {
-    let model = input::text(path)?.parse(settings)?;
+    let model = input::model(&input::source(path)?, settings)?;
     Ok(Problem { name: input::title(path), model, needs_hardware: false, counted_only: false })
 }
 

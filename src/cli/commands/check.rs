@@ -10,8 +10,8 @@ use crate::error::Error;
 
 pub fn run(arguments: &Check) -> Result<Exit, Error> {
     let outcome = input::result(&arguments.result)?;
-    let settings = input::settings(&arguments.source.set, Some(&outcome));
-    let model = input::text(&arguments.source.file)?.parse(&settings)?;
+    let settings = input::settings(&arguments.source.set, Some(&outcome))?;
+    let model = input::model(&input::source(&arguments.source.file)?, &settings)?;
     let tally = crate::solve::threads(None, None)?
         .install(|| crate::check::verify(&model, &outcome))
         .map_err(|error| Error::input(format!("{}: {error}", input::shown(&arguments.result))))?;

@@ -91,7 +91,7 @@ pub fn write(outcome: &Outcome, problem: &Problem, out: &mut impl Write) -> io::
     for &index in &lists.solutions {
         let (_, sides) = paving.get(index);
         place_and_parameters(out, paving, index)?;
-        bounds(out, sides)?;
+        bounds(out, &sides[..n])?;
     }
     integers(out, &[lists.edges.len()])?;
     for &index in &lists.edges {

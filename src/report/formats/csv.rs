@@ -19,7 +19,11 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     for name in &columns {
         write!(out, ",{},{}", cell(&format!("{name} lower")), cell(&format!("{name} upper")))?;
     }
-    writeln!(out, ",parameters,at_edge")?;
+    write!(out, ",parameters,at_edge")?;
+    for name in &columns {
+        write!(out, ",{}", cell(&format!("{name} mid")))?;
+    }
+    writeln!(out)?;
     let print = |row, text: &mut Vec<u8>| {
         let (claim, sides) = outcome.paving.get(row);
         write!(text, "{}", claim.status())?;
@@ -27,7 +31,12 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
             write!(text, ",{:?},{:?}", side.lo, side.hi)?;
         }
         let parameters: Vec<&str> = claim.parameters().iter().map(|&j| columns[j].as_str()).collect();
-        writeln!(text, ",{},{}", cell(&parameters.join(" ")), claim.at_edge())
+        write!(text, ",{},{}", cell(&parameters.join(" ")), claim.at_edge())?;
+        for side in sides {
+            // A side without an end has no middle.
+            if side.is_bounded() { write!(text, ",{:?}", side.mid() + 0.0) } else { write!(text, ",") }?;
+        }
+        writeln!(text)
     };
     write_rows(outcome.paving.len(), columns.len(), &print, out)
 }

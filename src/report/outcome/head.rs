@@ -24,6 +24,8 @@ pub struct Head {
     pub variables: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub senses: Vec<Sense>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub objective: Option<Interval>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -23,7 +23,7 @@ use crate::search::Paving;
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) head: Head,
-    /// Each box, like each witness, has a side for each variable and then for each objective.
+    /// Each box, like each witness, has a side for each variable then for each objective, and then for each output.
     pub(crate) paving: Paving,
     pub(crate) witnesses: Vec<Witness>,
     /// False if the boxes were only counted.
@@ -37,11 +37,12 @@ pub struct Enclosure<'o> {
     claim: &'o Claim,
     sides: &'o [Interval],
     objectives: &'o [Interval],
+    outputs: &'o [Interval],
 }
 
-pub fn column_names(variables: &[String], objectives: usize) -> Vec<String> {
+pub fn column_names(variables: &[String], objectives: usize, outputs: &[String]) -> Vec<String> {
     let objective = |k: usize| if objectives == 1 { "objective".to_owned() } else { format!("objective {k}") };
-    variables.iter().cloned().chain((1..=objectives).map(objective)).collect()
+    variables.iter().cloned().chain((1..=objectives).map(objective)).chain(outputs.iter().cloned()).collect()
 }
 
 fn pairs(sides: &[Interval]) -> Vec<[f64; 2]> {
@@ -66,8 +67,38 @@ impl Outcome {
 
     /// The boxes, ordered by status and then by their bounds.
     pub fn boxes(&self) -> impl ExactSizeIterator<Item = Enclosure<'_>> {
-        let n = self.head.variables.len();
-        self.paving.iter().map(move |(claim, sides)| Enclosure { claim, sides: &sides[..n], objectives: &sides[n..] })
+        self.paving.iter().map(|(claim, all)| {
+            let [sides, objectives, outputs] = self.parts(all);
+            Enclosure { claim, sides, objectives, outputs }
+        })
+    }
+
+    /// The names of the model's outputs, in the order of [`Enclosure::outputs`].
+    pub fn outputs(&self) -> &[String] {
+        &self.head.outputs
+    }
+
+    /// The sides of a box's variables, of its objectives and of its outputs.
+    pub(crate) fn parts<'s>(&self, sides: &'s [Interval]) -> [&'s [Interval]; 3] {
+        let (variables, rest) = sides.split_at(self.head.variables.len());
+        let (objectives, outputs) = rest.split_at(self.head.senses.len());
+        [variables, objectives, outputs]
+    }
+
+    /// Leaves the sides that a search and its proofs have.
+    pub(crate) fn remove_outputs(&mut self) {
+        if std::mem::take(&mut self.head.outputs).is_empty() {
+            return;
+        }
+        let mut paving = self.paving.emptied();
+        paving.dimension = self.head.variables.len() + self.head.senses.len();
+        for (claim, sides) in self.paving.iter() {
+            paving.push(claim, sides.iter().copied());
+        }
+        for witness in &mut self.witnesses {
+            witness.truncate(paving.dimension);
+        }
+        self.paving = paving;
     }
 
     /// For a global optimisation, bounds on the optimum. Both are infinite if nothing is feasible.
@@ -84,9 +115,9 @@ impl Outcome {
         if self.head.kind == Kind::Optimum { self.witnesses.first() } else { None }
     }
 
-    /// The names of all a box's sides: the variables, then the objectives.
+    /// The names of all a box's sides: the variables, the objectives and the outputs.
     pub(crate) fn columns(&self) -> Vec<String> {
-        column_names(&self.head.variables, self.head.senses.len())
+        column_names(&self.head.variables, self.head.senses.len(), &self.head.outputs)
     }
 
     pub(crate) fn belongs_to(&self, model: &Model) -> Result<(), Error> {
@@ -124,6 +155,11 @@ impl<'o> Enclosure<'o> {
     /// Bounds on each objective at the solutions in the box.
     pub fn objectives(&self) -> Vec<[f64; 2]> {
         pairs(self.objectives)
+    }
+
+    /// Bounds on each output, wherever it is defined in the box.
+    pub fn outputs(&self) -> Vec<[f64; 2]> {
+        pairs(self.outputs)
     }
 
     /// For a segment, the variables, counted from zero, for each value of which it holds one solution.

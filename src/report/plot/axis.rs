@@ -1,11 +1,12 @@
 //! The range and the ticks of an axis.
 
+use super::view::{FARTHEST, View};
 use crate::interval::Interval;
 use crate::prove::Status;
 use crate::search::Paving;
 
-/// Bounds beyond this are drawn as if they were infinite.
-const FARTHEST: f64 = 1e290;
+/// A logarithmic axis does not reach down to a bound below this, which is what is left of a zero.
+const NEAREST: f64 = 1e-250;
 /// Of a set that reaches this far, the picture leaves out such a share of the bounds at each end, if those are so many
 /// times as far apart as the others.
 const FAR: f64 = 1e8;
@@ -18,8 +19,12 @@ const FEWEST_BOXES: usize = 100;
 pub struct Axis {
     /// The side of the boxes that it shows.
     pub side: usize,
+    /// Its ends, or on a logarithmic scale their logarithms.
     pub lo: f64,
     pub hi: f64,
+    pub is_logarithmic: bool,
+    /// Whether a box beyond an end is left out. Otherwise it is drawn at that end.
+    is_cropped: bool,
 }
 
 pub struct Tick {
@@ -27,10 +32,29 @@ pub struct Tick {
     pub label: String,
 }
 
+impl Tick {
+    fn of_power(factor: u8, exponent: i32) -> Self {
+        let scientific = format!("{factor}e{exponent}");
+        let value: f64 = scientific.parse().unwrap_or(1.0);
+        Self { value, label: if (-3..=4).contains(&exponent) { value.to_string() } else { scientific } }
+    }
+}
+
 impl Axis {
-    /// Around the part of that side that matters, with a margin.
-    pub fn around(paving: &Paving, side: usize) -> Self {
-        let whole = core(paving, side).unwrap_or_else(|| finite_extent(paving, side));
+    pub fn new(paving: &Paving, side: usize, view: &View) -> Self {
+        let is_logarithmic = view.is_logarithmic[side];
+        let Interval { lo, hi } = match view.ranges[side] {
+            Some(range) if is_logarithmic => Interval::new(range.lo.log10(), range.hi.log10()),
+            Some(range) => range,
+            None if is_logarithmic => decades(paving, side),
+            None => Self::around(paving, side),
+        };
+        Self { side, lo, hi, is_logarithmic, is_cropped: view.ranges[side].is_some() }
+    }
+
+    /// The part of that side that matters, with a margin.
+    fn around(paving: &Paving, side: usize) -> Interval {
+        let whole = core(paving, side).unwrap_or_else(|| extent(paving, side, |bound| bound.abs() < FARTHEST));
         let is_point = whole.width() <= 1e-10 * whole.magnitude()
             || whole.width() < 1e-100
             || (whole.contains(0.0) && whole.width() < 1e-12);
@@ -41,16 +65,41 @@ impl Axis {
         } else {
             0.5 * whole.magnitude()
         };
-        Self { side, lo: whole.lo - margin, hi: whole.hi + margin }
+        Interval::new(whole.lo - margin, whole.hi + margin)
+    }
+
+    fn coordinate(self, value: f64) -> f64 {
+        if self.is_logarithmic { value.max(0.0).log10() } else { value }
     }
 
     /// From zero to one.
     pub fn share(self, value: f64) -> f64 {
-        ((value - self.lo) / (self.hi - self.lo)).clamp(0.0, 1.0)
+        ((self.coordinate(value) - self.lo) / (self.hi - self.lo)).clamp(0.0, 1.0)
+    }
+
+    /// Whether a box with those sides is drawn.
+    pub fn shows(self, sides: &[Interval]) -> bool {
+        let side = sides[self.side];
+        let is_beyond = self.coordinate(side.hi) < self.lo || self.coordinate(side.lo) > self.hi;
+        !((self.is_cropped && is_beyond) || (self.is_logarithmic && side.hi <= 0.0))
     }
 
     /// At round numbers.
     pub fn ticks(self) -> Vec<Tick> {
+        if !self.is_logarithmic {
+            return self.even_ticks();
+        }
+        if self.hi - self.lo < 1.0 {
+            return Self { lo: 10f64.powf(self.lo), hi: 10f64.powf(self.hi), ..self }.even_ticks();
+        }
+        let factors: &[u8] = if self.hi - self.lo < 3.0 { &[1, 2, 5] } else { &[1] };
+        let step = self.step().max(1.0) as i32;
+        let exponents = (self.lo.floor() as i32..=self.hi.ceil() as i32).filter(|exponent| exponent % step == 0);
+        let ticks = exponents.flat_map(|exponent| factors.iter().map(move |&factor| Tick::of_power(factor, exponent)));
+        ticks.filter(|tick| (self.lo - 1e-9..=self.hi + 1e-9).contains(&tick.value.log10())).collect()
+    }
+
+    fn even_ticks(self) -> Vec<Tick> {
         let step = self.step();
         let values = (0..10).map(|k| ((self.lo / step).ceil() + f64::from(k)) * step).filter(|&value| value <= self.hi);
         values.map(|value| Tick { value, label: self.label(value, step) }).collect()
@@ -91,13 +140,21 @@ fn core(paving: &Paving, side: usize) -> Option<Interval> {
     (core.magnitude() < FARTHEST && SPRAWL * core.width() < bounds[bounds.len() - 1] - bounds[0]).then_some(core)
 }
 
-/// The hull of the finite bounds of that side, or zero if it has none.
-fn finite_extent(paving: &Paving, side: usize) -> Interval {
+/// The logarithms of the positive bounds of that side, with a margin.
+fn decades(paving: &Paving, side: usize) -> Interval {
+    let whole = extent(paving, side, |bound| (NEAREST..FARTHEST).contains(&bound));
+    let [lo, hi] = [whole.lo, whole.hi].map(|bound| if bound > 0.0 { bound.log10() } else { 0.0 });
+    let margin = if hi - lo < 1e-9 { 1.0 } else { (0.06 * (hi - lo)).min(10.0) };
+    Interval::new(lo - margin, hi + margin)
+}
+
+/// The hull of the bounds of that side that count, or zero if none does.
+fn extent(paving: &Paving, side: usize, counts: impl Fn(f64) -> bool) -> Interval {
     let mut lo = f64::INFINITY;
     let mut hi = f64::NEG_INFINITY;
     for (_, sides) in paving.iter() {
         for bound in [sides[side].lo, sides[side].hi] {
-            if bound.abs() < FARTHEST {
+            if counts(bound) {
                 lo = bound.min(lo);
                 hi = bound.max(hi);
             }

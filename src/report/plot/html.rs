@@ -5,12 +5,12 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::axes::Axes;
 use super::axis::Axis;
 use super::markup::{escaped, hex};
 use super::palette::{LAYERS, colour};
+use super::view::View;
 use crate::interval::{Arithmetic, Interval};
-use crate::prove::Claim;
+use crate::prove::{Claim, Status};
 use crate::report::class::Class;
 use crate::report::outcome::Outcome;
 use crate::search::Paving;
@@ -24,26 +24,26 @@ const FINEST_GRID: f64 = 4096.0;
 const COARSENING: f64 = 0.7;
 const GRIDS: i32 = 40;
 
-pub fn write(outcome: &Outcome, title: &str, axes: Axes, out: &mut impl Write) -> io::Result<()> {
+pub fn write(outcome: &Outcome, title: &str, view: &View, out: &mut impl Write) -> io::Result<()> {
     // No `<` is left to end the script element.
-    let data = data(outcome, axes).to_string().replace('<', "\\u003c");
+    let data = data(outcome, view).to_string().replace('<', "\\u003c");
     for (text, filling) in PAGE.split("{{}}").zip([escaped(title), data, String::new()]) {
         write!(out, "{text}{filling}")?;
     }
     Ok(())
 }
 
-fn data(outcome: &Outcome, axes: Axes) -> Value {
+fn data(outcome: &Outcome, view: &View) -> Value {
     let paving = &outcome.paving;
     let ranges: Vec<[f64; 2]> =
-        (0..paving.dimension).map(|side| Axis::around(paving, side)).map(|axis| [axis.lo, axis.hi]).collect();
-    let layer =
-        |class: Class| json!({"name": class.to_string(), "colour": hex(colour(class)), "count": class.count(paving)});
+        (0..paving.dimension).map(|side| Axis::new(paving, side, view)).map(|axis| [axis.lo, axis.hi]).collect();
+    let layer = |class: Class| json!({"name": class.to_string(), "colour": hex(colour(class)), "count": class.count(paving), "points": class.status <= Status::Exists});
     let boxes: Vec<Value> =
-        merged(paving, axes).iter().map(|group| json!([group.layer, group.count, group.hull])).collect();
+        merged(paving, view).iter().map(|group| json!([group.layer, group.count, group.hull])).collect();
     json!({
         "names": outcome.columns(),
-        "axes": [axes.across, axes.up],
+        "axes": [view.across, view.up],
+        "logarithmic": view.is_logarithmic,
         "ranges": ranges,
         "layers": LAYERS.map(layer),
         "boxes": boxes,
@@ -64,15 +64,15 @@ fn layer_of(claim: &Claim) -> usize {
 
 /// Joins the boxes of one class whose middles fall in one cell of a grid, the finest that is
 /// coarse enough. The grid spans the two axes and the first few other sides.
-fn merged(paving: &Paving, Axes { across, up }: Axes) -> Vec<Group> {
+fn merged(paving: &Paving, view: &View) -> Vec<Group> {
     let most = (MOST_SIDES / paving.dimension).max(LAYERS.len());
     if paving.len() <= most {
         let alone =
             |(claim, sides): (&Claim, &[Interval])| Group { layer: layer_of(claim), count: 1, hull: sides.to_vec() };
         return paving.iter().map(alone).collect();
     }
-    let sides = [across, up.unwrap_or(across), 0, 1, 2, 3];
-    let axes = sides.map(|side| Axis::around(paving, side.min(paving.dimension - 1)));
+    let sides = [view.across, view.up.unwrap_or(view.across), 0, 1, 2, 3];
+    let axes = sides.map(|side| Axis::new(paving, side.min(paving.dimension - 1), view));
     (0..GRIDS).find_map(|step| on_grid(paving, &axes, FINEST_GRID * COARSENING.powi(step), most)).unwrap_or_default()
 }
 

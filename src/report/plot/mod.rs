@@ -2,7 +2,6 @@
 //!
 //! `scene` lays a result out as shapes, which `svg` and `png` write. `html` hands the boxes to a page that draws them.
 
-mod axes;
 mod axis;
 mod cover;
 mod html;
@@ -12,10 +11,11 @@ mod png;
 mod scene;
 mod shape;
 mod svg;
+mod view;
 
 use std::io::{self, Write};
 
-pub use axes::Axes;
+pub use view::{View, Wishes};
 
 use super::outcome::Outcome;
 
@@ -26,10 +26,10 @@ pub enum Picture {
     Html,
 }
 
-pub fn write(outcome: &Outcome, title: &str, axes: Axes, picture: Picture, out: &mut impl Write) -> io::Result<()> {
+pub fn write(outcome: &Outcome, title: &str, view: &View, picture: Picture, out: &mut impl Write) -> io::Result<()> {
     match picture {
-        Picture::Svg => svg::write(&scene::draw(outcome, title, axes), out),
-        Picture::Png => png::write(&scene::draw(outcome, title, axes), out),
-        Picture::Html => html::write(outcome, title, axes, out),
+        Picture::Svg => svg::write(&scene::draw(outcome, title, view), out),
+        Picture::Png => png::write(&scene::draw(outcome, title, view), out),
+        Picture::Html => html::write(outcome, title, view, out),
     }
 }

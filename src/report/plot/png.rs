@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use ab_glyph::{Font, FontRef, ScaleFont, point};
+use ab_glyph::{Font, FontRef, GlyphId, ScaleFont, point};
 
 use super::palette::Colour;
 use super::shape::{self, Anchor, Point, Rectangle, Shape};
@@ -11,6 +11,7 @@ const SCALE: usize = 2;
 const WIDTH: usize = SCALE * shape::WIDTH;
 const HEIGHT: usize = SCALE * shape::HEIGHT;
 const FONT_SIZE: usize = 15;
+const MISSING_GLYPH: GlyphId = GlyphId(0);
 const BLACK: Colour = [0; 3];
 const WHITE: Colour = [255; 3];
 
@@ -83,7 +84,10 @@ pub fn write(shapes: &[Shape], out: &mut impl Write) -> io::Result<()> {
                 }
             }
             Shape::Dot { colour, centre, radius } => canvas.dot(*colour, *centre, *radius),
-            Shape::Text { text, at, anchor } => canvas.text(&font, text, *at, *anchor),
+            Shape::Text { text, stand_in, at, anchor } => {
+                let can_be_drawn = text.chars().all(|c| font.glyph_id(c) != MISSING_GLYPH);
+                canvas.text(&font, if can_be_drawn { text } else { stand_in }, *at, *anchor);
+            }
         }
     }
     let mut encoder = png::Encoder::new(out, WIDTH as u32, HEIGHT as u32);

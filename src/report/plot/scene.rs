@@ -1,20 +1,18 @@
 //! Lays a result out as a list of shapes: its boxes in a frame, the axes, and a legend.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::axes::Axes;
 use super::axis::{Axis, Tick};
 use super::cover::cover;
 use super::palette::{Colour, LAYERS, colour};
 use super::shape::{Anchor, Point, Rectangle, Shape};
+use super::view::View;
 use crate::error::printable;
 use crate::interval::Interval;
 use crate::prove::Status;
 use crate::report::class::Class;
 use crate::report::outcome::Outcome;
 use crate::report::summary::{grouped, noun};
-use crate::search::Paving;
 
 /// Where the boxes are drawn.
 const FRAME: Rectangle = Rectangle { left: 100, top: 44, width: 570, height: 516 };
@@ -31,23 +29,26 @@ const GRID: Colour = [0xea; 3];
 const SMALL: usize = 5;
 /// A small box gets a dot, unless there are more places with such boxes than this.
 const MOST_DOTS: usize = 400;
+/// Dots that are no more pixels apart each way are one, with a count.
+const COINCIDENT: usize = 2;
 /// In characters.
 const LONGEST_TITLE: usize = 70;
 const LONGEST_NAME: usize = 60;
 /// With a longer label, the horizontal axis has only every other tick.
 const LONGEST_LABEL: usize = 9;
 
-pub fn draw(outcome: &Outcome, title: &str, axes: Axes) -> Vec<Shape> {
+pub fn draw(outcome: &Outcome, title: &str, view: &View) -> Vec<Shape> {
     let paving = &outcome.paving;
-    let names = outcome.columns();
-    let across = Axis::around(paving, axes.across);
-    let up = axes.up.map(|side| Axis::around(paving, side));
+    let across = Axis::new(paving, view.across, view);
+    let up = view.up.map(|side| Axis::new(paving, side, view));
+    let is_shown = |sides: &[Interval]| across.shows(sides) && up.is_none_or(|up| up.shows(sides));
 
     let mut scene = Scene { shapes: Vec::new(), grid: Vec::new(), ink: BORDER.to_vec() };
-    scene.text(shortened(title, LONGEST_TITLE), Point { x: FRAME.left, y: FRAME.top - 16 }, Anchor::Start);
-    scene.horizontal_axis(across, &names[across.side]);
+    let title = Name { text: shortened(title, LONGEST_TITLE), stand_in: String::new() };
+    scene.name(title, Point { x: FRAME.left, y: FRAME.top - 16 }, Anchor::Start);
+    scene.horizontal_axis(across, Name::of(outcome, across.side));
     if let Some(up) = up {
-        scene.vertical_axis(up, &names[up.side]);
+        scene.vertical_axis(up, Name::of(outcome, up.side));
     }
     scene.shapes.push(Shape::Rectangles(GRID, std::mem::take(&mut scene.grid)));
 
@@ -56,14 +57,34 @@ pub fn draw(outcome: &Outcome, title: &str, axes: Axes) -> Vec<Shape> {
         // The class that is drawn last has the top line of the legend, and with one axis the top band.
         let line = present.len() - index;
         let band = band(class, FRAME.height * line / (present.len() + 1));
-        scene.layer(paving, class, |sides| place(sides, across, up, &band));
+        let boxes = paving.iter().filter(|(claim, sides)| Class::of(claim) == class && is_shown(sides));
+        scene.layer(class, class.count(paving), boxes.map(|(_, sides)| place(sides, across, up, &band)));
         scene.legend(class, class.count(paving), line);
+    }
+    let hidden = paving.iter().filter(|(_, sides)| !is_shown(sides)).count() as u64;
+    if hidden > 0 {
+        let place = Point { x: FRAME.right() + 18, y: FRAME.top + 24 * (present.len() + 2) };
+        scene.text(format!("{} out of view", grouped(hidden)), place, Anchor::Start);
     }
     if present.is_empty() {
         scene.text(format!("no {}", noun(outcome).one), FRAME.centre(), Anchor::Middle);
     }
     scene.shapes.push(Shape::Rectangles(INK, scene.ink));
     scene.shapes
+}
+
+/// A text of the user's, which may be in any script.
+struct Name {
+    text: String,
+    stand_in: String,
+}
+
+impl Name {
+    /// Its stand-in has the number by which `--axes` knows it.
+    fn of(outcome: &Outcome, side: usize) -> Self {
+        let sort = if side < outcome.variables().len() { "variable" } else { "column" };
+        Self { text: shortened(&outcome.columns()[side], LONGEST_NAME), stand_in: format!("{sort} {}", side + 1) }
+    }
 }
 
 struct Scene {
@@ -77,10 +98,14 @@ struct Scene {
 
 impl Scene {
     fn text(&mut self, text: String, at: Point, anchor: Anchor) {
-        self.shapes.push(Shape::Text { text, at, anchor });
+        self.name(Name { text, stand_in: String::new() }, at, anchor);
     }
 
-    fn horizontal_axis(&mut self, axis: Axis, name: &str) {
+    fn name(&mut self, Name { text, stand_in }: Name, at: Point, anchor: Anchor) {
+        self.shapes.push(Shape::Text { text, stand_in, at, anchor });
+    }
+
+    fn horizontal_axis(&mut self, axis: Axis, name: Name) {
         let ticks = axis.ticks();
         let every = if ticks.iter().any(|tick| tick.label.len() > LONGEST_LABEL) { 2 } else { 1 };
         for Tick { value, label } in ticks.into_iter().step_by(every) {
@@ -89,29 +114,31 @@ impl Scene {
             self.ink.push(Rectangle { left: x, top: FRAME.bottom(), width: 1, height: TICK_LENGTH });
             self.text(label, Point { x, y: FRAME.bottom() + 22 }, Anchor::Middle);
         }
-        self.text(shortened(name, LONGEST_NAME), Point { y: FRAME.bottom() + 46, ..FRAME.centre() }, Anchor::Middle);
+        self.name(name, Point { y: FRAME.bottom() + 46, ..FRAME.centre() }, Anchor::Middle);
     }
 
-    fn vertical_axis(&mut self, axis: Axis, name: &str) {
+    fn vertical_axis(&mut self, axis: Axis, name: Name) {
         for Tick { value, label } in axis.ticks() {
             let y = FRAME.bottom() - (axis.share(value) * FRAME.height as f64) as usize;
             self.grid.push(Rectangle { top: y, height: 1, ..FRAME });
             self.ink.push(Rectangle { left: FRAME.left - TICK_LENGTH, top: y, width: TICK_LENGTH, height: 1 });
             self.text(label, Point { x: FRAME.left - 10, y: y + 5 }, Anchor::End);
         }
-        self.text(shortened(name, LONGEST_NAME), Point { x: 20, ..FRAME.centre() }, Anchor::Upright);
+        self.name(name, Point { x: 20, ..FRAME.centre() }, Anchor::Upright);
     }
 
-    /// The boxes of one class.
-    fn layer(&mut self, paving: &Paving, class: Class, place: impl Fn(&[Interval]) -> Rectangle) {
+    /// The boxes of one class, which has so many in all.
+    fn layer(&mut self, class: Class, count: u64, boxes: impl Iterator<Item = Rectangle> + Clone) {
         let colour = colour(class);
-        let boxes = paving.iter().filter(|(claim, _)| Class::of(claim) == class).map(|(_, sides)| place(sides));
         self.shapes.push(Shape::Rectangles(colour, cover(FRAME, boxes.clone())));
-        if is_of_points(class) || class.count(paving) <= MOST_DOTS as u64 / 4 {
-            let small = boxes.filter(|area| area.width < SMALL && area.height < SMALL);
-            let centres: BTreeSet<Point> = small.map(Rectangle::centre).collect();
-            if centres.len() <= MOST_DOTS {
-                self.shapes.extend(centres.into_iter().map(|centre| Shape::Dot { colour, centre, radius: 4 }));
+        if !is_of_points(class) && count > MOST_DOTS as u64 / 4 {
+            return;
+        }
+        let small = boxes.filter(|area| area.width < SMALL && area.height < SMALL);
+        for (centre, count) in dots(small.map(Rectangle::centre)).unwrap_or_default() {
+            self.shapes.push(Shape::Dot { colour, centre, radius: 4 });
+            if count > 1 && is_of_points(class) {
+                self.text(format!("×{}", grouped(count)), Point { x: centre.x + 6, y: centre.y - 6 }, Anchor::Start);
             }
         }
     }
@@ -122,6 +149,20 @@ impl Scene {
         self.shapes.push(Shape::Rectangles(colour(class), vec![swatch]));
         self.text(format!("{class} ({})", grouped(count)), Point { x: FRAME.right() + 40, y }, Anchor::Start);
     }
+}
+
+/// The places of some points, each with the number that are there. `None` if there are too many places.
+fn dots(points: impl Iterator<Item = Point>) -> Option<Vec<(Point, u64)>> {
+    let mut dots = Vec::<(Point, u64)>::new();
+    for point in points {
+        let coincides = |dot: Point| dot.x.abs_diff(point.x).max(dot.y.abs_diff(point.y)) <= COINCIDENT;
+        match dots.iter().rposition(|&(dot, _)| coincides(dot)) {
+            Some(place) => dots[place].1 += 1,
+            None if dots.len() < MOST_DOTS => dots.push((point, 1)),
+            None => return None,
+        }
+    }
+    Some(dots)
 }
 
 /// Whether its boxes stand for single solutions, and not for parts of a curve or a region.

@@ -16,6 +16,8 @@ pub enum Shape {
     /// `at` is a point of its baseline.
     Text {
         text: String,
+        /// What stands in its place where the font lacks one of its letters.
+        stand_in: String,
         at: Point,
         anchor: Anchor,
     },

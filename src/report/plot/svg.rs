@@ -23,7 +23,7 @@ pub fn write(shapes: &[Shape], out: &mut impl Write) -> io::Result<()> {
             Shape::Dot { colour, centre: Point { x, y }, radius } => {
                 writeln!(out, r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{}"/>"#, hex(*colour))?;
             }
-            Shape::Text { text, at, anchor } => write_text(text, *at, *anchor, out)?,
+            Shape::Text { text, at, anchor, .. } => write_text(text, *at, *anchor, out)?,
         }
     }
     writeln!(out, "</svg>")

@@ -2,13 +2,15 @@
 
 mod advice;
 mod boxes;
+mod causes;
 mod stats;
+mod table;
 mod wording;
 
 use std::io::{self, Write};
 
-use advice::advice;
-use boxes::{write_box, write_boxes};
+pub use advice::{Advice, Next, advice};
+use boxes::Shown;
 pub use stats::write_stats;
 use wording::Noun;
 pub use wording::{counted, grouped, noun};
@@ -16,10 +18,26 @@ pub use wording::{counted, grouped, noun};
 use super::class::Class;
 use super::outcome::{Head, Outcome, Sense, Stop, UsedDevice, Verdict};
 use crate::interval::decimal::{directed, outward};
-use crate::prove::{Claim, Status};
+use crate::prove::Status;
 
-/// `saved` says whether the result is also in a file that can be resumed.
-pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result<()> {
+/// `advice` is whole lines, or nothing. The table is laid out for lines of that `width`.
+pub fn write(outcome: &Outcome, advice: &str, width: usize, out: &mut impl Write) -> io::Result<()> {
+    write_findings(outcome, out)?;
+    Shown::of(outcome).write(width, out)?;
+    if !advice.is_empty() {
+        writeln!(out, "\n{advice}")?;
+    }
+    write_effort(&outcome.head, out)
+}
+
+/// The summary's table, for one who lays it out: a row of headings, and then one for each box or hull that it shows.
+#[cfg(feature = "internals")]
+pub fn cells(outcome: &Outcome) -> Vec<Vec<String>> {
+    Shown::of(outcome).cells()
+}
+
+/// All that comes before the boxes.
+pub fn write_findings(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     write_optimum(outcome, out)?;
     writeln!(out, "{}", headline(outcome))?;
     write_counts(outcome, out)?;
@@ -30,18 +48,7 @@ pub fn write(outcome: &Outcome, saved: bool, out: &mut impl Write) -> io::Result
     if let Some(radius) = outcome.head.options.radius {
         writeln!(out, "Only those count that no point within a distance of {radius:?} beats.")?;
     }
-    if let Some(best) = outcome.best_witness()
-        && outcome.count(Status::Unique) == 0
-    {
-        write_box("The best point found, proved feasible", &outcome.columns(), &Claim::POSSIBLE, best, out)?;
-    }
-    if outcome.listed {
-        write_boxes(outcome, out)?;
-    }
-    if let Some(advice) = advice(outcome, saved) {
-        writeln!(out, "\n{advice}")?;
-    }
-    write_effort(&outcome.head, out)
+    Ok(())
 }
 
 fn headline(outcome: &Outcome) -> String {

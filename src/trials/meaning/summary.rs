@@ -6,7 +6,7 @@ use crate::report::{Outcome, Verdict};
 
 pub fn audit(outcome: &Outcome) -> Result<(), Fault> {
     let mut bytes = Vec::new();
-    crate::report::summary::write(outcome, false, &mut bytes).unwrap();
+    crate::report::summary::write(outcome, "", 120, &mut bytes).unwrap();
     let text = String::from_utf8(bytes).unwrap();
     let only = |status: Status| outcome.boxes().all(|found| found.status() == status);
     let may_be_outside = outcome.boxes().any(|found| found.at_edge() || found.status() == Status::Boundary);

@@ -11,8 +11,8 @@ use crate::cli::output::{Format, PICTURES, RESULTS, Target, is_same_file};
 use crate::error::Error;
 use crate::goal::Kind;
 use crate::model::Model;
-use crate::report::plot::{self, Axes};
-use crate::report::{Outcome, column_names, cov, csv, json};
+use crate::report::plot::View;
+use crate::report::{Outcome, column_names, json};
 
 /// Where a run's results go.
 pub struct Files {
@@ -21,7 +21,7 @@ pub struct Files {
     checkpoint: Option<Target>,
     /// Whether the result lists its boxes, without which no search can go on from it.
     lists_boxes: bool,
-    axes: Axes,
+    view: View,
 }
 
 impl Files {
@@ -45,9 +45,10 @@ impl Files {
             }
         }
         let kind = Kind::of(&model.problem, &arguments.options())?;
-        let columns = column_names(model.variables(), model.problem.objectives.len());
-        let axes = Axes::choose(&columns, model.variables().len(), kind, arguments.axes.as_deref())?;
-        Ok(Self { targets, checkpoint, lists_boxes: !arguments.no_boxes, axes })
+        let outputs: Vec<String> = model.problem.outputs.iter().map(|output| output.name.clone()).collect();
+        let columns = column_names(model.variables(), model.problem.objectives.len(), &outputs);
+        let view = View::choose(&columns, model.variables().len(), kind, arguments.wishes())?;
+        Ok(Self { targets, checkpoint, lists_boxes: !arguments.no_boxes, view })
     }
 
     fn json_targets(&self) -> impl Iterator<Item = &Target> {
@@ -83,12 +84,10 @@ impl Files {
         let needed_checkpoint = if outcome.is_complete() { None } else { self.checkpoint.as_ref() };
         let mut is_saved = true;
         for target in self.targets.iter().chain(needed_checkpoint) {
-            let saved = target.save(|out| match target.format {
-                Format::Json => json::write(outcome, out),
-                Format::Csv => csv::write(outcome, out),
-                Format::Cov => cov::write(outcome, &model.problem, out),
-                Format::Picture(picture) => plot::write(outcome, title, self.axes, picture, out),
-            });
+            let saved = match target.format {
+                Format::Picture(_) => target.save_picture(outcome, title, &self.view),
+                _ => target.save_result(outcome, &model.problem),
+            };
             if let Err(error) = saved {
                 remark("error", &error.to_string());
                 is_saved = false;
@@ -136,6 +135,12 @@ fn keep(path: &Path) -> io::Result<PathBuf> {
         }
     }
     unreachable!("a folder holds finitely many names")
+}
+
+/// Saves a result that would otherwise be lost under that name, or failing that among the temporary files.
+pub fn rescue(outcome: &Outcome, name: &str) -> Option<PathBuf> {
+    let saved = Target::new(Path::new(name), RESULTS).and_then(|target| target.save(|out| json::write(outcome, out)));
+    saved.ok().map(|()| name.into()).or_else(|| save_as_temporary(outcome))
 }
 
 /// A last resort: the folder for temporary files may be on another disk.

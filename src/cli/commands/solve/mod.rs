@@ -1,71 +1,77 @@
 //! `boxwood solve`.
 
 mod files;
-mod signals;
+mod next_command;
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::ffi::OsString;
+use std::path::PathBuf;
 
 use files::Files;
+use next_command::Words;
 
 use crate::cli::arguments::Solve;
-use crate::cli::console::{print, remark};
+use crate::cli::console::{self, print, remark};
 use crate::cli::exit::Exit;
 use crate::cli::input;
 use crate::cli::output::Target;
 use crate::cli::progress::{self, Meter};
+use crate::cli::signals::Interruption;
 use crate::error::Error;
 use crate::model::{EDITION, Model};
-use crate::report::{Outcome, json, summary};
+use crate::report::{Outcome, Stop, json, summary};
 use crate::solve::{self, Checkpoints, Hooks, Peers, Progress, Watch};
 
-pub fn run(arguments: &Solve) -> Result<Exit, Error> {
+/// A run that is interrupted after so many seconds saves its result, even if it was not asked to.
+const WORTH_SAVING: f64 = 5.0;
+
+/// `words` are the whole command line.
+pub fn run(arguments: &Solve, words: &[OsString]) -> Result<Exit, Error> {
+    let words = Words(words.iter().map(|word| word.to_string_lossy().into_owned()).collect());
     if !arguments.mpi {
-        return run_among(arguments, None);
+        return run_among(arguments, words, None);
     }
     if input::is_standard_input(&arguments.source.file) {
         return Err(Error::input("with --mpi every rank reads the model, so it must be a file"));
     }
-    run_as_rank(arguments)
+    run_as_rank(arguments, words)
 }
 
 #[cfg(feature = "mpi")]
-fn run_as_rank(arguments: &Solve) -> Result<Exit, Error> {
+fn run_as_rank(arguments: &Solve, words: Words) -> Result<Exit, Error> {
     use std::mem::ManuallyDrop;
     // A rank that fails must not wait for the others, as leaving the job in good order would.
     let mut job = ManuallyDrop::new(solve::mpi::Job::join()?);
-    let exit = run_among(arguments, Some(&mut *job))?;
+    let exit = run_among(arguments, words, Some(&mut *job))?;
     drop(ManuallyDrop::into_inner(job));
     Ok(exit)
 }
 
 #[cfg(not(feature = "mpi"))]
-fn run_as_rank(_: &Solve) -> Result<Exit, Error> {
+fn run_as_rank(_: &Solve, _: Words) -> Result<Exit, Error> {
     Err(Error::input("--mpi needs a build with MPI: `cargo install --path . --features mpi`"))
 }
 
 /// Among peers, only the leader shows progress, writes files and prints the result.
-fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<Exit, Error> {
+fn run_among(arguments: &Solve, words: Words, peers: Option<&mut dyn Peers>) -> Result<Exit, Error> {
     let is_leader = peers.as_ref().is_none_or(|peers| peers.rank() == 0);
     let options = arguments.options();
     // Waiting for standard input is no part of the run.
-    let text = input::text(&arguments.source.file)?;
+    let source = input::source(&arguments.source.file)?;
 
-    let interrupted = Arc::new(AtomicBool::new(false));
+    let interruption = Interruption::default();
     let mut meter = if is_leader { Meter::on_terminal() } else { Meter::hidden() };
     let mut follow = |progress: &Progress| {
         meter.show(progress);
-        if interrupted.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        interruption.verdict()
     };
     let mut watch = Watch::new(&options, &mut follow);
     let mut earlier = arguments.resume.as_deref().map(input::result).transpose()?;
     // Until here a signal loses nothing, so it simply ends the process.
-    signals::listen(&interrupted);
+    interruption.listen();
 
-    let settings = input::settings(&arguments.source.set, earlier.as_ref());
+    let settings = input::settings(&arguments.source.set, earlier.as_ref())?;
     let model =
-        watch.over_reading(|| if is_leader { text.parse(&settings) } else { text.parse_quietly(&settings) })??;
+        watch.over_reading(|| if is_leader { input::model(&source, &settings) } else { source.load(&settings) })??;
     let files = if is_leader { Some(Files::new(arguments, &model)?) } else { None };
     if let Some(earlier) = &mut earlier {
         let is_renewed = solve::renew_if_misread(earlier, &model);
@@ -93,14 +99,14 @@ fn run_among(arguments: &Solve, peers: Option<&mut dyn Peers>) -> Result<Exit, E
         remark("warning", warning);
     }
     match &files {
-        Some(files) => save_and_print(arguments, files, &model, &outcome),
+        Some(files) => save_and_print(arguments, words, files, &model, &outcome),
         None => Ok(Exit::Finished),
     }
 }
 
 fn tell_of_misreading(earlier: &Outcome, model: &Model, is_renewed: bool) {
     if is_renewed {
-        remark("note", "the result is from a release that may have misread this model, so the search begins again");
+        remark("note", solve::BEGINS_AGAIN);
     }
     if model.problem.is_outline && earlier.head.edition < EDITION {
         remark("warning", "the limit came before it was known whether the result's release had misread this model");
@@ -120,14 +126,38 @@ fn checkpoint_saver(target: &Target) -> impl FnMut(&Outcome) {
     }
 }
 
-fn save_and_print(arguments: &Solve, files: &Files, model: &Model, outcome: &Outcome) -> Result<Exit, Error> {
+/// Where a long run that was interrupted has been saved, if it would otherwise be lost.
+fn save_unasked(arguments: &Solve, outcome: &Outcome) -> Option<PathBuf> {
+    let is_long = outcome.head.stop == Some(Stop::Interrupted) && outcome.head.stats.seconds >= WORTH_SAVING;
+    let is_printed = arguments.json && !console::is_terminal();
+    if !is_long || is_printed || !arguments.output.is_empty() || !outcome.listed {
+        return None;
+    }
+    let path = files::rescue(outcome, &next_command::free_name(arguments, "stopped.json"));
+    match &path {
+        Some(path) => remark("note", &format!("the search so far is saved as {}", input::shown(path))),
+        None => remark("warning", "the search so far could be saved neither here nor among the temporary files"),
+    }
+    path
+}
+
+fn save_and_print(
+    arguments: &Solve,
+    words: Words,
+    files: &Files,
+    model: &Model,
+    outcome: &Outcome,
+) -> Result<Exit, Error> {
     let is_saved = files.save(outcome, model, &input::title(&arguments.source.file));
-    let can_resume = is_saved && files.resumable().is_some();
+    let resumable = files.resumable().filter(|_| is_saved).map(|target| target.path.clone());
+    let resumable = resumable.or_else(|| save_unasked(arguments, outcome));
     print(|out| {
         if arguments.json {
             return json::write(outcome, out);
         }
-        summary::write(outcome, can_resume, out)?;
+        let advice = summary::advice(outcome, &model.problem, &arguments.options());
+        let advice = advice.map(|advice| next_command::spelt(&advice, arguments, words, resumable.as_deref()));
+        summary::write(outcome, &advice.unwrap_or_default(), console::width(), out)?;
         if arguments.stats {
             summary::write_stats(outcome, out)?;
         }

@@ -18,8 +18,8 @@ pub type FeasiblePoints = BoxList<false>;
 #[derive(Default)]
 pub struct BoxList<const CLAIMED: bool> {
     pub paving: Paving,
-    /// The number of variables in each.
-    variables: usize,
+    /// The numbers of variables, objectives and outputs in each.
+    sorts: [usize; 3],
     /// The first field that does not belong, with its place.
     pub stray: Option<String>,
 }
@@ -31,6 +31,8 @@ struct Entry {
     #[serde(default)]
     objectives: Vec<Interval>,
     #[serde(default)]
+    outputs: Vec<Interval>,
+    #[serde(default)]
     parameters: Vec<usize>,
     #[serde(default)]
     at_edge: bool,
@@ -40,8 +42,8 @@ struct Entry {
 
 impl<const CLAIMED: bool> BoxList<CLAIMED> {
     /// Whether each box has so many sides of each sort.
-    pub fn has_sides(&self, variables: usize, objectives: usize) -> bool {
-        self.paving.len() == 0 || (self.variables == variables && self.paving.dimension == variables + objectives)
+    pub fn has_sides(&self, sorts: [usize; 3]) -> bool {
+        self.paving.len() == 0 || self.sorts == sorts
     }
 
     /// A field that the entry should not have.
@@ -69,15 +71,16 @@ impl<const CLAIMED: bool> BoxList<CLAIMED> {
             let noun = if CLAIMED { "box" } else { "feasible point" };
             self.stray = Some(format!("`{}` of {noun} {}", printable(name), self.paving.len() + 1));
         }
-        let Entry { status, bounds, objectives, parameters, at_edge, .. } = entry;
+        let Entry { status, bounds, objectives, outputs, parameters, at_edge, .. } = entry;
+        let sorts = [bounds.len(), objectives.len(), outputs.len()];
         if self.paving.len() == 0 {
-            self.paving = Paving::new(bounds.len() + objectives.len());
-            self.variables = bounds.len();
+            self.paving = Paving::new(sorts.iter().sum());
+            self.sorts = sorts;
         }
-        if !self.has_sides(bounds.len(), objectives.len()) {
+        if !self.has_sides(sorts) {
             return Err("has another number of sides than the first");
         }
-        let sides = bounds.iter().chain(&objectives).copied();
+        let sides = bounds.iter().chain(&objectives).chain(&outputs).copied();
         if sides.clone().any(|side| side.lo == f64::INFINITY || side.hi == f64::NEG_INFINITY) {
             return Err("has a side that holds no real number");
         }

@@ -7,6 +7,8 @@ mod writer;
 
 pub use reader::{is_stopped, read};
 pub use writer::write;
+#[cfg(feature = "internals")]
+pub use writer::write_front;
 
 use crate::report::outcome::Outcome;
 

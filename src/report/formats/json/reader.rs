@@ -94,10 +94,9 @@ pub fn read(input: impl BufRead, partial: bool) -> Result<Outcome, String> {
         serde_json::from_reader(text).map_err(|error| printable(&error.to_string()))?;
     let listed = boxes.is_some();
     let boxes = boxes.unwrap_or_default();
-    let variables = head.variables.len();
-    let objectives = head.senses.len();
-    if variables == 0 || !boxes.has_sides(variables, objectives) || !feasible.has_sides(variables, objectives) {
-        return Err("its boxes do not have a side for each variable and objective".to_owned());
+    let sorts = [head.variables.len(), head.senses.len(), head.outputs.len()];
+    if head.variables.is_empty() || !boxes.has_sides(sorts) || !feasible.has_sides(sorts) {
+        return Err("its boxes do not have a side for each variable, objective and output".to_owned());
     }
 
     let unknown_names = [&unknown, &head.options.unknown, &head.device.unknown, &head.stats.unknown]
@@ -107,7 +106,7 @@ pub fn read(input: impl BufRead, partial: bool) -> Result<Outcome, String> {
     head.strays = unknown_names.chain(feasible.stray).chain(boxes.stray).collect();
 
     let mut paving = boxes.paving;
-    paving.dimension = variables + objectives;
+    paving.dimension = sorts.iter().sum();
     let most_unlisted = if partial || !listed { MOST_UNLISTED } else { 0 };
     count_unlisted(&mut paving, &counts, most_unlisted)?;
     if let Some(stated) = segments_at_edge {

@@ -30,13 +30,16 @@ struct Entry<'o> {
     bounds: &'o [Interval],
     #[serde(skip_serializing_if = "<[Interval]>::is_empty")]
     objectives: &'o [Interval],
+    #[serde(skip_serializing_if = "<[Interval]>::is_empty")]
+    outputs: &'o [Interval],
     #[serde(skip_serializing_if = "<[usize]>::is_empty")]
     parameters: &'o [usize],
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     at_edge: bool,
 }
 
-pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+/// An object with the fields that come before the boxes.
+pub fn write_front(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
     let present = Status::ALL.into_iter().filter(|&status| outcome.count(status) > 0);
     let front = Front {
         format: FORMAT,
@@ -45,12 +48,17 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
         segments_at_edge: (outcome.count(Status::Segment) > 0).then(|| outcome.paving.at_edge()),
         head: &outcome.head,
     };
-    let front = serde_json::to_vec(&front)?;
+    Ok(serde_json::to_writer(out, &front)?)
+}
+
+pub fn write(outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    let mut front = Vec::new();
+    write_front(outcome, &mut front)?;
     // The object is left open, for the boxes to follow on a line each.
     out.write_all(&front[..front.len() - 1])?;
     let entry = |sides| {
-        let (bounds, objectives) = <[_]>::split_at(sides, outcome.head.variables.len());
-        Entry { status: None, bounds, objectives, parameters: &[], at_edge: false }
+        let [bounds, objectives, outputs] = outcome.parts(sides);
+        Entry { status: None, bounds, objectives, outputs, parameters: &[], at_edge: false }
     };
     let Outcome { witnesses, paving, .. } = outcome;
     if !witnesses.is_empty() {
