@@ -105,7 +105,11 @@ fn run_all(folders: &[&str], prefix: &str, device: &str) {
 #[test]
 fn on_each_instruction_set() {
     for level in ["fastest", "avx2", "portable"] {
-        run_all(&["traps", "degree", "goals", "input", "meaning"], &format!("BOXWOOD_SIMD={level}"), "cpu");
+        run_all(
+            &["traps", "degree", "goals", "input", "meaning", "functions"],
+            &format!("BOXWOOD_SIMD={level}"),
+            "cpu",
+        );
     }
 }
 
@@ -123,6 +127,17 @@ fn published_records() {
 fn on_a_gpu() {
     if available("a GPU adapter", Folder::new().run("boxwood devices").out.contains("gpu:0")) {
         run_all(&["traps", "goals", "meaning", "everyday"], "", "gpu");
+    }
+}
+
+#[test]
+fn a_gpu_leaves_special_functions_to_the_cpu() {
+    if available("a GPU adapter", Folder::new().run("boxwood devices").out.contains("gpu:0")) {
+        let drum =
+            Folder::new().run(&format!("boxwood solve '{ROOT}/tests/cases/functions/drum.mbx' --device gpu --json"));
+        let result = drum.json(0);
+        assert!(result["counts"] == serde_json::json!({"unique": 12}) && result["device"]["kind"] == "gpu", "{result}");
+        assert!(drum.err.contains("Bessel's functions to the CPU") && result["stats"]["boxes"].as_u64() < Some(1000));
     }
 }
 

@@ -42,7 +42,7 @@ fn what_cannot_be_settled_is_one_box_for_each_direction() {
     let folder = Folder::with("variables x; constraints exp(x) = x^3; end");
     let ran = folder.run("boxwood solve m.mbx -o r.json");
     ran.says(0, "The list is complete where every variable is below");
-    ran.says(0, "give the variables bounds");
+    ran.says(0, "give bounds to `x`");
     let result = folder.json("r.json");
     assert_eq!(result["counts"], json!({"unique": 2, "possible": 1}));
     let [lo, hi] = boxes(&result, &["possible"])[0][0];

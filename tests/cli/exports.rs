@@ -11,7 +11,7 @@ fn csv_has_the_doubles_of_the_json() {
     let table = folder.text("r.csv");
     assert!(
         table.starts_with("\u{feff}status,\"A(1,1) lower\",\"A(1,1) upper\",")
-            && table.contains("θ upper,parameters,at_edge\n"),
+            && table.contains("θ upper,parameters,at_edge,\"A(1,1) mid\","),
         "{table}"
     );
     let rows: Vec<Vec<f64>> = table

@@ -1,8 +1,10 @@
 //! The program, run as users run it.
 #![cfg(unix)]
 
+mod ampl;
 mod cases;
 mod checking;
+mod data;
 mod devices;
 mod everyday;
 mod exports;
@@ -19,4 +21,5 @@ mod saving;
 #[cfg(target_os = "linux")]
 mod simulated;
 mod stops;
+mod summary;
 mod wording;

@@ -156,3 +156,10 @@ fn a_cost_that_leaves_the_range_of_floats_ends_the_search_soon() {
         assert!(result["verdict"] == verdict && boxes(&result, &[]).len() < 5000, "{text}: {}", result["counts"]);
     }
 }
+
+#[test]
+fn the_search_for_local_minima_ends_along_a_cusp() {
+    let result = solved("variables x in [-2, 3]; y in [-2, 3]; minimize cbrt(x - y)^2 + (x - 1)^2; end", "--local");
+    let holds_the_minimum = |sides: &Sides| sides.iter().all(|&[lo, hi]| lo <= 1.0 && 1.0 <= hi);
+    assert!(boxes(&result, &[]).iter().any(holds_the_minimum));
+}

@@ -78,3 +78,62 @@ fn the_page_zooms_changes_axes_and_shows_bounds() {
         folder.run(&line).says(0, &format!("notes:{}", " true".repeat(10)));
     }
 }
+
+/// The text of each label of an SVG.
+fn labels(picture: &str) -> Vec<&str> {
+    picture.lines().filter_map(|line| line.strip_suffix("</text>")?.rsplit('>').next()).collect()
+}
+
+/// Of the dots of an SVG, as shares of the frame's width.
+fn dots_across(picture: &str) -> Vec<f64> {
+    let centres = picture.lines().filter_map(|line| line.strip_prefix("<circle cx=\"")?.split('"').next());
+    centres.map(|x| (x.parse::<f64>().unwrap() - 100.0) / 570.0).collect()
+}
+
+#[test]
+fn an_axis_takes_a_range_and_a_logarithmic_scale() {
+    let folder = Folder::with("variables c; constraints (c + 1)*(c - 1e-6)*(c - 1e-3)*(c - 1)*(c - 1000) = 0; end");
+    folder.run("boxwood solve m.mbx -o r.json --plot p.svg --log c --range c=1e-7:10").says(0, "Exactly 5");
+    let picture = folder.text("p.svg");
+    let places = dots_across(&picture);
+    assert!(
+        places.len() == 3 && places.iter().zip([1.0, 4.0, 7.0]).all(|(x, k)| (x - k / 8.0).abs() < 0.005),
+        "{places:?}"
+    );
+    assert!(["1e-6", "0.01", "2 out of view"].iter().all(|label| labels(&picture).contains(label)), "{picture}");
+
+    folder.run("boxwood plot r.json -o p.svg --range 1=-2:2").says(0, "");
+    assert!(["-2", "×2", "1 out of view"].iter().all(|label| labels(&folder.text("p.svg")).contains(label)));
+    for (options, cause) in [
+        ("--range c=2:1", "must be clearly below"),
+        ("--range c=0:inf", "two finite numbers"),
+        ("--range d=0:1", "expected one of c before"),
+        ("--range c=0:1 --log c", "only positive numbers"),
+        ("--log d", "--log d: expected one or two of c"),
+    ] {
+        folder.run(&format!("boxwood plot r.json -o p.svg {options}")).says(2, cause);
+    }
+}
+
+#[test]
+fn points_that_coincide_are_counted() {
+    let folder = Folder::with("variables x; y; z; constraints x^2 = 1; y = 2*x; z^3 = z*(1 + x); end");
+    folder.run("boxwood solve m.mbx --plot p.svg").says(0, "4 boxes");
+    let picture = folder.text("p.svg");
+    assert_eq!(labels(&picture).into_iter().filter(|label| label.starts_with('×')).collect::<Vec<_>>(), ["×3"]);
+}
+
+#[test]
+fn a_name_that_the_font_lacks_is_drawn_as_its_number() {
+    let drawn = |name: &str| {
+        let folder = Folder::with("variables x; constraints x = 1; end");
+        let mut result = folder.run("boxwood solve m.mbx --json").json(0);
+        result["variables"][0] = json!(name);
+        folder.write("r.json", result.to_string());
+        folder.run("boxwood plot r.json -o p.png; boxwood plot r.json -o p.svg").says(0, "");
+        assert!(labels(&folder.text("p.svg")).contains(&name));
+        std::fs::read(folder.path("p.png")).unwrap()
+    };
+    let number = drawn("variable 1");
+    assert!(drawn("温度") == number && drawn("زاوية") == number && drawn("θ_угол") != number);
+}

@@ -110,7 +110,7 @@ fn a_fault_in_a_setting_names_the_option() {
         ("--set a=1 --set b=2+", "error: --set b: expected"),
         ("--set a=y --set b=2", "error: --set a: `y` is not declared"),
         ("--set a=1/0", "error: --set a: this is undefined"),
-        ("--set 'a=(1; 2)'", "error: --set a: expected a scalar"),
+        ("--set 'a=(1; 2)'", "look at the values of --set"),
         ("--set 'a=1\n$'", "error: --set a: the character `$`"),
     ] {
         folder.run(&format!("boxwood solve m.mbx {settings}")).says(2, says);

@@ -108,7 +108,7 @@ fn a_path_that_cannot_be_written_is_reported_before_the_search() {
 
 #[test]
 fn an_endless_search_stops_at_the_memory_limit_with_advice() {
-    endless().run(&format!("{ENDLESS} --max-memory 2M")).says(3, "larger --eps");
+    endless().run(&format!("{ENDLESS} --max-memory 2M")).says(3, "--max-memory 2M --eps 1e-8");
 }
 
 #[test]

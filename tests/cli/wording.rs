@@ -33,9 +33,9 @@ fn segments_at_an_edge_are_counted_apart_with_or_without_their_boxes() {
 #[test]
 fn what_holds_for_every_value_is_rounded_inward() {
     let region = Folder::with("variables x in [0.123456, 2.718281]; constraints x >= 0; end");
-    region.run("boxwood solve m.mbx").says(0, "inner 1\n  x in [0.1235, 2.718]\n");
+    region.run("boxwood solve m.mbx").says(0, "inner 1     [0.1235, 2.718]\n");
     let line = Folder::with("variables x in [-9, 9]; y in [0.125, 0.87890625]; constraints x = 0.01*y; end");
-    line.run("boxwood solve m.mbx --eps 0.001").says(0, "y in [0.125, 0.8789], a parameter\n");
+    line.run("boxwood solve m.mbx --eps 0.001").says(0, "  [0.125, 0.8789], a parameter\n");
 }
 
 #[test]
