@@ -1,6 +1,6 @@
 //! Runs the examples in the README and in docs/, and compares what they print.
 //!
-//! A `minibex` block is saved under the name in its first line. In a `console` block, each line that
+//! A `minibex` or a `csv` block is saved under the name in its first line. In a `console` block, each line that
 //! starts with `$` is run; in the output, `...` stands for any text, and alone for any lines.
 
 use crate::program::{Folder, ROOT};
@@ -34,8 +34,8 @@ fn the_examples_print_what_is_shown() {
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
         for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-            if language == "minibex" {
-                folder.write(block.lines().next().unwrap().trim_start_matches("// "), block);
+            if language == "minibex" || language == "csv" {
+                folder.write(block.lines().next().unwrap().trim_start_matches(['/', '#', ' ']), block);
             }
             for example in format!("\n{block}").split("\n$ ").skip(1).filter(|_| language == "console") {
                 let shown: Vec<&str> = example.lines().collect();
