@@ -55,12 +55,12 @@ fn slopes<V: Vector>(
         _ => Lanes::<V>::outlined(
             #[inline(always)]
             move || {
-                let mut slopes = rules::partials(op, value, arguments);
+                let mut slopes = rules::outlined_partials(op, value, arguments);
                 // By Taylor's theorem, the slope of a function of one argument is f'(a) + f''(t) (x - a) / 2.
                 if op.arity() == 1
                     && let Some(curvature) = rules::curvature(op, value, arguments)
                 {
-                    let tangent = rules::partials(op, at_middle, [a, b, z])[0];
+                    let tangent = rules::outlined_partials(op, at_middle, [a, b, z])[0];
                     let second_order = tangent + curvature * (x - a) * Lanes::point(0.5);
                     let is_bounded =
                         curvature.within(Lanes::constant(Interval::new(f64::MIN, f64::MAX))) & !curvature.is_empty();

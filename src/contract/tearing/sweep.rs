@@ -102,7 +102,14 @@ impl<'s> Sweeper<'s> {
                 Turn::Link(link) => (self.plan.links[link].row, Some(self.plan.links[link].variable)),
                 Turn::Closure { row, .. } => (row, None),
             };
-            alive -= self.revise_and_substitute::<V>(row, unknown);
+            alive -= Lanes::<V>::outlined(
+                #[inline(always)]
+                || self.revise_row::<V>(row),
+            );
+            alive -= Lanes::<V>::outlined(
+                #[inline(always)]
+                || self.substitute_row::<V>(row, unknown),
+            );
             let broken = match turn {
                 Turn::Link(link) => self.solve_link::<V>(link, eps),
                 Turn::Closure { number, .. } => self.keep_closure::<V>(number),
@@ -119,12 +126,16 @@ impl<'s> Sweeper<'s> {
                 return alive;
             }
         }
-        alive - self.solve_closures::<V>()
+        let empty = Lanes::<V>::outlined(
+            #[inline(always)]
+            || self.solve_closures::<V>(),
+        );
+        alive - empty
     }
 
     /// Returns the lanes that it finds empty.
     #[inline(always)]
-    fn revise_and_substitute<V: Vector>(&mut self, row: usize, unknown: Option<usize>) -> LaneSet {
+    fn revise_row<V: Vector>(&mut self, row: usize) -> LaneSet {
         let registers: &mut [Lanes<V>] = cast_slice_mut(&mut self.registers);
         let cone = &self.pattern.cones[row];
         let mut empty = LaneSet::NONE;
@@ -140,9 +151,16 @@ impl<'s> Sweeper<'s> {
             ));
             self.cost += 2 * u64::from(block.cost);
         }
+        empty
+    }
+
+    /// Returns the lanes that it finds empty.
+    #[inline(always)]
+    fn substitute_row<V: Vector>(&mut self, row: usize, unknown: Option<usize>) -> LaneSet {
+        let registers: &mut [Lanes<V>] = cast_slice_mut(&mut self.registers);
         let mut slabs = Slabs::<V>::new(self.pattern, cast_slice_mut(&mut self.slabs));
         let mut scratch = Scratch::new(self.tape, cast_slice_mut(&mut self.scratch));
-        empty |= V::lanes(affine::relax_row(&mut slabs, self.tape, row, registers, &mut scratch));
+        let empty = V::lanes(affine::relax_row(&mut slabs, self.tape, row, registers, &mut scratch));
         self.substituted.set(&slabs, row, &self.forms, unknown);
         self.cost += 8
             + (self.pattern.rows[row].len() * (2 + self.plan.tears.len())) as u64 / 4

@@ -127,7 +127,8 @@ fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
     if has_a_cheap_tangent && (convex | concave).maybe() {
         let middle = x.middle();
         let at_middle = range(op, [middle, y, z]);
-        let tangent = at_middle - line * middle + (slopes(op, at_middle, [middle, y, z])[0] - line) * (x - middle);
+        let tangent =
+            at_middle - line * middle + (outlined_partials(op, at_middle, [middle, y, z])[0] - line) * (x - middle);
         let usable = regularity(op, [middle, y, z]).lipschitz;
         let from = A::select(convex & usable, tangent, offset);
         offset = offset.meet(A::span(from, A::select(concave & usable, tangent, offset)));
@@ -142,7 +143,7 @@ fn secant<A: Bounds>(op: Op, value: A, [x, y, z]: [A; 3]) -> Option<Affine<A>> {
 fn mean_value<A: Bounds>(op: Op, value: A, arguments: [A; 3]) -> Affine<A> {
     let [x, y, z] = arguments;
     let middles = [x.middle(), y.middle(), z.middle()];
-    let derivatives = slopes(op, range(op, arguments), arguments);
+    let derivatives = outlined_partials(op, range(op, arguments), arguments);
     let mut line = Affine::flat(range(op, middles));
     for i in 0..op.arity() {
         line.slopes[i] = centre(derivatives[i]);
@@ -175,7 +176,7 @@ fn range<A: Bounds>(op: Op, arguments: [A; 3]) -> A {
 
 /// The same for `partials`.
 #[inline(always)]
-fn slopes<A: Bounds>(op: Op, value: A, arguments: [A; 3]) -> [A; 3] {
+pub fn outlined_partials<A: Bounds>(op: Op, value: A, arguments: [A; 3]) -> [A; 3] {
     A::outlined(
         #[inline(always)]
         move || partials(op, value, arguments),

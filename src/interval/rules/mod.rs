@@ -7,7 +7,7 @@ mod backward;
 mod derivative;
 mod forward;
 
-pub use affine::{Affine, linearise};
+pub use affine::{Affine, linearise, outlined_partials};
 pub use backward::backward;
 pub use derivative::{curvature, partials};
 pub use forward::{Regularity, forward, regularity};
